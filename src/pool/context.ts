@@ -1,0 +1,12 @@
+import type { Runner } from './task.js';
+
+/** What a job may use while it works on one image. */
+export interface WorkContext {
+  runner: Runner;
+  /** The bytes that this job may hold, beyond the idle process and its threads. */
+  memory: number;
+  /** A folder for temporary files. It may not exist yet; whoever passes it removes it. */
+  scratch: string;
+  signal?: AbortSignal;
+  onWarning?: (message: string) => void;
+}

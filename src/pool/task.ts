@@ -1,0 +1,46 @@
+/** A function that a worker thread can find again: it must be exported from `module` under `name`. */
+export interface Task<Input, Output> {
+  module: string;
+  name: string;
+  run(input: Input): Output | Promise<Output>;
+}
+
+/** Where tasks run: on a pool's threads, or in the calling thread. */
+export interface Runner {
+  threads: number;
+  run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output>;
+}
+
+/** `export const encode = defineTask(import.meta.url, 'encode', (input: In): Out => …)`. Both must be plain data. */
+export function defineTask<Input, Output>(
+  module: string,
+  name: string,
+  run: (input: Input) => Output | Promise<Output>,
+): Task<Input, Output> {
+  return { module, name, run };
+}
+
+/** For work that is already on a worker thread. */
+export const inlineRunner: Runner = { threads: 1, run: async (task, input) => task.run(input) };
+
+/**
+ * Runs `work` on each item, at most `limit` at a time. After a failure it starts no more, and rejects only once the
+ * rest have ended, so that the caller can safely remove the files they write.
+ */
+export async function forEachLimited<Item>(
+  items: Iterable<Item>,
+  limit: number,
+  work: (item: Item) => Promise<void>,
+): Promise<void> {
+  const queue = items[Symbol.iterator]();
+  const failures: unknown[] = [];
+  const lane = async (): Promise<void> => {
+    try {
+      for (let next = queue.next(); !next.done && failures.length === 0; next = queue.next()) await work(next.value);
+    } catch (error) {
+      failures.push(error);
+    }
+  };
+  await Promise.all(Array.from({ length: limit }, lane));
+  if (failures.length > 0) throw failures[0];
+}

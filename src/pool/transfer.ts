@@ -1,0 +1,17 @@
+const handedOver = new WeakSet<ArrayBufferLike>();
+
+/** Marks an array that owns its buffer to be moved, not copied, the next time it is in a task's input or output. */
+export function handOver<View extends ArrayBufferView>(view: View): View {
+  if (view.buffer instanceof ArrayBuffer) handedOver.add(view.buffer);
+  return view;
+}
+
+/** The marked buffers anywhere in a message. */
+export function buffersToMove(message: unknown, found: ArrayBuffer[] = []): ArrayBuffer[] {
+  if (ArrayBuffer.isView(message)) {
+    if (handedOver.delete(message.buffer)) found.push(message.buffer as ArrayBuffer);
+  } else if (typeof message === 'object' && message !== null) {
+    for (const part of Object.values(message)) buffersToMove(part, found);
+  }
+  return found;
+}
