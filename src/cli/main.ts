@@ -1,5 +1,34 @@
 #!/usr/bin/env node
-import yargs from 'yargs';
-import { hideBin } from 'yargs/helpers';
+import { readFileSync } from 'node:fs';
+import { builtFile } from '../built.js';
+import { InputError, messageOf, UsageError } from '../errors.js';
+import { type Command, dispatch } from './parse.js';
 
-await yargs(hideBin(process.argv)).scriptName('ultrashed').strict().demandCommand(1).parseAsync();
+/** In the order of `--help`. */
+const COMMANDS: Command[] = [
+  // Computing
+  // Using a result
+  // Unattended jobs
+  // This machine
+];
+
+/** Bad calls, bad input and the system's refusals get a line; anything else is our fault and gets its stack. */
+function describe(error: unknown): string {
+  if (!(error instanceof Error)) return String(error);
+  const expected = error instanceof UsageError || error instanceof InputError || 'code' in error;
+  return expected ? messageOf(error) : (error.stack ?? error.message);
+}
+
+// A reader that has seen enough, such as `head`, must not bring a batch down.
+for (const stream of [process.stdout, process.stderr])
+  stream.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE' && error.code !== 'EIO') throw error;
+  });
+
+try {
+  const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8'));
+  await dispatch(process.argv.slice(2), COMMANDS, version);
+} catch (error) {
+  process.stderr.write(`ultrashed: ${describe(error)}\n`);
+  process.exitCode = error instanceof UsageError ? 2 : 1;
+}

@@ -1,0 +1,67 @@
+import yargs, { type Argv, type CommandModule } from 'yargs';
+import { UsageError } from '../errors.js';
+import { suggestion } from '../job/suggest.js';
+
+// biome-ignore lint/suspicious/noExplicitAny: each command has arguments of its own
+export type Command = CommandModule<any, any>;
+
+/** What yargs knows of the flags of the command being parsed; its type declarations leave this out. */
+interface Declared {
+  key: Record<string, boolean>;
+  array: string[];
+  number: string[];
+  alias: Record<string, string[]>;
+}
+
+const declaredIn = (parser: Argv): Declared => (parser as unknown as { getOptions(): Declared }).getOptions();
+const nameOf = ({ command }: Command): string => [command].flat().join().split(/[ ,]/)[0];
+const flag = (name: string): string => (name.length > 1 ? `--${name}` : `-${name}`);
+const kebab = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+
+/** Runs before yargs' own checks, so that `--ot DIR` is reported as a slip and not as a missing `--out`. */
+function checkFlags(given: Record<string, unknown>, { key, array, number, alias }: Declared): void {
+  const known = [...Object.keys(key), ...Object.values(alias).flat()];
+  for (const [name, value] of Object.entries(given)) {
+    if (['_', '$0', '--'].includes(name)) continue;
+    if (!known.some((other) => kebab(other) === kebab(name)))
+      throw new UsageError(`unknown flag ${flag(name)}${suggestion(name, known, flag)}`);
+    if (number.includes(name) && Number.isNaN(value)) throw new UsageError(`${flag(name)} must be a number`);
+    if (name in key && Array.isArray(value) && !array.includes(name))
+      throw new UsageError(`${flag(name)} is given ${value.length} times, but takes one value`);
+  }
+}
+
+/** Runs the command that `args` name. A wrong call throws a UsageError. */
+export async function dispatch(args: string[], commands: Command[], version: string): Promise<void> {
+  const names = commands.map(nameOf);
+  const [first] = args;
+  if (first !== undefined && !first.startsWith('-') && first !== 'help' && !names.includes(first))
+    throw new UsageError(
+      `unknown command "${first}"${suggestion(first, names) || `; the commands are ${names.join(', ')}`}`,
+    );
+
+  const parser = yargs(first === 'help' ? [...args.slice(1), '--help'] : args);
+  parser
+    .scriptName('ultrashed')
+    .usage('$0 <command>\n\nExact hierarchies of segmentations for large images and image stacks.')
+    .command(commands)
+    .example('$0 run photos --out results', 'Compute W¹ and W² of every image')
+    .example('$0 run --help', 'Show the flags of a command')
+    .parserConfiguration({ 'dot-notation': false, 'parse-positional-numbers': false })
+    .detectLocale(false)
+    .version(version)
+    .alias('help', 'h')
+    .wrap(Math.min(120, process.stdout.columns || 100))
+    .middleware((given) => void (given.help || given.version || checkFlags(given, declaredIn(parser))), true)
+    .strict()
+    .demandCommand(1, 'name a command')
+    .exitProcess(false)
+    .fail((message, error) => {
+      if (error && error.name !== 'YError') throw error;
+      const help = ['ultrashed', ...(names.includes(first) ? [first] : []), '--help'].join(' ');
+      throw new UsageError(`${message.replace(/\s*\n\s*/g, ' ')} (see "${help}")`);
+    });
+  if (first !== undefined) return void (await parser.parseAsync());
+  parser.showHelp('error');
+  process.exitCode = 2;
+}
