@@ -1,0 +1,94 @@
+import { closeSync, openSync } from 'node:fs';
+import { handOver } from '../pool/transfer.js';
+import { type Box, gridBoxes, intersect, pixelCount, wholeBox } from '../raster/box.js';
+import { allocate, bytesOf, bytesPerSample, type Samples, sampleTypeOf } from '../raster/samples.js';
+import { copySamples, forEachRun, type Window } from '../raster/window.js';
+import { deflate } from './deflate.js';
+import { writeAt } from './file.js';
+import { pngStrip } from './png.js';
+import { type Encoded, type TileRow, tileNumber, type WriteTarget } from './target.js';
+
+type Content = Pick<TileRow, 'bytes' | 'facts'>;
+
+function checkWindow(target: WriteTarget, frame: number, { box, bands, data }: Window): void {
+  const aligned = (start: number, side: 'width' | 'height' | 'depth'): boolean => {
+    const end = start + box[side];
+    return (
+      start % target.tile[side] === 0 && (end === target[side] || (end < target[side] && end % target.tile[side] === 0))
+    );
+  };
+  const placed =
+    aligned(box.x, 'width') && aligned(box.y, 'height') && aligned(box.z, 'depth') && frame < target.frames;
+  if (!placed)
+    throw new Error(`window ${JSON.stringify(box)} of frame ${frame} is not made of whole tiles of the file`);
+  if (bands !== target.bands || sampleTypeOf(data) !== target.type || data.length < bands * pixelCount(box))
+    throw new Error(`a window of this file must hold ${target.bands} whole bands of ${target.type}`);
+}
+
+function bandOf({ box, data }: Window, band: number): Window {
+  const pixels = pixelCount(box);
+  return { box, bands: 1, data: data.subarray(band * pixels, (band + 1) * pixels) };
+}
+
+/** One array with a buffer of its own, which Buffer.concat does not promise. */
+function joined(parts: Uint8Array[]): Uint8Array {
+  const bytes = Buffer.allocUnsafeSlow(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return handOver(bytes);
+}
+
+/** `staging` holds one band of one tile at a time. */
+function tiffTiles(target: WriteTarget, window: Window, row: Box, staging: Samples): Content {
+  const parts: Uint8Array[] = [];
+  for (let x = row.x; x < row.x + row.width; x += target.tile.width) {
+    const box = { ...row, ...target.tile, x };
+    if (pixelCount(intersect(box, row)) < staging.length) staging.fill(0);
+    for (let band = 0; band < window.bands; band++) {
+      copySamples(bandOf(window, band), { box, bands: 1, data: staging });
+      const bytes = bytesOf(staging);
+      parts.push(target.compression === 'none' ? bytes.slice() : deflate(bytes));
+    }
+  }
+  return { bytes: joined(parts), facts: parts.map((part) => part.length) };
+}
+
+function pngRows({ box, data }: Window, row: Box): Content {
+  const start = (row.y - box.y) * box.width;
+  const { bytes, facts } = pngStrip(data.subarray(start, start + pixelCount(row)) as Uint16Array, box.width);
+  return { bytes: joined([bytes]), facts };
+}
+
+/** The place of every sample in an .npy is known beforehand, so nothing has to wait for its turn. */
+function writeInPlace(target: WriteTarget, frame: number, { box, bands, data }: Window): void {
+  const size = bytesPerSample(target.type);
+  const start = target.start + frame * bands * pixelCount(target) * size;
+  const file = openSync(target.path, 'r+');
+  try {
+    forEachRun(box, bands, box, wholeBox(target), (from, to, length) =>
+      writeAt(file, new Uint8Array(data.buffer, data.byteOffset + from * size, length * size), start + to * size),
+    );
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** Does all the work on a window that needs no other window. Pass the result to the writer's `add`. */
+export function encodeWindow(target: WriteTarget, frame: number, window: Window): Encoded {
+  checkWindow(target, frame, window);
+  const { box } = window;
+  const { format, tile } = target;
+  if (format === 'npy') writeInPlace(target, frame, window);
+  const staging = allocate(target.type, format === 'tiff' ? pixelCount(tile) : 0);
+  const contentOf = (row: Box): Content => {
+    if (format === 'tiff') return tiffTiles(target, window, row, staging);
+    return format === 'png' ? pngRows(window, row) : { bytes: new Uint8Array(), facts: [] };
+  };
+  return Array.from(gridBoxes(box, { ...tile, width: box.width }), (part) => {
+    const row = { ...part, x: box.x, y: box.y + part.y, z: box.z + part.z };
+    return { first: tileNumber(target, frame, row), count: Math.ceil(row.width / tile.width), ...contentOf(row) };
+  });
+}

@@ -1,0 +1,28 @@
+import type { Shape } from '../raster/box.js';
+import type { Placement } from '../raster/placement.js';
+import type { SampleType } from '../raster/samples.js';
+
+/** Everything about a raster file but its samples. */
+export interface RasterLayout extends Shape, Placement {
+  type: SampleType;
+  frames: number;
+  bands: number;
+  bandNames?: string[];
+  nodata?: number;
+}
+
+/** A written window starts on a multiple of this, and ends on one or at the image's edge. */
+export function writeGrain({ depth }: Shape): Shape {
+  const side = depth > 1 ? 128 : 256;
+  return { width: side, height: side, depth: 1 };
+}
+
+/** ([frames,] [bands,] [depth,] height, width): an optional axis exists only when it is longer than 1. */
+export function numpyShape({ frames, bands, depth, height, width }: RasterLayout): number[] {
+  return [...[frames, bands, depth].filter((length) => length > 1), height, width];
+}
+
+/** Whether the raster is more than a single plane of one or several bands. */
+export function isStack({ frames, depth }: Pick<RasterLayout, 'frames' | 'depth'>): boolean {
+  return frames > 1 || depth > 1;
+}

@@ -1,0 +1,64 @@
+import type { WorkContext } from '../pool/context.js';
+import { MIB } from '../pool/memory.js';
+import { defineTask, forEachLimited, inlineRunner } from '../pool/task.js';
+import { handOver } from '../pool/transfer.js';
+import { type Box, gridBoxes, pixelCount, type Shape, wholeBox } from '../raster/box.js';
+import { allocate, bytesPerSample, type Samples } from '../raster/samples.js';
+import { copySamples, type Window } from '../raster/window.js';
+import { encodeWindow } from './encode.js';
+import type { RasterLayout } from './layout.js';
+import type { Encoded, WriteOptions, WriteTarget } from './target.js';
+import { createWriter } from './writer.js';
+
+/** The samples of one frame, in (band, z, y, x) order. Frames are asked for once each, in order. */
+export type FrameData<Data extends Samples = Samples> = (frame: number) => Data | Promise<Data>;
+
+const PIECE_BYTES = 2 * MIB;
+
+function cropped(window: Window, box: Box, { type }: WriteTarget): Window {
+  if (pixelCount(box) === pixelCount(window.box)) return window;
+  const part = { box, bands: window.bands, data: handOver(allocate(type, window.bands * pixelCount(box))) };
+  copySamples(window, part);
+  return part;
+}
+
+export const encodePiece = defineTask(
+  import.meta.url,
+  'encodePiece',
+  ({ target, frame, window, box }: { target: WriteTarget; frame: number; window: Window; box: Box }): Encoded =>
+    encodeWindow(target, frame, cropped(window, box, target)),
+);
+
+/** Whole rows of tiles, or whole slices, so that a piece is one stretch of each band. */
+function pieceShape({ width, height, bands, type, tile }: WriteTarget): Shape {
+  const rows = PIECE_BYTES / (width * bands * bytesPerSample(type));
+  return { width, height: Math.ceil(rows / tile.height) * tile.height, depth: Math.ceil(rows / height) };
+}
+
+/** Writes frames that are held in memory, encoding them in the workers. Shared memory saves a copy. */
+export async function writeRaster(
+  path: string,
+  layout: RasterLayout,
+  frameData: FrameData,
+  options: WriteOptions,
+  context: WorkContext,
+): Promise<void> {
+  const writer = await createWriter(path, layout, options, context);
+  const { target } = writer;
+  const pieces = [...gridBoxes(layout, pieceShape(target))];
+  const runner = pieces.length > 1 ? context.runner : inlineRunner;
+  try {
+    for (let frame = 0; frame < layout.frames; frame++) {
+      const whole = { box: wholeBox(layout), bands: layout.bands, data: await frameData(frame) };
+      const shared = whole.data.buffer instanceof SharedArrayBuffer;
+      await forEachLimited(pieces, runner.threads + 1, async (box) => {
+        context.signal?.throwIfAborted();
+        const window = shared ? whole : cropped(whole, box, target);
+        await writer.add(await runner.run(encodePiece, { target, frame, window, box }));
+      });
+    }
+    await writer.finish();
+  } finally {
+    await writer.abort();
+  }
+}
