@@ -1,0 +1,24 @@
+import type { GradientRequest } from '../gradient/stage.js';
+import { DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
+import { type LevelType, sampleTypeOf } from '../raster/samples.js';
+
+export function levelTypeFor({ pixels, metric }: GradientRequest): LevelType {
+  return levelTypeOf(sampleTypeOf(pixels.data), pixels.bands, metric);
+}
+
+/** All metrics are the same on one band. */
+export function normOf({ pixels, metric }: GradientRequest): Metric {
+  return pixels.bands === 1 ? 'linf' : metric;
+}
+
+export function directionCount({ connectivity }: GradientRequest): number {
+  return DIRECTIONS[connectivity].length;
+}
+
+/** Why no device can do this request, whatever its values. */
+export function refusalOf(request: GradientRequest): string | undefined {
+  const type = sampleTypeOf(request.pixels.data);
+  if (type === 'f64') return 'the device has no f64';
+  if (type === 'f32' && normOf(request) !== 'linf')
+    return `${request.metric} of f32 bands needs f64, which the device lacks`;
+}
