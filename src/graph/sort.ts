@@ -1,0 +1,63 @@
+import type { Levels } from '../raster/samples.js';
+
+const DIGIT_BITS = 11;
+const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
+
+/** Turns the size of each bucket into its start. */
+function accumulate(buckets: Int32Array): void {
+  for (let bucket = 0, start = 0; bucket < buckets.length; bucket++) {
+    const size = buckets[bucket];
+    buckets[bucket] = start;
+    start += size;
+  }
+}
+
+function countingSort(edges: Uint32Array, weights: Levels): Uint32Array {
+  const next = new Int32Array(256 ** weights.BYTES_PER_ELEMENT);
+  for (let i = 0; i < edges.length; i++) next[weights[edges[i]]]++;
+  accumulate(next);
+  const sorted = new Uint32Array(edges.length);
+  for (let i = 0; i < edges.length; i++) sorted[next[weights[edges[i]]]++] = edges[i];
+  return sorted;
+}
+
+/** Edges, each beside 32 bits of its weight. */
+interface Keyed {
+  edges: Uint32Array;
+  keys: Uint32Array;
+}
+
+/** One pass of the radix sort. Gives false, having moved nothing, when all keys have the same digit. */
+function distribute({ edges, keys }: Keyed, into: Keyed, shift: number): boolean {
+  const next = new Int32Array(DIGIT_MASK + 1);
+  for (let i = 0; i < keys.length; i++) next[(keys[i] >>> shift) & DIGIT_MASK]++;
+  if (next.includes(keys.length)) return false;
+  accumulate(next);
+  for (let i = 0; i < keys.length; i++) {
+    const place = next[(keys[i] >>> shift) & DIGIT_MASK]++;
+    into.keys[place] = keys[i];
+    into.edges[place] = edges[i];
+  }
+  return true;
+}
+
+/** Non-negative floats sort as their bit patterns, once the sign of −0 is cleared. */
+function radixSort(edges: Uint32Array, weights: Levels): Uint32Array {
+  const words = weights.BYTES_PER_ELEMENT / 4;
+  const bits = new Int32Array(weights.buffer, weights.byteOffset, weights.length * words);
+  const signed = weights[Symbol.toStringTag] !== 'Uint32Array';
+  let from: Keyed = { edges, keys: new Uint32Array(edges.length) };
+  let spare: Keyed = { edges: new Uint32Array(edges.length), keys: new Uint32Array(edges.length) };
+  for (let word = 0; word < words; word++) {
+    const kept = signed && word === words - 1 ? 0x7fffffff : -1;
+    for (let i = 0; i < edges.length; i++) from.keys[i] = bits[from.edges[i] * words + word] & kept;
+    for (let shift = 0; shift < 32; shift += DIGIT_BITS)
+      if (distribute(from, spare, shift)) [from, spare] = [spare, from];
+  }
+  return from.edges;
+}
+
+/** Sorts by `weights[edge]`, which is not negative, in linear time; equal weights keep their order. Uses up `edges`. */
+export function sortEdges(edges: Uint32Array, weights: Levels): Uint32Array {
+  return weights.BYTES_PER_ELEMENT <= 2 ? countingSort(edges, weights) : radixSort(edges, weights);
+}
