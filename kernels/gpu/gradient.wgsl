@@ -49,8 +49,8 @@ fn offsetOf(direction: u32) -> vec3<u32> {
 }
 
 fn unpack(start: u32, index: u32, bits: u32) -> u32 {
-  let perWord = 32u / bits;
-  return (input[start + index / perWord] >> (index % perWord * bits)) & (0xffffffffu >> (32u - bits));
+  let bit = index * bits;
+  return (input[start + (bit >> 5u)] >> (bit & 31u)) & (0xffffffffu >> (32u - bits));
 }
 
 fn isValid(at: vec3<u32>) -> bool {
@@ -130,8 +130,8 @@ fn rangeAt(at: vec3<u32>) -> vec2<u32> {
       var low = keyAt(band, at);
       var high = low;
       for (var side = 0u; side < 2u * DIRECTIONS; side++) {
-        let offset = offsetOf(side / 2u);
-        let other = select(at + offset, at - offset, side % 2u == 1u);
+        let offset = offsetOf(side >> 1u);
+        let other = select(at + offset, at - offset, (side & 1u) == 1u);
         if (isValid(other)) {
           let key = keyAt(band, other);
           low = min(low, key);

@@ -33,13 +33,11 @@ export class Batcher {
   async compute(request: GradientRequest): Promise<Outcome> {
     const refusal = refusalOf(request);
     if (refusal) return { declined: refusal };
-    const pieces = splitBlock(request, this.limits);
-    if (!pieces) return { declined: "one pixel's bands exceed the device's buffers" };
 
     const gradients: Gradients = allocateGradients(request);
     let declined: Outcome | undefined;
     await Promise.all(
-      pieces.map(async (piece) => {
+      splitBlock(request, this.limits).map(async (piece) => {
         const outcome = await this.enqueue(request, piece);
         if ('declined' in outcome) declined = outcome;
         else pastePiece(request, piece, outcome, gradients);
@@ -62,7 +60,7 @@ export class Batcher {
         bytes += piece.bytes;
         return bytes > this.limits.batchBytes;
       });
-      void this.send(this.queue.splice(0, overflow < 0 ? this.queue.length : overflow));
+      void this.send(this.queue.splice(0, overflow < 0 ? this.queue.length : Math.max(1, overflow)));
     }
   }
 

@@ -4,7 +4,7 @@ import type { GradientRequest } from '../gradient/stage.js';
 import { checked, largestBuffer, openAdapter } from './dawn.js';
 import { toLevels, toPlanes } from './floats.js';
 import { isSoftwareName } from './hardware.js';
-import { directionCount, normOf } from './levels.js';
+import { directionCount, MOST_BANDS, normOf } from './levels.js';
 import { loadPackage } from './packages.js';
 import type { EndPhase, Kernels, Outcome } from './protocol.js';
 
@@ -30,8 +30,6 @@ const NORMS = { linf: 0, l1: 1, l2: 2 };
 
 /** The GL back end finds an element by arithmetic in f32, so an array must stay well under 2^24 of them. */
 const GL_ELEMENTS = 2 ** 22;
-/** Loops in GLSL need a fixed bound, past which they would silently stop. */
-const MOST_BANDS = 4096;
 
 const SETTINGS = {
   output: [1, 1, 1],
@@ -71,7 +69,7 @@ function createRun(library: GpuJs, mode: keyof typeof KERNEL_CLASSES, context?: 
   const runPiece = async (request: GradientRequest, endPhase: EndPhase): Promise<Outcome> => {
     const { bands, box } = request.pixels;
     const { width, height, depth } = box;
-    const planes = bands > MOST_BANDS ? `gpu.js is limited to ${MOST_BANDS} bands` : toPlanes(request.pixels);
+    const planes = toPlanes(request.pixels);
     if (typeof planes === 'string') return { declined: planes };
     const size = [width, height, depth * (bands + 1)];
     const uploaded = await launch(kernels.upload, size, [library.input(planes, size)]);

@@ -44,7 +44,7 @@ function send(reply: Reply): void {
 async function start(): Promise<Kernels> {
   const kernels = await open(process.argv[2], process.argv[3] === 'gles');
   await probe(kernels);
-  send({ device: kernels.device, limits: kernels.limits });
+  send({ device: kernels.device, limits: kernels.limits, idleBytes: process.memoryUsage.rss() });
   return kernels;
 }
 

@@ -2,6 +2,9 @@ import type { GradientRequest } from '../gradient/stage.js';
 import { DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
 import { type LevelType, sampleTypeOf } from '../raster/samples.js';
 
+/** Loops in GLSL need a bound, and llvmpipe silently leaves all loops after 65,535 turns; a band takes up to 36. */
+export const MOST_BANDS = 1024;
+
 export function levelTypeFor({ pixels, metric }: GradientRequest): LevelType {
   return levelTypeOf(sampleTypeOf(pixels.data), pixels.bands, metric);
 }
@@ -18,6 +21,7 @@ export function directionCount({ connectivity }: GradientRequest): number {
 /** Why no device can do this request, whatever its values. */
 export function refusalOf(request: GradientRequest): string | undefined {
   const type = sampleTypeOf(request.pixels.data);
+  if (request.pixels.bands > MOST_BANDS) return `there are more than ${MOST_BANDS} bands`;
   if (type === 'f64') return 'the device has no f64';
   if (type === 'f32' && normOf(request) !== 'linf')
     return `${request.metric} of f32 bands needs f64, which the device lacks`;

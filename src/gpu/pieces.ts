@@ -33,8 +33,8 @@ function bytesPerPixel(request: GradientRequest, { valueBytes }: Limits): number
   return valueBytes + bands * Math.max(valueBytes, data.BYTES_PER_ELEMENT) + planes * levelBytes;
 }
 
-/** Halves the longest side until each piece fits. Undefined when not even one pixel with its neighbours does. */
-export function splitBlock(request: GradientRequest, limits: Limits): Piece[] | undefined {
+/** Halves the longest side until each piece fits. One pixel with its neighbours fits any device. */
+export function splitBlock(request: GradientRequest, limits: Limits): Piece[] {
   const block = request.pixels.box;
   const pixelBytes = bytesPerPixel(request, limits);
   const pieces: Piece[] = [];
@@ -43,8 +43,7 @@ export function splitBlock(request: GradientRequest, limits: Limits): Piece[] | 
     const padded = grow(core, 1, block);
     const bytes = PIECE_BYTES + pixelCount(padded) * pixelBytes;
     const longest = Math.max(core.width, core.height, core.depth);
-    if (bytes <= limits.batchBytes && longest <= LONGEST_SIDE) pieces.push({ core, padded, bytes });
-    else if (longest === 1) return undefined;
+    if (longest === 1 || (bytes <= limits.batchBytes && longest <= LONGEST_SIDE)) pieces.push({ core, padded, bytes });
     else cores.push(...halve(core, longest));
   }
   return pieces;

@@ -40,7 +40,10 @@ export interface Batch {
   timed: boolean;
 }
 
-export type Opened = Pick<Kernels, 'device' | 'limits'>;
+export interface Opened extends Pick<Kernels, 'device' | 'limits'> {
+  /** The memory of the process with its driver loaded. */
+  idleBytes: number;
+}
 
 export interface Computed {
   outcomes: Outcome[];
