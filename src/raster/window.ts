@@ -1,5 +1,5 @@
 import { type Box, intersect, pixelCount } from './box.js';
-import type { Samples } from './samples.js';
+import { allocate, type Samples, sampleTypeOf } from './samples.js';
 
 /** The samples of one box of an image, dense, in (band, z, y, x) order. In an edge map the bands are the directions. */
 export interface Window<Data extends Samples = Samples> {
@@ -33,9 +33,47 @@ export function forEachRun(
     }
 }
 
+/**
+ * Returns a function that copies runs of samples between two arrays. `set` goes byte by byte when either is shared
+ * and the two are aligned differently; a Buffer's `fill` is always one memcpy.
+ */
+export function runCopier(from: Samples, to: Samples): (source: number, target: number, length: number) => void {
+  const shared = from.buffer instanceof SharedArrayBuffer || to.buffer instanceof SharedArrayBuffer;
+  if (!shared || sampleTypeOf(from) !== sampleTypeOf(to) || to.byteLength >= 2 ** 31)
+    return (source, target, length) => to.set(from.subarray(source, source + length), target);
+  const size = to.BYTES_PER_ELEMENT;
+  const { buffer, byteOffset } = from;
+  const bytes = Buffer.from(to.buffer, to.byteOffset, to.byteLength);
+  return (source, target, length) => {
+    bytes.fill(
+      new Uint8Array(buffer, byteOffset + source * size, length * size),
+      target * size,
+      (target + length) * size,
+    );
+  };
+}
+
 /** Copies the samples of `part`, by default all that the two windows share. Masks are left alone. */
 export function copySamples(from: Window, to: Window, part: Box = intersect(from.box, to.box)): void {
-  forEachRun(part, from.bands, from.box, to.box, (source, target, length) =>
-    to.data.set(from.data.subarray(source, source + length), target),
-  );
+  forEachRun(part, from.bands, from.box, to.box, runCopier(from.data, to.data));
+}
+
+/** A window's mask as a window of its own. */
+export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
+  return { box, bands: 1, data: mask };
+}
+
+/** A copy of a part of a window, mask included. */
+export function cropWindow(window: Window, box: Box): Window {
+  const part: Window = {
+    box,
+    bands: window.bands,
+    data: allocate(sampleTypeOf(window.data), window.bands * pixelCount(box)),
+  };
+  copySamples(window, part);
+  if (window.mask) {
+    part.mask = new Uint8Array(pixelCount(box));
+    copySamples(maskWindow(window.box, window.mask), maskWindow(box, part.mask));
+  }
+  return part;
 }

@@ -1,0 +1,105 @@
+// Lists and sorts the edges of a tile that can be in its minimum spanning forest.
+//
+//     p ──d── ·      Any two directions d and e span a cycle of four edges. Under a strict order, here (weight,
+//     e       e      direction, pixel), the heaviest edge of a cycle is in no minimum spanning forest. Comparing each
+//     · ──d── ·      edge with the cycles on both its sides vectorises, and drops a third of the edges of a plane.
+import { at } from '../memory';
+import { frame, valid } from './gradient';
+import { type Box, directions, flagEdges, gather, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
+import { bitsOf, fillLanes, getLanes, highest, LANES, setLanes } from './lanes';
+import type { Level } from './level';
+import { ITEM_BYTES, keyAt, setItem, sortItems } from './sort';
+import { pair, TILE } from './tile';
+
+/** Each direction's weights follow a margin, which stands for the edges before the first pixel. */
+const STRIDE: i32 = 2 * TILE + 256;
+const WEIGHTS = memory.data((MAX_DIRECTIONS + 1) * STRIDE * sizeof<Level>(), 16);
+const VALID = memory.data((TILE + 64) * sizeof<Level>(), 16);
+/** Flags, each as wide as a Level, of the edges that are still candidates. */
+const CANDIDATES = memory.data(MAX_DIRECTIONS * (TILE + 128) * sizeof<Level>(), 16);
+const EDGES = memory.data(MAX_DIRECTIONS * TILE * <i32>ITEM_BYTES, 16);
+const SPARE_EDGES = memory.data(MAX_DIRECTIONS * TILE * <i32>ITEM_BYTES, 16);
+
+export let edgeCount: u32 = 0;
+
+function weightsOf(direction: u32): usize {
+  return at<Level>(WEIGHTS, direction * STRIDE + TILE + 64);
+}
+
+function candidatesOf(direction: u32): usize {
+  return at<Level>(CANDIDATES, direction * (TILE + 128));
+}
+
+/** A missing edge gets the highest weight, so that no cycle through it drops another. */
+function loadWeights(tile: Box, gradient: usize): void {
+  const count = pixelCount(tile);
+  const heaviest = v128.splat<Level>(highest());
+  if (valid) gather(VALID, tile, valid, frame);
+  for (let direction: u32 = 0; direction < directions; direction++) {
+    const weights = weightsOf(direction);
+    const exists = candidatesOf(direction);
+    const step = stepIn(tile, direction);
+    fillLanes(at<Level>(weights, -step), step, heaviest);
+    gather(weights, tile, at<Level>(gradient, direction * pixelCount(frame)), frame);
+    flagEdges(exists, valid ? VALID : 0, tile, direction);
+    memory.fill(at<Level>(exists, count), 0, 64 * sizeof<Level>());
+    for (let p: u32 = 0; p < count; p += LANES)
+      setLanes(weights, p, v128.bitselect(getLanes(weights, p), heaviest, getLanes(exists, p)));
+  }
+}
+
+function outweighs(weight: v128, other: v128, winsTies: bool): v128 {
+  return winsTies ? v128.ge<Level>(weight, other) : v128.gt<Level>(weight, other);
+}
+
+/** Drops the edges in direction `d` that are the heaviest of a cycle with direction `e`. */
+function dropHeaviest(tile: Box, d: u32, e: u32): void {
+  const count = pixelCount(tile);
+  const along = weightsOf(d);
+  const across = weightsOf(e);
+  const candidates = candidatesOf(d);
+  const stepD = stepIn(tile, d);
+  const stepE = stepIn(tile, e);
+  if (stepD === 0 || stepE === 0) return;
+  const heaviest = v128.splat<Level>(highest());
+  for (let p: u32 = 0; p < count; p += LANES) {
+    const weight = getLanes(along, p);
+    let after = outweighs(weight, getLanes(along, p + stepE), false);
+    after = v128.and(after, outweighs(weight, getLanes(across, p), d > e));
+    after = v128.and(after, outweighs(weight, getLanes(across, p + stepD), d > e));
+    let before = outweighs(weight, getLanes(along, p - stepE), true);
+    before = v128.and(before, outweighs(weight, getLanes(across, p - stepE), d > e));
+    before = v128.and(before, outweighs(weight, getLanes(across, p - stepE + stepD), d > e));
+    // An edge of the highest weight could be winning a tie against a missing one.
+    const dropped = v128.andnot(v128.or(before, after), v128.eq<Level>(weight, heaviest));
+    setLanes(candidates, p, v128.andnot(getLanes(candidates, p), dropped));
+  }
+}
+
+/** Returns `edgeCount` items in order of weight, each with the pair of its ends. */
+export function sortedCandidates(tile: Box, gradient: usize): usize {
+  loadWeights(tile, gradient);
+  const count = pixelCount(tile);
+  let item = EDGES;
+  let usedBits: u64 = 0;
+  for (let d: u32 = 0; d < directions; d++) {
+    for (let e: u32 = 0; e < directions; e++) if (e !== d) dropHeaviest(tile, d, e);
+    const weights = weightsOf(d);
+    const candidates = candidatesOf(d);
+    const toNeighbour = pair(0, stepIn(tile, d));
+    // Taking 64 flags at a time leaves one mispredicted branch in 64 edges.
+    for (let start: u32 = 0; start < count; start += 64) {
+      let flags: u64 = 0;
+      for (let i: u32 = 0; i < 64; i += LANES) flags |= (<u64>bitsOf(getLanes(candidates, start + i))) << i;
+      for (; flags !== 0; flags &= flags - 1) {
+        const p = start + <u32>ctz(flags);
+        const key = keyAt(at<Level>(weights, p));
+        setItem(item, key, pair(p, p) + toNeighbour);
+        item += ITEM_BYTES;
+        usedBits |= key;
+      }
+    }
+  }
+  edgeCount = <u32>((item - EDGES) / ITEM_BYTES);
+  return sortItems(EDGES, SPARE_EDGES, edgeCount, usedBits);
+}

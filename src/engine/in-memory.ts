@@ -1,0 +1,73 @@
+// The engine between arrays: pixels in memory to edge maps in shared memory.
+import { defineTask } from '../pool/task.js';
+import { handOver, release } from '../pool/transfer.js';
+import { pixelCount } from '../raster/box.js';
+import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
+import { allocateShared, type Levels } from '../raster/samples.js';
+import { copySamples, cropWindow, type Window } from '../raster/window.js';
+import { Block, type BlockMaps, type BlockPixels, type Summarised } from './block.js';
+import type { Parcel } from './parcel.js';
+import { divideImage, type Problem, type Region } from './regions.js';
+import type { BlockState } from './state.js';
+import { type Sweep, sweep } from './sweep.js';
+
+interface Step<Input> {
+  problem: Problem;
+  block: Region;
+  maps: Window[];
+  input: Input;
+  context?: Parcel;
+}
+
+export const summariseArrays = defineTask(
+  import.meta.url,
+  'summariseArrays',
+  ({ problem, block, maps, input }: Step<BlockPixels>): Summarised => {
+    const summarised = new Block(problem, block, maps).summarise(input, true);
+    release(input.pixels.data, input.pixels.mask);
+    return summarised;
+  },
+);
+
+export const finishArrays = defineTask(
+  import.meta.url,
+  'finishArrays',
+  ({ problem, block, maps, input, context }: Step<BlockState | BlockPixels>): void => {
+    const { w1, w2 } = new Block(problem, block, maps).finish(input, context);
+    copySamples(w1, maps[0]);
+    copySamples(w2, maps[1]);
+  },
+);
+
+/** Workers see shared pixels as they are. Any others are copied a block at a time, and never exist twice as a whole. */
+function pixelsFor(image: Window, block: Region): BlockPixels {
+  if ([image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer))
+    return { pixels: image };
+  const pixels = cropWindow(image, block.box);
+  handOver(pixels.data);
+  if (pixels.mask) handOver(pixels.mask);
+  return { pixels };
+}
+
+/** `runner` must be a pool: its tasks free the pixels that they are sent. */
+export async function solveInMemory(
+  image: Window,
+  job: Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>,
+): Promise<BlockMaps> {
+  const { problem, runner } = job;
+  const bands = DIRECTIONS[problem.connectivity].length;
+  const level = levelTypeOf(problem.type, problem.bands, problem.metric);
+  const newMap = (): Window<Levels> => ({
+    box: image.box,
+    bands,
+    data: allocateShared(level, bands * pixelCount(image.box)),
+  });
+  const maps = [newMap(), newMap()];
+  await sweep(divideImage(problem, runner.threads), {
+    ...job,
+    summarise: (block) => runner.run(summariseArrays, { problem, block, maps, input: pixelsFor(image, block) }),
+    finish: (block, state, context) =>
+      runner.run(finishArrays, { problem, block, maps, input: state ?? pixelsFor(image, block), context }),
+  });
+  return { w1: maps[0], w2: maps[1] };
+}

@@ -1,0 +1,90 @@
+// The order of the work: up the tree of regions with summaries, then down it with contexts.
+import type { Runner } from '../pool/task.js';
+import { pixelCount } from '../raster/box.js';
+import type { Summarised } from './block.js';
+import { type Merge, mergeDown, mergeUp } from './merge.js';
+import { forward, type Parcel } from './parcel.js';
+import type { Problem, Region, RegionTree } from './regions.js';
+import { type BlockState, forwardState } from './state.js';
+
+/** Where pixels come from and maps go to is the caller's business, so the caller runs the tasks of the blocks. */
+export interface Sweep {
+  problem: Problem;
+  runner: Runner;
+  summarise(block: Region): Promise<Summarised>;
+  finish(block: Region, state?: BlockState, context?: Parcel): Promise<void>;
+  /** Where summaries and contexts wait, if not in memory. */
+  folder?: string;
+  signal?: AbortSignal;
+  onProgress?: (fraction: number) => void;
+}
+
+/** A region on its way up, with all that the way down needs. */
+interface Solved extends Summarised {
+  tree: RegionTree;
+  halves?: Solved[];
+}
+
+/** The first pass's rough share of the time. */
+const FIRST_PASS = 0.5;
+
+function withoutHalves({ core, box, interior }: Region): Region {
+  return { core, box, interior };
+}
+
+/** Resolves when every block is finished. It rejects only once no task is running, so the caller can clean up. */
+export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
+  const { problem, runner, folder, signal } = job;
+  const failures: unknown[] = [];
+  const waiting: (() => void)[] = [];
+  // One block more than there are threads, so that a thread never waits for its next one to be prepared.
+  let freeLanes = runner.threads + 1;
+  let work = 0;
+
+  async function both<Result>(tasks: Promise<Result>[]): Promise<Result[]> {
+    await Promise.all(tasks.map((task) => task.catch((error: unknown) => failures.push(error))));
+    if (failures.length > 0) throw failures[0];
+    return Promise.all(tasks);
+  }
+
+  async function inLane<Result>(block: Region, share: number, task: () => Promise<Result>): Promise<Result> {
+    if (freeLanes > 0) freeLanes--;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      if (failures.length > 0) throw failures[0];
+      signal?.throwIfAborted();
+      const result = await task();
+      work += share * pixelCount(block.core);
+      job.onProgress?.(work / pixelCount(whole.core));
+      return result;
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else freeLanes++;
+    }
+  }
+
+  function mergeOf(tree: RegionTree, halves: Solved[]): Merge {
+    const regions = halves.map((half) => withoutHalves(half.tree));
+    const summaries = halves.map((half) => forward(half.summary));
+    return { problem, region: withoutHalves(tree), halves: regions, summaries, folder };
+  }
+
+  async function up(tree: RegionTree): Promise<Solved> {
+    if (!tree.halves) return { tree, ...(await inLane(tree, FIRST_PASS, () => job.summarise(tree))) };
+    const halves = await both(tree.halves.map(up));
+    const merged = await runner.run(mergeUp, mergeOf(tree, halves));
+    return { tree, summary: merged.summary, halves: halves.map((half, i) => ({ ...half, summary: merged.halves[i] })) };
+  }
+
+  async function down({ tree, halves, state }: Omit<Solved, 'summary'>, context?: Parcel): Promise<void> {
+    if (!halves)
+      return inLane(tree, 1 - FIRST_PASS, () => job.finish(tree, state && forwardState(state), forward(context)));
+    signal?.throwIfAborted();
+    const contexts = await runner.run(mergeDown, { ...mergeOf(tree, halves), context: forward(context) });
+    await both(halves.map((half, i) => down(half, contexts[i])));
+  }
+
+  if (whole.halves) await down({ tree: whole, halves: await both(whole.halves.map(up)) });
+  else await inLane(whole, 1, () => job.finish(whole));
+}

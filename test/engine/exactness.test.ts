@@ -1,0 +1,87 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { generate, IMAGE_KINDS } from '../../datasets/generate.js';
+import { constrainedConnectivity } from '../../src/index.js';
+import { watershedsByDefinition } from '../support/definitions.js';
+import { anyImage } from '../support/rasters.js';
+
+async function watersheds(raster, options) {
+  const { w1, w2 } = await constrainedConnectivity(raster, { threads: 2, ...options });
+  return { w1: [...w1.data], w2: [...w2.data] };
+}
+
+async function bytes(raster, options) {
+  const { w1, w2 } = await constrainedConnectivity(raster, options);
+  return Buffer.concat([w1, w2].map(({ data }) => new Uint8Array(data.buffer)));
+}
+
+describe('W¹ and W²', () => {
+  it('give a component its range only once its level is complete', async () => {
+    expect(await watersheds({ data: Uint8Array.of(0, 1, 2, 4, 20), width: 5, height: 1 })).toEqual({
+      w1: [1, 1, 2, 16, 0, 0, 0, 0, 0, 0],
+      w2: [2, 2, 4, 20, 0, 0, 0, 0, 0, 0],
+    });
+  });
+
+  it('equal the definitions on images of many tiles', async () => {
+    await fc.assert(
+      fc.asyncProperty(anyImage(26, 11), async ({ raster, options }) => {
+        expect(await watersheds(raster, { ...options, tile: 8 })).toEqual(watershedsByDefinition(raster, options));
+      }),
+      { seed: 1, numRuns: 150, endOnFailure: true },
+    );
+  });
+
+  // At tile 8 this size makes eight blocks, so three levels of merges lie above them.
+  it.each(
+    IMAGE_KINDS.flatMap((kind) => [
+      [kind, 4],
+      [kind, 8],
+    ]),
+  )('equal the definitions across blocks: %s, %i-connected', async (kind, connectivity) => {
+    const size = { width: 101, height: 83 };
+    const raster = { ...size, data: generate(kind, size) };
+    expect(await watersheds(raster, { connectivity, tile: 8 })).toEqual(
+      watershedsByDefinition(raster, { connectivity }),
+    );
+  });
+
+  it('see a plateau that lies over the corners of many tiles as one component', async () => {
+    const size = { width: 70, height: 70 };
+    const data = generate('noise', size).map((value, p) =>
+      Math.abs((p % 70) - Math.floor(p / 70)) < 2 ? 100 : value >> 2,
+    );
+    expect(await watersheds({ ...size, data }, { tile: 8 })).toEqual(watershedsByDefinition({ ...size, data }));
+  });
+
+  // The largest tile holds these images whole, which is the case that the definitions have just confirmed.
+  it('are the same bytes for every tile size and thread count', async () => {
+    await fc.assert(
+      fc.asyncProperty(
+        anyImage(240, 39),
+        fc.integer({ min: 8, max: 14 }),
+        fc.integer({ min: 1, max: 3 }),
+        async (image, tile, threads) => {
+          const whole = await bytes(image.raster, { ...image.options, tile: 1000, threads: 1 });
+          expect(whole.equals(await bytes(image.raster, { ...image.options, tile, threads }))).toBe(true);
+        },
+      ),
+      { seed: 2, numRuns: 150, endOnFailure: true },
+    );
+  });
+
+  it.each([
+    [200_000, 1, 1],
+    [1, 200_000, 1],
+    [1, 1, 200_000],
+    [70_000, 2, 2],
+    [1500, 900, 1],
+    [130, 120, 110],
+  ])('are the same bytes at the default, the largest and a small tile on %i×%i×%i', async (width, height, depth) => {
+    const size = { width, height, depth };
+    const raster = { ...size, data: generate('textured', { ...size, type: 'u16' }) };
+    const small = await bytes(raster, { tile: 20 });
+    expect(small.equals(await bytes(raster, {}))).toBe(true);
+    expect(small.equals(await bytes(raster, { tile: 1e6 }))).toBe(true);
+  });
+});
