@@ -6,6 +6,8 @@ import { boxOf, indexIn, interiorOf, pixelCount } from './grid';
 export const NONE: u32 = u32.MAX_VALUE;
 export let vertexCount: u32 = 0;
 
+const GOLDEN_RATIO: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
+
 // An open-addressed table of vertices, keyed by the pixel's index in the whole image.
 let slots: usize = 0;
 let slotBits: u32 = 0;
@@ -25,7 +27,7 @@ export function openGraph(width: u32, height: u32, capacity: u32): void {
 }
 
 function vertexAt(key: u64): u32 {
-  let slot = <u32>((key * 0x9e3779b97f4a7c15) >> (64 - slotBits));
+  let slot = <u32>((key * GOLDEN_RATIO) >> (64 - slotBits));
   for (; get<u32>(slots, slot) !== NONE; slot = (slot + 1) & ((1 << slotBits) - 1))
     if (get<u64>(keys, get<u32>(slots, slot)) === key) return get<u32>(slots, slot);
   set<u32>(slots, slot, vertexCount);
