@@ -1,0 +1,65 @@
+// From preview cells to a PNG: bright contours on a dark ground.
+import { defineTask } from '../pool/task.js';
+import { writeParts } from '../write/file.js';
+import { pngHead, pngStrip, pngTail } from '../write/png.js';
+import type { Cells } from './preview-cells.js';
+
+/** More would only make the file larger. */
+const TONES = 64;
+/** Night blue to pale yellow, in even steps of lightness. */
+const COLOURS = [
+  [8, 10, 28],
+  [28, 44, 96],
+  [34, 120, 150],
+  [130, 206, 170],
+  [255, 250, 214],
+];
+/** Most of W² lies near the top of a logarithmic scale, so the palette saves its light for there. */
+const GAMMA = 3;
+/** The share of the cells with a contour that may be too weak to see. */
+const FAINT_SHARE = 0.02;
+/** How far up the scale the weakest contour starts, in a picture that is otherwise empty. */
+const LIFT = 0.7;
+
+const PALETTE = Uint8Array.from({ length: 3 * TONES }, (_, at) => {
+  const place = (Math.floor(at / 3) / (TONES - 1)) ** GAMMA * (COLOURS.length - 1);
+  const stop = Math.min(Math.floor(place), COLOURS.length - 2);
+  const [from, to] = [COLOURS[stop][at % 3], COLOURS[stop + 1][at % 3]];
+  return Math.round(from + (to - from) * (place - stop));
+});
+
+/** Steps through the keys from `start` until more than `cells` cells have been passed. */
+function keyPast(counts: Uint32Array, start: number, step: number, cells: number): number {
+  let key = start;
+  for (let passed = counts[key]; passed <= cells; passed += counts[key]) key += step;
+  return key;
+}
+
+/** The tone of each key: linear, so logarithmic in W², between ends that a few odd cells cannot move. */
+function toneTable({ width, height, keys }: Cells): Uint8Array {
+  const counts = new Uint32Array(2 ** 16);
+  for (let at = 0; at < keys.length; at++) counts[keys[at]]++;
+  const table = new Uint8Array(counts.length);
+  const drawn = keys.length - counts[0];
+  if (drawn === 0) return table;
+  const low = keyPast(counts, 1, 1, drawn * FAINT_SHARE);
+  const high = keyPast(counts, counts.length - 1, -1, Math.min((width + height) / 16, drawn * FAINT_SHARE));
+  const floor = LIFT * (counts[0] / keys.length) ** 4;
+  const toneAt = (place: number): number => Math.round((floor + (1 - floor) * place) * (TONES - 1));
+  table.fill(toneAt(0), 1, low).fill(toneAt(1), high);
+  for (let key = low; key < high; key++) table[key] = toneAt((key - low) / (high - low));
+  return table;
+}
+
+export const writePreview = defineTask(
+  import.meta.url,
+  'writePreview',
+  ({ path, cells }: { path: string; cells: Cells }): void => {
+    const { width, keys } = cells;
+    const table = toneTable(cells);
+    const tones = new Uint8Array(keys.length);
+    for (let at = 0; at < keys.length; at++) tones[at] = table[keys[at]];
+    const { bytes, facts } = pngStrip(tones, width);
+    writeParts(path, [pngHead(cells, 8, PALETTE), bytes, pngTail(facts)]);
+  },
+);

@@ -1,0 +1,80 @@
+import type { WorkContext } from '../pool/context.js';
+import { handOver } from '../pool/transfer.js';
+import { pixelCount, type Shape } from '../raster/box.js';
+import { type Connectivity, DIRECTIONS } from '../raster/grid.js';
+import { allocate, sampleTypeOf } from '../raster/samples.js';
+import { copySamples, type Window } from '../raster/window.js';
+import { writeGrain } from '../write/layout.js';
+import { type Cells, enlargedCells, reducedCells } from './preview-cells.js';
+import { writePreview } from './preview-tones.js';
+
+/** Cells whose first starts at column `x` and row `y` of the preview, and `stride` of which make one of its pixels. */
+export interface PreviewPart extends Cells {
+  x: number;
+  y: number;
+  stride: number;
+}
+
+export interface Preview {
+  add(part: PreviewPart): void;
+  /** Once, after the last part. */
+  write(path: string, context: WorkContext): Promise<void>;
+}
+
+const LONGEST_SIDE = 2048;
+/** An image of at most half this size is enlarged, so that its contours are lines between its pixels. */
+const ENLARGED_SIDE = 256;
+
+/** Preview pixels for each pixel of the image, along a side. A reduction is by a power of two. */
+function scaleOf({ width, height }: Shape): number {
+  const side = Math.max(width, height);
+  let scale = Math.max(1, Math.floor(ENLARGED_SIDE / side));
+  while (side * scale > LONGEST_SIDE) scale /= 2;
+  return scale;
+}
+
+/** The first `bands` directions of one slice. */
+function sliceOf(w2: Window, z: number, bands: number): Window {
+  if (w2.box.depth === 1) return { ...w2, bands };
+  const box = { ...w2.box, z, depth: 1 };
+  const slice = { box, bands, data: allocate(sampleTypeOf(w2.data), bands * pixelCount(box)) };
+  copySamples({ ...w2, bands }, slice);
+  return slice;
+}
+
+/** What a window of W², aligned to `writeGrain`, adds to the preview. A volume shows its middle slice. */
+export function previewCells(image: Shape, connectivity: Connectivity, w2: Window): PreviewPart | undefined {
+  const { x, y, z, depth } = w2.box;
+  const middle = Math.floor(image.depth / 2);
+  if (middle < z || middle >= z + depth) return undefined;
+  const slice = sliceOf(w2, middle, DIRECTIONS[connectivity].filter(({ dz }) => dz === 0).length);
+  const scale = scaleOf(image);
+  // No cell spans two windows, so the picture does not depend on how the image was split.
+  const side = Math.min(1 / scale, writeGrain(image).width);
+  const cells = scale > 1 ? enlargedCells(slice, scale) : reducedCells(slice, side);
+  handOver(cells.keys);
+  return { ...cells, x: x * scale, y: y * scale, stride: Math.max(1, 1 / scale / writeGrain(image).width) };
+}
+
+/** Gathers the parts of a picture of W² on a logarithmic scale. It holds at most 8 MiB. */
+export function createPreview(image: Shape): Preview {
+  const [width, height] = [image.width, image.height].map((side) => Math.ceil(side * scaleOf(image)));
+  const keys = new Uint16Array(width * height);
+  return {
+    add(part) {
+      const { x, y, stride } = part;
+      for (let row = 0; row < part.height; row++) {
+        const cells = part.keys.subarray(row * part.width, (row + 1) * part.width);
+        const start = Math.floor(y + row / stride) * width;
+        if (stride === 1) keys.set(cells, start + x);
+        else
+          for (const [column, key] of cells.entries()) {
+            const at = start + Math.floor(x + column / stride);
+            keys[at] = Math.max(keys[at], key);
+          }
+      }
+    },
+    write: (path, { runner }) =>
+      runner.run(writePreview, { path, cells: { width, height, depth: 1, keys: handOver(keys) } }),
+  };
+}
