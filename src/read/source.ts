@@ -1,20 +1,17 @@
 import type { Shape } from '../raster/box.js';
 import type { Placement } from '../raster/placement.js';
 import type { SampleType } from '../raster/samples.js';
+import type { Storage } from './storage.js';
 
-export interface ReadOptions {
-  /** Band numbers from 1, in the order wanted. All bands when absent. */
-  bands?: number[];
-  stack?: 'auto' | 'planes' | 'volume';
-  /** Replaces the file's own nodata value; `none` ignores it. */
-  nodata?: number | 'none';
-}
+export type { ReadOptions } from './options.js';
 
 /** An image file whose headers have been read. Plain data, so that any thread can read windows of it. */
 export interface Source extends Shape, Placement {
   /** The file, or the folder of slices. */
   path: string;
   format: string;
+  /** How the samples are stored, in words. */
+  layout: string;
   /** The type, and the number of bands, of the windows that are read. */
   type: SampleType;
   bands: number;
@@ -26,4 +23,23 @@ export interface Source extends Shape, Placement {
   /** The memory that one read takes besides the window it returns. */
   decodeBytes: number;
   warnings: string[];
+  /** The stored channel behind each band. */
+  channels: number[];
+  /** The stored channels in which 0 masks a pixel. */
+  alphas: number[];
+  /** The value in force, if the type can hold it. */
+  nodata?: number;
+  /** Whether the file has a mask beside its channels. */
+  hasMask: boolean;
+  /** Whether the samples are integers of over 32 bits, which are read as f64. */
+  longIntegers: boolean;
+  storage: Storage;
+}
+
+/** What a format's reader finds in the headers, before the caller's options apply. */
+export interface Contents
+  extends Omit<Source, 'bands' | 'maskable' | 'channels' | 'alphas' | 'hasMask' | 'longIntegers'>,
+    Partial<Pick<Source, 'alphas' | 'hasMask' | 'longIntegers'>> {
+  /** Alpha included. */
+  channelCount: number;
 }

@@ -1,0 +1,36 @@
+import type { Sharp, SharpOptions } from 'sharp';
+import { messageOf } from '../errors.js';
+import { damaged } from './file.js';
+
+/** Oddities of common cameras and scanners, which leave the pixels as they were meant. */
+const HARMLESS =
+  /Invalid SOS parameters|extraneous bytes before marker 0x(d9|d[abd]|c[0-4]|e.|fe)|unknown JFIF revision/;
+/** Faults of the machine, not of the file. */
+const PASSING =
+  /No space left|quota exceeded|out of memory|Too many open files|Input\/output error|unable to open for write/i;
+
+/**
+ * Runs `use` on a pipeline that leaves the samples as stored. sharp is loaded here, on first use. A decoder's warning is
+ * an error, because the decoders fill what they cannot read with grey.
+ */
+export async function withSharp<Result>(
+  path: string,
+  input: string | Uint8Array,
+  options: SharpOptions,
+  use: (image: Sharp) => Promise<Result>,
+): Promise<Result> {
+  const { default: sharp } = await import('sharp');
+  // The cache would hold memory, and give old pixels for a file that has been replaced.
+  sharp.cache(false);
+  const attempt = (failOn: SharpOptions['failOn']): Promise<Result> =>
+    use(sharp(input, { ignoreIcc: true, limitInputPixels: false, unlimited: true, failOn, ...options }));
+  try {
+    return await attempt('warning').catch((error) => {
+      if (HARMLESS.test(messageOf(error))) return attempt('error');
+      throw error;
+    });
+  } catch (error) {
+    if (PASSING.test(messageOf(error))) throw error;
+    return damaged(path, messageOf(error).trim().split('\n')[0].replace(/:$/, ''));
+  }
+}

@@ -1,0 +1,90 @@
+// One walk over a TIFF's directories, which tells pages from overviews and masks and finds a truncated file.
+import { damaged } from '../file.js';
+import { checkLimit, LIMITS } from '../limits.js';
+import { decodeBytesOf, isPlain } from './chunk.js';
+import { Directory, type Tiff } from './directory.js';
+import { allExtents, readPage, signatureOf } from './page.js';
+
+const REDUCED = 1;
+const MASK = 4;
+const MOST_SUBDIRECTORIES = 256;
+
+/** A directory at full resolution that is not a mask. */
+export interface Entry {
+  offset: number;
+  signature: string;
+  /** Where its mask's directory is, or 0. */
+  mask: number;
+}
+
+function roleOf(directory: Directory): number {
+  const old = directory.integer('oldSubfileType', 1) === 2 ? REDUCED : 0;
+  return (
+    (directory.integer('subfileType', old) & (REDUCED | MASK)) | (directory.integer('photometric', 1) === 4 ? MASK : 0)
+  );
+}
+
+/** For a directory that will not be read, whose pixels may be of any kind: they must at least be there. */
+function checkPresent(directory: Directory): void {
+  const tiled = directory.count('tileOffsets') > 0;
+  const last = Math.max(0, directory.count(tiled ? 'tileOffsets' : 'stripOffsets') - 1);
+  const [start = 0] = directory.integers(tiled ? 'tileOffsets' : 'stripOffsets', last, 1);
+  const [length = 0] = directory.integers(tiled ? 'tileByteCounts' : 'stripByteCounts', last, 1);
+  directory.tiff.file.require(start, length);
+}
+
+function* directoriesOf(tiff: Tiff): Generator<[Directory, boolean]> {
+  const seen = new Set<number>();
+  for (let offset = tiff.firstDirectory; offset !== 0; ) {
+    if (seen.has(offset)) damaged(tiff.file.path, 'its directories form a loop');
+    checkLimit(tiff.file.path, 'pages', seen.add(offset).size, LIMITS.planes);
+    const directory = new Directory(tiff, offset);
+    yield [directory, false];
+    for (const child of directory.integers('subDirectories', 0, MOST_SUBDIRECTORIES))
+      if (child !== 0) yield [new Directory(tiff, child), true];
+    offset = directory.next;
+  }
+}
+
+export function listPages(tiff: Tiff): Entry[] {
+  const [pages, hidden]: Entry[][] = [[], []];
+  let first: Entry | undefined;
+  let last: Entry | undefined;
+  const size = (signature: string): string => signature.split(' ', 3).join();
+  for (const [directory, nested] of directoriesOf(tiff)) {
+    const [role, signature] = [roleOf(directory), signatureOf(directory)];
+    const entry = {
+      offset: directory.offset,
+      signature: signature === last?.signature ? last.signature : signature,
+      mask: 0,
+    };
+    first ??= entry;
+    if (role === 0) {
+      (nested ? hidden : pages).push(entry);
+      if (!nested || pages.length === 0) last = entry;
+    } else if (role === MASK && last && size(signature) === size(last.signature)) last.mask ||= entry.offset;
+    else checkPresent(directory);
+  }
+  if (!first) damaged(tiff.file.path, 'it has no TIFF directory');
+  // A camera's first page is a thumbnail with the image below it; a file may also be an overview or a mask alone.
+  return pages.length > 0 ? pages : hidden.length > 0 ? hidden : [first];
+}
+
+export interface Demands {
+  grain: { width: number; height: number; depth: number };
+  decodeBytes: number;
+}
+
+/** Checks that every strip and tile of these directories lies in the file, and finds what reading them takes. */
+export function checkPages(tiff: Tiff, offsets: Iterable<number>): Demands {
+  const demands = { grain: { width: 1, height: 1, depth: 1 }, decodeBytes: 0 };
+  for (const offset of offsets) {
+    const page = readPage(new Directory(tiff, offset));
+    for (const _ of allExtents(page));
+    demands.decodeBytes = Math.max(demands.decodeBytes, decodeBytesOf(page));
+    if (isPlain(page)) continue;
+    demands.grain.width = Math.max(demands.grain.width, Math.min(page.chunkWidth, page.width));
+    demands.grain.height = Math.max(demands.grain.height, Math.min(page.chunkHeight, page.height));
+  }
+  return demands;
+}
