@@ -1,0 +1,44 @@
+import { InputError, UsageError } from '../errors.js';
+import { type Box, grow } from '../raster/box.js';
+import type { SampleType } from '../raster/samples.js';
+import type { Window } from '../raster/window.js';
+import type { Source } from '../read/source.js';
+import { readWindow } from '../read/window.js';
+import type { Preparation } from '../result/meta.js';
+import { toGrey, toLab, WHITE } from './colour.js';
+import { gaussianRadius, smooth } from './smooth.js';
+
+/** Every block is read with a margin of four deviations, which must stay small beside the block. */
+const MAX_SIGMA = 32;
+
+function checkColour({ path, type, bands }: Source, colour: 'grey' | 'lab'): void {
+  if (bands !== 1 && bands !== 3)
+    throw new InputError(
+      `${path}: --colour ${colour} takes one band or three, but there are ${bands}; name red, green and blue with --bands`,
+    );
+  if (colour === 'lab' && !WHITE[type])
+    throw new InputError(
+      `${path}: --colour lab takes sRGB as u8, u16 or floats from 0 to 1, but the samples are ${type}; convert them, or leave --colour out`,
+    );
+}
+
+/** The type and bands of the windows that `readPrepared` gives. Throws when the preparation does not suit the source. */
+export function preparedImage(source: Source, preparation: Preparation): { type: SampleType; bands: number } {
+  const { colour, smooth: sigma = 0 } = preparation;
+  if (!(sigma >= 0 && sigma <= MAX_SIGMA))
+    throw new UsageError(`smooth must be a number of pixels from 0 to ${MAX_SIGMA}, but is ${sigma}`);
+  if (colour) checkColour(source, colour);
+  const type = colour === 'lab' ? 'f32' : source.type;
+  const float = type === 'u32' || type === 'i32' || type === 'f64' ? 'f64' : 'f32';
+  return { type: sigma > 0 ? float : type, bands: colour === 'grey' ? 1 : source.bands };
+}
+
+/** A window after the change of colour, then the smoothing. A pixel's value does not depend on the box. */
+export async function readPrepared(source: Source, preparation: Preparation, frame: number, box: Box): Promise<Window> {
+  const { colour, smooth: sigma = 0 } = preparation;
+  const { type } = preparedImage(source, preparation);
+  let window = await readWindow(source, frame, sigma > 0 ? grow(box, gaussianRadius(sigma), source) : box);
+  if (colour === 'lab') window = toLab(window);
+  if (colour === 'grey' && window.bands > 1) window = toGrey(window);
+  return sigma > 0 ? smooth(window, box, sigma, type as 'f32' | 'f64') : window;
+}
