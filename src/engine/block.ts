@@ -5,7 +5,7 @@ import { pixelCount } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import { BorderGraph, type EventList } from './border-graph.js';
-import { discard, type Parcel, pack, unpack } from './parcel.js';
+import { discard, type Parcel, type Shelf, unpack } from './parcel.js';
 import { type Problem, type Region, tilesOf } from './regions.js';
 import { type BlockState, forwardState, type Lists, restoreState, type Stowage, saveState } from './state.js';
 
@@ -51,12 +51,12 @@ export class Block {
     return { events: kernel.list('events'), anchors: kernel.list('anchors'), dendrograms: kernel.list('dendrograms') };
   }
 
-  /** The first pass. The summary goes into a file in `folder`, if there is one. */
-  summarise(input: BlockPixels, keep: boolean, folder?: string): Summarised {
+  /** The first pass. */
+  summarise(input: BlockPixels, keep: boolean, shelf?: Shelf): Summarised {
     const { kernel, graph, region } = this;
     const lists = this.solveTiles(input, !keep);
     graph.schedule([{ span: lists.events }]);
-    const summary = pack(kernel, graph.project(region, graph.addBorder(region)), folder);
+    const summary = graph.project(region, graph.addBorder(region), shelf);
     return keep ? { summary, state: forwardState(saveState(kernel, lists, this.stowage)) } : { summary };
   }
 

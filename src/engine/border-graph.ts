@@ -1,4 +1,6 @@
 import type { Address, Kernel, Span } from '../gradient/kernel.js';
+import { parcelBytes } from './footprint.js';
+import { type Parcel, pack, type Shelf } from './parcel.js';
 import { borderLength, type Problem, type Region } from './regions.js';
 
 /** Events that name pixels by their rank on a region's border or, with no region, as the graph's own vertices. */
@@ -12,10 +14,13 @@ const ANCHOR_BYTES = 8;
 /** The graph on the borders of some regions: the tiles of a block, or the halves of a larger region. */
 export class BorderGraph {
   private readonly kernel: Kernel;
+  private readonly problem: Problem;
   private eventBytes = 0;
 
-  constructor(kernel: Kernel, { image }: Problem, parts: Region[]) {
+  constructor(kernel: Kernel, problem: Problem, parts: Region[]) {
+    const { image } = problem;
     this.kernel = kernel;
+    this.problem = problem;
     kernel.call.openGraph(
       image.width,
       image.height,
@@ -46,8 +51,9 @@ export class BorderGraph {
   }
 
   /** What the scheduled events say about the border of a region. */
-  project(region: Region, border: Address): Span {
+  project(region: Region, border: Address, shelf?: Shelf): Parcel {
     const { address } = this.kernel.reserve(this.eventBytes);
-    return { address, bytes: this.kernel.call.project(border, borderLength(region), address) >>> 0 };
+    const bytes = this.kernel.call.project(border, borderLength(region), address) >>> 0;
+    return pack(this.kernel, { address, bytes }, parcelBytes(region, this.problem), shelf);
   }
 }

@@ -1,6 +1,6 @@
 // The engine between arrays: pixels in memory to edge maps in shared memory.
 import { defineTask } from '../pool/task.js';
-import { handOver, release } from '../pool/transfer.js';
+import { handOverWindow, releaseWindow } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { allocateShared, type Levels } from '../raster/samples.js';
@@ -24,7 +24,7 @@ export const summariseArrays = defineTask(
   'summariseArrays',
   ({ problem, block, maps, input }: Step<BlockPixels>): Summarised => {
     const summarised = new Block(problem, block, maps).summarise(input, true);
-    release(input.pixels.data, input.pixels.mask);
+    releaseWindow(input.pixels);
     return summarised;
   },
 );
@@ -43,10 +43,7 @@ export const finishArrays = defineTask(
 function pixelsFor(image: Window, block: Region): BlockPixels {
   if ([image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer))
     return { pixels: image };
-  const pixels = cropWindow(image, block.box);
-  handOver(pixels.data);
-  if (pixels.mask) handOver(pixels.mask);
-  return { pixels };
+  return { pixels: handOverWindow(cropWindow(image, block.box)) };
 }
 
 /** `runner` must be a pool: its tasks free the pixels that they are sent. */

@@ -2,7 +2,7 @@
 import { type Address, Kernel } from '../gradient/kernel.js';
 import { defineTask } from '../pool/task.js';
 import { BorderGraph, type EventList } from './border-graph.js';
-import { discard, forward, type Parcel, pack, unpack } from './parcel.js';
+import { discard, forward, type Parcel, type Shelf, unpack } from './parcel.js';
 import type { Problem, Region } from './regions.js';
 
 export interface Merge {
@@ -12,11 +12,10 @@ export interface Merge {
   summaries: Parcel[];
   /** Absent on the way up, and for the whole image. */
   context?: Parcel;
-  folder?: string;
+  shelf?: Shelf;
 }
 
 function join({ problem, region, halves, summaries, context }: Merge): {
-  kernel: Kernel;
   graph: BorderGraph;
   borders: Address[];
   outer: Address;
@@ -28,21 +27,21 @@ function join({ problem, region, halves, summaries, context }: Merge): {
   const lists: EventList[] = summaries.map((summary, i) => ({ span: unpack(kernel, summary), border: borders[i] }));
   if (context) lists.push({ span: unpack(kernel, context), border: outer });
   graph.schedule(lists);
-  return { kernel, graph, borders, outer };
+  return { graph, borders, outer };
 }
 
 /** Gives the region's summary, and hands back those of its halves for the way down. */
 export const mergeUp = defineTask(import.meta.url, 'mergeUp', (merge: Merge): { summary: Parcel; halves: Parcel[] } => {
-  const { kernel, graph, outer } = join(merge);
+  const { graph, outer } = join(merge);
   return {
-    summary: pack(kernel, graph.project(merge.region, outer), merge.folder),
+    summary: graph.project(merge.region, outer, merge.shelf),
     halves: merge.summaries.map(forward),
   };
 });
 
 /** Gives the context of each half. */
 export const mergeDown = defineTask(import.meta.url, 'mergeDown', (merge: Merge): Parcel[] => {
-  const { kernel, graph, borders } = join(merge);
+  const { graph, borders } = join(merge);
   for (const parcel of [...merge.summaries, merge.context]) discard(parcel);
-  return merge.halves.map((half, i) => pack(kernel, graph.project(half, borders[i]), merge.folder));
+  return merge.halves.map((half, i) => graph.project(half, borders[i], merge.shelf));
 });

@@ -1,16 +1,24 @@
 // Summaries and contexts on their way between tasks: moved in memory, or left in a file when memory is short.
 import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Kernel, Span } from '../gradient/kernel.js';
 import { handOver, release } from '../pool/transfer.js';
 
 export type Parcel = Uint8Array | { file: string; byteLength: number };
 
-/** Takes a span out of the arena: into a file in `folder`, if there is one. */
-export function pack(kernel: Kernel, span: Span, folder?: string): Parcel {
-  if (!folder) return handOver(kernel.bytes(span).slice());
-  const file = join(folder, `${randomUUID()}.events`);
+/** Where parcels wait that memory has no room for. */
+export interface Shelf {
+  folder: string;
+  /** Whether memory has room for parcels of the usual size. */
+  roomy: boolean;
+}
+
+/** Takes a span out of the arena. */
+export function pack(kernel: Kernel, span: Span, usualBytes: number, shelf?: Shelf): Parcel {
+  if (!shelf || (shelf.roomy && span.bytes <= usualBytes)) return handOver(kernel.bytes(span).slice());
+  mkdirSync(shelf.folder, { recursive: true });
+  const file = join(shelf.folder, `${randomUUID()}.events`);
   writeFileSync(file, kernel.bytes(span));
   return { file, byteLength: span.bytes };
 }

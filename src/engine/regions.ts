@@ -106,7 +106,9 @@ export function divideImage(problem: Problem, threads: number, grain: Shape = AN
   const limit = Math.min(
     tilePixels(problem) * TILES_PER_BLOCK[kindOf(problem)],
     MAX_BLOCK_BYTES / (bands * bytesPerSample(levelTypeOf(type, bands, metric))),
-    Math.max(MIN_SHARED_PIXELS, pixelCount(image) / (threads * BLOCKS_PER_THREAD)),
+    threads > 1
+      ? Math.max(MIN_SHARED_PIXELS, pixelCount(image) / (threads * BLOCKS_PER_THREAD))
+      : Number.POSITIVE_INFINITY,
   );
   return divide(wholeBox(image), problem, limit, grain);
 }

@@ -53,6 +53,10 @@ export function saveState(kernel: Kernel, lists: Lists, stowage?: Stowage): Bloc
   };
 }
 
+export function stateBytes({ events, anchors, dendrograms }: BlockState): number {
+  return events.length + anchors.length + dendrograms.length;
+}
+
 /** Marks the state to be moved into the next task, or out of this one. */
 export function forwardState(state: BlockState): BlockState {
   for (const list of [state.events, state.anchors, state.dendrograms]) handOver(list);

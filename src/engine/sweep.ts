@@ -2,9 +2,10 @@
 import type { Runner } from '../pool/task.js';
 import { pixelCount } from '../raster/box.js';
 import type { Summarised } from './block.js';
+import { graphBytes } from './footprint.js';
 import { type Merge, mergeDown, mergeUp } from './merge.js';
-import { forward, type Parcel } from './parcel.js';
-import type { Problem, Region, RegionTree } from './regions.js';
+import { forward, type Parcel, type Shelf } from './parcel.js';
+import { borderLength, type Problem, type Region, type RegionTree } from './regions.js';
 import { type BlockState, forwardState } from './state.js';
 
 /** Where pixels come from and maps go to is the caller's business, so the caller runs the tasks of the blocks. */
@@ -13,8 +14,9 @@ export interface Sweep {
   runner: Runner;
   summarise(block: Region): Promise<Summarised>;
   finish(block: Region, state?: BlockState, context?: Parcel): Promise<void>;
-  /** Where summaries and contexts wait, if not in memory. */
-  folder?: string;
+  shelf?: Shelf;
+  /** Called with the arena that a merge is about to need, so that it can refuse by throwing. */
+  onMerge?: (bytes: number) => void;
   signal?: AbortSignal;
   onProgress?: (fraction: number) => void;
 }
@@ -34,7 +36,7 @@ function withoutHalves({ core, box, interior }: Region): Region {
 
 /** Resolves when every block is finished. It rejects only once no task is running, so the caller can clean up. */
 export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
-  const { problem, runner, folder, signal } = job;
+  const { problem, runner, shelf, signal } = job;
   const failures: unknown[] = [];
   const waiting: (() => void)[] = [];
   // One block more than there are threads, so that a thread never waits for its next one to be prepared.
@@ -64,10 +66,12 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     }
   }
 
-  function mergeOf(tree: RegionTree, halves: Solved[]): Merge {
+  function mergeOf(tree: RegionTree, halves: Solved[], context?: Parcel): Merge {
     const regions = halves.map((half) => withoutHalves(half.tree));
     const summaries = halves.map((half) => forward(half.summary));
-    return { problem, region: withoutHalves(tree), halves: regions, summaries, folder };
+    const bytes = summaries.reduce((sum, { byteLength }) => sum + byteLength, context?.byteLength ?? 0);
+    job.onMerge?.(graphBytes(borderLength(regions[0]) + borderLength(regions[1]), bytes, problem));
+    return { problem, region: withoutHalves(tree), halves: regions, summaries, context: forward(context), shelf };
   }
 
   async function up(tree: RegionTree): Promise<Solved> {
@@ -81,7 +85,7 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     if (!halves)
       return inLane(tree, 1 - FIRST_PASS, () => job.finish(tree, state && forwardState(state), forward(context)));
     signal?.throwIfAborted();
-    const contexts = await runner.run(mergeDown, { ...mergeOf(tree, halves), context: forward(context) });
+    const contexts = await runner.run(mergeDown, mergeOf(tree, halves, context));
     await both(halves.map((half, i) => down(half, contexts[i])));
   }
 

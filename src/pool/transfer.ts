@@ -1,3 +1,5 @@
+import type { Window } from '../raster/window.js';
+
 const handedOver = new WeakSet<ArrayBufferLike>();
 
 /** Marks an array that owns its buffer to be moved, not copied, the next time it is in a task's input or output. */
@@ -30,4 +32,14 @@ export function release(...views: (ArrayBufferView | undefined)[]): void {
   for (const view of views)
     if (view?.byteLength && view.byteLength === view.buffer.byteLength && view.buffer instanceof ArrayBuffer)
       nowhere.postMessage(null, [view.buffer]);
+}
+
+export function handOverWindow(window: Window): Window {
+  handOver(window.data);
+  if (window.mask) handOver(window.mask);
+  return window;
+}
+
+export function releaseWindow({ data, mask }: Window): void {
+  release(data, mask);
 }

@@ -1,0 +1,79 @@
+// How much memory the engine takes. The figures per pixel and per border pixel cover noise, the dearest common case.
+import { pixelCount } from '../raster/box.js';
+import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
+import { bytesPerSample } from '../raster/samples.js';
+import { borderLength, leavesOf, type Problem, type Region, type RegionTree, tilesOf } from './regions.js';
+
+/** A link for each border pixel, and as many widenings again. */
+const EVENTS_PER_BORDER_PIXEL = 2;
+/** The table of vertices, the components, and the lists of a border's pixels. */
+const BYTES_PER_BORDER_PIXEL = 48;
+/** The border tree and its sparse table. */
+const TREE_BYTES_PER_BORDER_PIXEL = 64;
+/** The part of the kernel's fixed arrays that a tile touches, for each byte of a level. */
+const TILE_BYTES = 2 * 2 ** 20;
+
+export interface Footprint {
+  /** The arena of one worker. */
+  arena: number;
+  /** What all blocks keep between their passes, and the summaries and contexts above them. */
+  state: number;
+  parcels: number;
+  /** The pixels of the largest block. */
+  blockPixels: number;
+}
+
+function levelBytes({ type, bands, metric }: Problem): number {
+  return bytesPerSample(levelTypeOf(type, bands, metric));
+}
+
+function eventBytes(problem: Problem): number {
+  return 8 + levelBytes(problem) * (1 + 2 * problem.bands);
+}
+
+/** The usual bound on a region's summary or context. */
+export function parcelBytes(region: Region, problem: Problem): number {
+  return borderLength(region) * EVENTS_PER_BORDER_PIXEL * eventBytes(problem);
+}
+
+/** The arena for a graph on so many border pixels and bytes of events: those, their projection, and the sort's two arrays. */
+export function graphBytes(borderPixels: number, bytes: number, problem: Problem): number {
+  const sorting = (bytes / eventBytes(problem)) * 4 * Math.max(4, levelBytes(problem));
+  return 2 * bytes + sorting + borderPixels * (BYTES_PER_BORDER_PIXEL + 2 * problem.bands * levelBytes(problem));
+}
+
+function mergeFootprint(tree: RegionTree, problem: Problem): { arena: number; parcels: number } {
+  const own = parcelBytes(tree, problem);
+  if (!tree.halves) return { arena: 0, parcels: 2 * own };
+  const borderPixels = borderLength(tree.halves[0]) + borderLength(tree.halves[1]);
+  const events = own + parcelBytes(tree.halves[0], problem) + parcelBytes(tree.halves[1], problem);
+  const [a, b] = tree.halves.map((half) => mergeFootprint(half, problem));
+  return {
+    arena: Math.max(graphBytes(borderPixels, events, problem), a.arena, b.arena),
+    parcels: own + a.parcels + b.parcels,
+  };
+}
+
+export function footprintOf(whole: RegionTree, problem: Problem): Footprint {
+  const level = levelBytes(problem);
+  const largest = leavesOf(whole).reduce((a, b) => (pixelCount(b.box) > pixelCount(a.box) ? b : a));
+  const blockPixels = pixelCount(largest.box);
+  const tiles = tilesOf(largest, problem);
+  const borderPixels = tiles.reduce((sum, tile) => sum + borderLength(tile), 0);
+  const events = tiles.reduce((sum, tile) => sum + parcelBytes(tile, problem), 0);
+  // Few levels mean few anchors; among many, every other pixel can be one.
+  const anchors = blockPixels * (level === 1 ? 0.25 : 0.5);
+  const state = (blockPixels + borderPixels) * (4 + 2 * level) + 8 * anchors + events;
+
+  const samples = (blockPixels + 2 * pixelCount(tiles[0].box)) * (problem.bands + 1) * level;
+  const edgeMaps = 3 * blockPixels * DIRECTIONS[problem.connectivity].length * level;
+  const graph = graphBytes(borderPixels, events, problem) + borderPixels * TREE_BYTES_PER_BORDER_PIXEL;
+  const block = samples + edgeMaps + state + graph + anchors * 4 * Math.max(4, level);
+  const merges = mergeFootprint(whole, problem);
+  return {
+    arena: TILE_BYTES * level + Math.max(block, merges.arena),
+    state: (state / blockPixels) * pixelCount(whole.box),
+    parcels: merges.parcels,
+    blockPixels,
+  };
+}

@@ -1,0 +1,116 @@
+// A worker's part in one block of a file: pixels in, encoded tiles out.
+import { Block, type BlockPixels, type Summarised } from '../engine/block.js';
+import type { Parcel, Shelf } from '../engine/parcel.js';
+import type { Problem, Region } from '../engine/regions.js';
+import type { BlockState } from '../engine/state.js';
+import { simdGradients } from '../gradient/simd.js';
+import type { Gradients } from '../gradient/stage.js';
+import { type PreviewPart, previewCells } from '../picture/preview.js';
+import { defineTask } from '../pool/task.js';
+import { release, releaseWindow } from '../pool/transfer.js';
+import { type Box, pixelCount } from '../raster/box.js';
+import { DIRECTIONS } from '../raster/grid.js';
+import type { Levels } from '../raster/samples.js';
+import { cropWindow, maskWindow, type Window } from '../raster/window.js';
+import { encodeWindow } from '../write/encode.js';
+import type { Encoded, WriteTarget } from '../write/target.js';
+import { obtainPixels, type Supply } from './pixels.js';
+
+export type MapName = 'w1' | 'w2' | 'gradient' | 'range' | 'mask';
+
+export interface Visit {
+  problem: Problem;
+  block: Region;
+  frame: number;
+  /** The maps that this visit writes its part of. */
+  targets: Partial<Record<MapName, WriteTarget>>;
+}
+
+export interface Input {
+  supply: Supply;
+  /** Over the supply's box, from a gradient stage. */
+  gradients?: Gradients;
+}
+
+export interface Yield {
+  tiles: Partial<Record<MapName, Encoded>>;
+  masked: boolean;
+  preview?: PreviewPart;
+}
+
+function emit({ targets, frame }: Visit, out: Yield, name: MapName, window: Window): void {
+  const target = targets[name];
+  if (target) out.tiles[name] = encodeWindow(target, frame, window);
+}
+
+function emitMask(visit: Visit, out: Yield, { box, mask }: Window): void {
+  const { core } = visit.block;
+  const flags = mask
+    ? (cropWindow(maskWindow(box, mask), core).data as Uint8Array)
+    : new Uint8Array(pixelCount(core)).fill(1);
+  out.masked = flags.includes(0);
+  if (mask) for (let p = 0; p < flags.length; p++) flags[p] = Math.min(flags[p], 1);
+  emit(visit, out, 'mask', maskWindow(core, flags));
+  release(flags);
+}
+
+/** Writes the maps that need only the pixels, then lends the pixels to the engine. */
+async function withPixels<Result>(
+  visit: Visit,
+  input: Input,
+  out: Yield,
+  use: (pixels: BlockPixels) => Result,
+): Promise<Result> {
+  const { problem, block, targets } = visit;
+  const pixels = await obtainPixels(input.supply);
+  const range = targets.range !== undefined;
+  const gradients =
+    input.gradients ?? (range || targets.gradient ? simdGradients({ ...problem, pixels, range }) : undefined);
+  const directions = DIRECTIONS[problem.connectivity].length;
+  const crops: Window[] = [];
+  const crop = (data: Levels, bands: number, box: Box): Window => {
+    crops.push(cropWindow({ box: pixels.box, bands, data }, box));
+    return crops[crops.length - 1];
+  };
+
+  if (targets.mask) emitMask(visit, out, pixels);
+  if (gradients && targets.gradient) emit(visit, out, 'gradient', crop(gradients.gradient, directions, block.core));
+  if (gradients?.range) emit(visit, out, 'range', crop(gradients.range, 1, block.core));
+  const result = use({
+    pixels,
+    gradient: gradients && (crop(gradients.gradient, directions, block.box).data as Levels),
+  });
+  for (const window of [pixels, ...crops]) releaseWindow(window);
+  release(gradients?.gradient, gradients?.range);
+  return result;
+}
+
+export const summariseBlock = defineTask(
+  import.meta.url,
+  'summariseBlock',
+  async (visit: Visit & { input: Input; keep: boolean; shelf: Shelf }): Promise<Yield & Summarised> => {
+    const out: Yield = { tiles: {}, masked: false };
+    const summarised = await withPixels(visit, visit.input, out, (pixels) =>
+      new Block(visit.problem, visit.block).summarise(pixels, visit.keep, visit.shelf),
+    );
+    return { ...out, ...summarised };
+  },
+);
+
+export const finishBlock = defineTask(
+  import.meta.url,
+  'finishBlock',
+  async (visit: Visit & { input: Input | BlockState; context?: Parcel; preview: boolean }): Promise<Yield> => {
+    const { problem, input } = visit;
+    const out: Yield = { tiles: {}, masked: false };
+    const finish = (from: BlockPixels | BlockState): void => {
+      const { w1, w2 } = new Block(problem, visit.block).finish(from, visit.context);
+      emit(visit, out, 'w1', w1);
+      emit(visit, out, 'w2', w2);
+      if (visit.preview) out.preview = previewCells(problem.image, problem.connectivity, w2);
+    };
+    if ('supply' in input) await withPixels(visit, input, out, finish);
+    else finish(input);
+    return out;
+  },
+);

@@ -1,0 +1,20 @@
+import type { CutJob } from '../cut/request.js';
+import type { GradientStage } from '../gradient/stage.js';
+import type { WorkContext } from '../pool/context.js';
+import type { Connectivity } from '../raster/grid.js';
+import type { MapOptions } from '../result/meta.js';
+
+/** What to make of each image. */
+export interface ImageOptions extends Omit<MapOptions, 'connectivity'> {
+  /** By default 4 for a plane and 6 for a volume. */
+  connectivity?: Connectivity;
+  cuts: CutJob[];
+}
+
+/** How to go about it. None of this changes a result. */
+export interface ImageContext extends WorkContext {
+  tile?: number;
+  /** Computes the gradients in place of the workers. */
+  stage?: GradientStage;
+  onProgress?: (fraction: number) => void;
+}

@@ -1,0 +1,145 @@
+// Decides, from the headers alone, how an image is divided and whether it is held in memory or streamed.
+import { cutBytes } from '../cut/request.js';
+import { footprintOf } from '../engine/footprint.js';
+import { divideImage, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
+import { InputError } from '../errors.js';
+import { hierarchyBytes } from '../hierarchy/names.js';
+import { formatBytes, idleMemory, MIB } from '../pool/memory.js';
+import { preparedImage } from '../prepare/prepare.js';
+import { pixelCount, type Shape } from '../raster/box.js';
+import { DIRECTIONS, defaultConnectivity, levelTypeOf } from '../raster/grid.js';
+import { bytesPerSample } from '../raster/samples.js';
+import type { Source } from '../read/source.js';
+import { spillBytes } from '../read/spill.js';
+import { writeGrain } from '../write/layout.js';
+import type { ImageOptions } from './options.js';
+
+/** Up to this, a frame is one thread's work: a batch or a film then keeps every thread busy with less talk between them. */
+const SMALL_PIXELS = 2 ** 20;
+/** WebAssembly addresses 4 GiB, and a block reserves more than it touches. */
+const MAX_ARENA = 2 * 2 ** 30;
+/** For tiles that wait for their turn in a file. Past it they wait on disk. */
+const BACKLOG_BYTES = { least: 8 * MIB, most: 64 * MIB };
+/** The most maps that are written side by side: w1, w2, gradient, range and mask. */
+const WRITERS = 5;
+const PREVIEW_BYTES = 24 * MIB;
+/** Reading blocks straight from a file decodes the tiles around them too. Past this factor, a copy is cheaper. */
+const MAX_REREADING = 2.3;
+const PIECE_PIXELS = 2 ** 21;
+
+export interface Plan {
+  problem: Problem;
+  blocks: RegionTree;
+  /** Whether the whole image is one task. */
+  small: boolean;
+  /** How many frames are worked on at once. */
+  frameLanes: number;
+  /** The unit in which a frame is decoded ahead of its blocks; absent when blocks cost nothing extra to read. */
+  piece?: Shape;
+  /** Whether streaming has to go through a copy of the source with random access. */
+  spills: boolean;
+  /** The threads that can be busy with this image, and the arena of each. */
+  threads: number;
+  arena: number;
+  /** What the blocks of a frame may keep between their passes, when in memory. */
+  stateBytes: number;
+  backlogBytes: { least: number; most: number };
+  /** Bytes beyond the idle process: streamed, and in memory. */
+  least: number;
+  inMemory: number;
+}
+
+/** Whole grains, about PIECE_PIXELS of them, in rows as long as can be. */
+function pieceOf(source: Source): Shape {
+  const piece = { ...source.grain };
+  for (const side of ['width', 'height', 'depth'] as const)
+    piece[side] = Math.min(source[side], piece[side] * Math.max(1, Math.floor(PIECE_PIXELS / pixelCount(piece))));
+  return piece;
+}
+
+/** How many times each pixel is decoded when every block is read by itself. */
+function rereading(blocks: RegionTree, { grain }: Source): number {
+  const covered = (start: number, length: number, step: number): number =>
+    (Math.ceil((start + length) / step) - Math.floor(start / step)) * step;
+  const decoded = ({ box }: RegionTree): number =>
+    covered(box.x, box.width, grain.width) *
+    covered(box.y, box.height, grain.height) *
+    covered(box.z, box.depth, grain.depth);
+  return leavesOf(blocks).reduce((sum, block) => sum + decoded(block), 0) / decoded(blocks);
+}
+
+export function planImage(source: Source, options: ImageOptions, poolThreads: number, tile?: number): Plan {
+  const { width, height, depth, frames } = source;
+  const image = { width, height, depth };
+  const pixels = pixelCount(image);
+  const { type, bands } = preparedImage(source, options);
+  const connectivity = options.connectivity ?? defaultConnectivity(image);
+  const problem = { image, type, bands, connectivity, metric: options.metric, tile };
+
+  const small = pixels * frames * Math.ceil(bands / 4) <= SMALL_PIXELS;
+  const threads = small ? 1 : poolThreads;
+  const frameLanes = pixels <= SMALL_PIXELS && !small ? Math.min(frames, threads + 1) : 1;
+  const blocks = divideImage(problem, frameLanes > 1 ? 1 : threads, writeGrain(image));
+  const { arena, state, parcels, blockPixels } = footprintOf(blocks, problem);
+  if (arena > MAX_ARENA)
+    throw new InputError(
+      `${source.path}: one step of this image needs ${formatBytes(arena)}, and a thread can address ${formatBytes(MAX_ARENA)}; choose fewer --bands, or split the image`,
+    );
+
+  const pixelBytes = bands * bytesPerSample(type) + Number(source.maskable);
+  // A prepared window lives beside the one that it was made from, and smoothing holds sums in doubles.
+  const readBytes = pixelBytes + source.bands * bytesPerSample(source.type) + (options.smooth ? 32 : 0);
+  const mapBytes = DIRECTIONS[connectivity].length * bytesPerSample(levelTypeOf(type, bands, options.metric));
+  const working =
+    threads * arena + (threads + 1) * blockPixels * (readBytes + 3 * mapBytes) + Math.min(PREVIEW_BYTES, 6 * pixels);
+  const writers = Math.min(WRITERS, options.emit.length + 1);
+  const backlog = (bytes: number): number => Math.min(bytes, pixels * frames * mapBytes);
+  const backlogBytes = { least: backlog(BACKLOG_BYTES.least), most: backlog(BACKLOG_BYTES.most) };
+
+  const rereads = rereading(blocks, source);
+  const spills = rereads > MAX_REREADING;
+  const piece = rereads > 1.1 ? pieceOf(source) : undefined;
+  const decoders = piece ? Math.min(threads, frameLanes * Math.ceil(pixels / pixelCount(piece))) : threads;
+  const decoding = decoders * (source.decodeBytes + (piece ? pixelCount(piece) * readBytes : 0));
+  const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + (blocks.halves ? state + parcels : 0));
+
+  const described = { ...image, frames, type, bands };
+  const afterwards = Math.max(
+    hierarchyBytes(described, { ...options, connectivity }),
+    ...options.cuts.map((job) => cutBytes(described, connectivity, job)),
+  );
+  const inMemory = Math.ceil(working + writers * backlogBytes.most + decoding + held + afterwards);
+  const reading = spills ? spillBytes(source, threads) : threads * source.decodeBytes;
+  const least = Math.min(inMemory, Math.ceil(working + writers * backlogBytes.least + reading + afterwards));
+  return {
+    problem,
+    blocks,
+    small,
+    frameLanes,
+    piece,
+    spills,
+    threads,
+    arena,
+    stateBytes: state,
+    backlogBytes,
+    least,
+    inMemory,
+  };
+}
+
+/** The bytes that an image needs beyond `idleMemory`: the least, when it streams, and those to hold it in memory. */
+export function memoryNeeds(
+  source: Source,
+  options: ImageOptions,
+  threads: number,
+): { least: number; inMemory: number } {
+  const { least, inMemory } = planImage(source, options, threads);
+  return { least, inMemory };
+}
+
+export function tooLittleMemory({ path }: Source, bytes: number, threads: number): InputError {
+  const fewer = threads > 1 ? ', or use fewer --threads' : '';
+  return new InputError(
+    `${path}: needs --memory ${formatBytes(idleMemory(threads) + bytes)} or more; raise it${fewer}`,
+  );
+}

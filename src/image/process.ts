@@ -1,0 +1,95 @@
+// One source to one result folder.
+import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { mapsCut } from '../cut/request.js';
+import { mapsNeeded } from '../hierarchy/names.js';
+import { defineTask, inlineRunner } from '../pool/task.js';
+import type { Source } from '../read/source.js';
+import { FORMAT_VERSION, type Meta } from '../result/meta.js';
+import { writeMaps } from './maps.js';
+import type { ImageContext, ImageOptions } from './options.js';
+import { type Plan, planImage, tooLittleMemory } from './plan.js';
+
+interface Order {
+  source: Source;
+  folder: string;
+  options: ImageOptions;
+  plan: Plan;
+}
+
+function describe({ source, options: { cuts: _, ...options }, plan }: Order, context: ImageContext): Meta {
+  const { image, type, bands, connectivity } = plan.problem;
+  const { size, mtime } = statSync(source.path);
+  return {
+    formatVersion: FORMAT_VERSION,
+    source: { path: resolve(source.path), format: source.format, bytes: size, modified: mtime.toISOString() },
+    image: { ...image, frames: source.frames, bands, type },
+    georeference: source.georeference,
+    spacing: source.spacing,
+    options: { ...options, connectivity },
+    maps: {},
+    files: {},
+    warnings: [...source.warnings],
+    execution: {
+      backend: 'cpu',
+      blocks: { cpu: 0, gpu: 0 },
+      threads: context.runner.threads,
+      streamed: context.memory < plan.inMemory,
+      timings: {},
+    },
+  };
+}
+
+async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
+  const { source, folder, options, plan } = order;
+  const meta = describe(order, context);
+  const result = { folder, meta };
+  const start = performance.now();
+  const secondsSince = (time: number): number => Math.round(performance.now() - time) / 1000;
+  async function timed(name: string, step: () => Promise<unknown>): Promise<void> {
+    const stepStart = performance.now();
+    await step();
+    meta.execution.timings[name] = secondsSince(stepStart);
+  }
+
+  // Maps that only a hierarchy or a cut reads are written like the rest, and removed at the end.
+  const emit = [...new Set([...options.emit, ...options.cuts.flatMap(mapsCut)])];
+  const wanted = [...emit, ...mapsNeeded({ ...options, emit })];
+  await timed('maps', () => writeMaps(source, result, wanted, plan, context));
+
+  for (const [name, { file }] of Object.entries(meta.maps)) {
+    if (name === 'mask' || options.emit.includes(name)) continue;
+    rmSync(join(folder, file));
+    delete meta.maps[name];
+  }
+  for (const file of readdirSync(folder).sort()) meta.files[file] = statSync(join(folder, file)).size;
+  meta.execution.timings.total = secondsSince(start);
+  writeFileSync(join(folder, 'meta.json'), `${JSON.stringify(meta, null, 2)}\n`);
+  return meta;
+}
+
+export const processSmallImage = defineTask(
+  import.meta.url,
+  'processSmallImage',
+  ({ memory, scratch, ...order }: Order & Pick<ImageContext, 'memory' | 'scratch'>): Promise<Meta> =>
+    writeResult(order, { runner: inlineRunner, memory, scratch }),
+);
+
+/** Fills an empty folder with the source's result, meta.json last, within `context.memory`. */
+export async function processImage(
+  source: Source,
+  folder: string,
+  options: ImageOptions,
+  context: ImageContext,
+): Promise<Meta> {
+  const { runner, memory, scratch, stage } = context;
+  const plan = planImage(source, options, runner.threads, context.tile);
+  if (memory < plan.least) throw tooLittleMemory(source, plan.least, runner.threads);
+  const order = { source, folder, options, plan };
+  const meta = await (plan.small && !stage
+    ? runner.run(processSmallImage, { ...order, memory, scratch })
+    : writeResult(order, context));
+  for (const warning of meta.warnings) context.onWarning?.(warning);
+  context.onProgress?.(1);
+  return meta;
+}
