@@ -3,7 +3,7 @@ import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../me
 import { edgeCount, sortedCandidates } from './candidates';
 import { ANCHOR_BYTES, endOf, NODE_BYTES, nodesOf, placeMerges, placeRoots, publishAnchors } from './dendrogram';
 import { eventBytes } from './events';
-import { type Box, boxOf, pixelCount, REGION_BYTES } from './grid';
+import { Box, boxOf, pixelCount, REGION_BYTES } from './grid';
 import { spanningForest } from './kruskal';
 import { answerTile } from './queries';
 import { measureMerges, reportToBorder, VERTEX } from './ranges';

@@ -4,7 +4,7 @@ import { get, reserve, reserveArray, set } from '../memory';
 import { absorb, componentExtent, componentSize, findRoot, plantComponents } from './components';
 import { NODE_BYTES, nodeLevel, setNode } from './dendrogram';
 import { extentOf, firstVertex, rangeOf, secondVertex, widen } from './events';
-import type { Level } from './level';
+import { Level } from './level';
 import { buildTable, leastBetween, rowLength, tableLength } from './range-minimum';
 import { itemAt, levelOf, payloadOf } from './sort';
 import { timeline, timelineLength } from './timeline';

@@ -5,9 +5,9 @@
 //     · ──d── ·      edge with the cycles on both its sides vectorises, and drops a third of the edges of a plane.
 import { at } from '../memory';
 import { frame, valid } from './gradient';
-import { type Box, directions, flagEdges, gather, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
+import { Box, directions, flagEdges, gather, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
 import { bitsOf, fillLanes, getLanes, highest, LANES, setLanes } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 import { ITEM_BYTES, keyAt, setItem, sortItems } from './sort';
 import { pair, TILE } from './tile';
 

@@ -9,7 +9,7 @@
 //     │ node count: u32 │ position of each pixel: u16 │ gap after each position: u16 │ level, range of each node │
 import { at, get, set } from '../memory';
 import { MERGE_LEVEL, MERGE_OFFSET, MERGE_ROOTS, ON_BORDER, PARENT, SIZE } from './kruskal';
-import type { Level } from './level';
+import { Level } from './level';
 import { MERGE_RANGE, VERTEX } from './ranges';
 import { firstOf, secondOf, TILE } from './tile';
 

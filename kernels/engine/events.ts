@@ -5,7 +5,7 @@
 //                               └──────────────── extent ─────────────────────┘
 import { at, get, set } from '../memory';
 import { greater, highest, lesser, lowest } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 import { bands, distance } from './norm';
 
 export function extentBytes(): usize {

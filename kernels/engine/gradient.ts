@@ -1,8 +1,8 @@
 // The pixels of one block, and the stage that a GPU can take over: gradients and per-pixel ranges.
 import { at, get, reserve, reserveArray, set } from '../memory';
-import { type Box, clearLeavingEdges, directions, flagEdges, pixelCount, stepIn } from './grid';
+import { Box, clearLeavingEdges, directions, flagEdges, pixelCount, stepIn } from './grid';
 import { fillLanes, getLanes, highest, LANES, maxLanes, minLanes, setLanes } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 import { bands, distanceLanes } from './norm';
 
 /** The box that the arrays below cover. */

@@ -1,7 +1,7 @@
 // Boxes and directions. Both are records of i32 that the caller writes into memory.
 import { at, get, set } from '../memory';
 import { fillLanes, getLanes, LANES, setLanes } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 
 /** A box in image coordinates. Never constructed: it names the fields of a record. */
 export class Box {

@@ -1,7 +1,7 @@
 // Kruskal's algorithm on one tile. Border pixels win every union, so a component touches the border exactly when its
 // root is on it.
 import { at, get, set } from '../memory';
-import type { Level } from './level';
+import { Level } from './level';
 import { ITEM_BYTES, itemAt, levelOf, payloadOf } from './sort';
 import { firstOf, pair, secondOf, TILE } from './tile';
 

@@ -1,6 +1,6 @@
 // Levels, one at a time and a vector at a time.
 import { at } from '../memory';
-import type { Level } from './level';
+import { Level } from './level';
 
 export const LANES: u32 = 16 / sizeof<Level>();
 

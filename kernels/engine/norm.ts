@@ -1,6 +1,6 @@
 // The distance between two multi-band values. Gradients and ranges are both this one function.
 import { firstLane, maxLanes, minLanes } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 
 const LINF = 0;
 const L2 = 2;

@@ -2,9 +2,9 @@
 import { at, get, set } from '../memory';
 import { borderNodes, meetingOf } from './border-tree';
 import { gapsOf, nodeCount, nodeLevel, nodeRange, nodesOf, positionsOf } from './dendrogram';
-import { type Box, boxOf, coreOf, directions, dx, dy, dz, indexIn, pixelCount, stepIn } from './grid';
+import { Box, boxOf, coreOf, directions, dx, dy, dz, indexIn, pixelCount, stepIn } from './grid';
 import { greater } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 import { buildTable, leastBetween, rowLength } from './range-minimum';
 import { TILE } from './tile';
 import { borderLength } from './vertices';

@@ -2,10 +2,10 @@
 import { at, get, reserveArray, set } from '../memory';
 import { eventBytes, extentOf, setEvent, setExtent } from './events';
 import { frame, samples } from './gradient';
-import { type Box, gather, pixelCount } from './grid';
+import { Box, gather, pixelCount } from './grid';
 import { MERGE_LEVEL, MERGE_OFFSET, MERGE_ROOTS, ON_BORDER, SIZE } from './kruskal';
 import { greater, LANES, lesser, setLanes } from './lanes';
-import type { Level } from './level';
+import { Level } from './level';
 import { bands, distanceLanes } from './norm';
 import { firstOf, pair, secondOf, TILE } from './tile';
 

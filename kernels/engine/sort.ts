@@ -1,6 +1,6 @@
 // A stable radix sort of (level, payload) items. Levels are never negative, so floats sort as their bit patterns.
 import { get, set } from '../memory';
-import type { Level } from './level';
+import { Level } from './level';
 
 export const ITEM_BYTES: usize = sizeof<Level>() === 8 ? 16 : 8;
 const MAX_DIGIT_BITS: u32 = 12;
