@@ -2,13 +2,23 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../built.js';
 import { InputError, messageOf, UsageError } from '../errors.js';
+import { job } from './commands/job.js';
+import { run } from './commands/run.js';
+import { schedule } from './commands/schedule.js';
+import { status } from './commands/status.js';
+import { worker } from './commands/worker.js';
 import { type Command, dispatch } from './parse.js';
 
 /** In the order of `--help`. */
 const COMMANDS: Command[] = [
   // Computing
+  run,
   // Using a result
   // Unattended jobs
+  job,
+  schedule,
+  worker,
+  status,
   // This machine
 ];
 
@@ -29,6 +39,7 @@ try {
   const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8'));
   await dispatch(process.argv.slice(2), COMMANDS, version);
 } catch (error) {
-  process.stderr.write(`ultrashed: ${describe(error)}\n`);
+  // A Redis URL in the wrong place is quoted back like any other argument, but never its password.
+  process.stderr.write(`ultrashed: ${describe(error).replace(/(rediss?:\/+)\S*@/gi, '$1***@')}\n`);
   process.exitCode = error instanceof UsageError ? 2 : 1;
 }

@@ -5,7 +5,7 @@ import { suggestion } from '../job/suggest.js';
 // biome-ignore lint/suspicious/noExplicitAny: each command has arguments of its own
 export type Command = CommandModule<any, any>;
 
-/** What yargs knows of the flags of the command being parsed; its type declarations leave this out. */
+/** What yargs knows of the flags of the command being parsed. */
 interface Declared {
   key: Record<string, boolean>;
   array: string[];
@@ -13,7 +13,12 @@ interface Declared {
   alias: Record<string, string[]>;
 }
 
-const declaredIn = (parser: Argv): Declared => (parser as unknown as { getOptions(): Declared }).getOptions();
+/** The type declarations of yargs leave these out. */
+type Parser = Argv & { getOptions(): Declared; usageConfiguration(settings: object): void };
+
+/** What other tools call our flags, where the nearest spelling would be the wrong hint. */
+const SYNONYMS = new Map(Object.entries({ output: 'out', jobs: 'threads', workers: 'threads', overwrite: 'force' }));
+
 const nameOf = ({ command }: Command): string => [command].flat().join().split(/[ ,]/)[0];
 const flag = (name: string): string => (name.length > 1 ? `--${name}` : `-${name}`);
 const kebab = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
@@ -24,7 +29,7 @@ function checkFlags(given: Record<string, unknown>, { key, array, number, alias 
   for (const [name, value] of Object.entries(given)) {
     if (['_', '$0', '--'].includes(name)) continue;
     if (!known.some((other) => kebab(other) === kebab(name)))
-      throw new UsageError(`unknown flag ${flag(name)}${suggestion(name, known, flag)}`);
+      throw new UsageError(`unknown flag ${flag(name)}${suggestion(SYNONYMS.get(name) ?? name, known, flag)}`);
     if (number.includes(name) && Number.isNaN(value)) throw new UsageError(`${flag(name)} must be a number`);
     if (name in key && Array.isArray(value) && !array.includes(name))
       throw new UsageError(`${flag(name)} is given ${value.length} times, but takes one value`);
@@ -41,6 +46,7 @@ export async function dispatch(args: string[], commands: Command[], version: str
     );
 
   const parser = yargs(first === 'help' ? [...args.slice(1), '--help'] : args);
+  (parser as Parser).usageConfiguration({ 'hide-types': true });
   parser
     .scriptName('ultrashed')
     .usage('$0 <command>\n\nExact hierarchies of segmentations for large images and image stacks.')
@@ -52,7 +58,10 @@ export async function dispatch(args: string[], commands: Command[], version: str
     .version(version)
     .alias('help', 'h')
     .wrap(Math.min(120, process.stdout.columns || 100))
-    .middleware((given) => void (given.help || given.version || checkFlags(given, declaredIn(parser))), true)
+    .middleware(
+      (given) => void (given.help || given.version || checkFlags(given, (parser as Parser).getOptions())),
+      true,
+    )
     .strict()
     .demandCommand(1, 'name a command')
     .exitProcess(false)

@@ -1,0 +1,106 @@
+import { existsSync, mkdirSync, unlinkSync, writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { InputError, UsageError } from '../errors.js';
+import { selectStage, stageBytes } from '../gpu/select.js';
+import { memoryNeeds } from '../image/plan.js';
+import { processImage } from '../image/process.js';
+import type { MACHINE, Values } from '../job/settings.js';
+import { defaultMemory, formatBytes, idleMemory, MIB } from '../pool/memory.js';
+import { createPool } from '../pool/pool.js';
+import { openSource } from '../read/open.js';
+import { createAdmission, SMALL_IMAGES_PER_PLACE } from './admission.js';
+import { publish } from './publish.js';
+import type { ImageReport } from './report.js';
+import { META_FILE } from './stored.js';
+import { type ImageTask, reportOf } from './task.js';
+import type { Workspace } from './workspace.js';
+
+export interface ImageWatcher {
+  signal: AbortSignal;
+  onProgress(fraction: number, pixels: number): void;
+}
+
+/** This machine's threads, device and memory, shared by all the images of a batch or of a worker. */
+export interface Machine {
+  threads: number;
+  /** How many images to offer at once; they start as memory allows. */
+  lanes: number;
+  /** Computes and publishes one result. When it throws, the image has left nothing behind. */
+  process(task: ImageTask, workspace: Workspace, watcher: ImageWatcher): Promise<ImageReport>;
+  close(): Promise<void>;
+}
+
+/** What the smallest image needs. */
+const LEAST_BUDGET = 16 * MIB;
+
+/** Idle threads may take up to half of the memory. */
+function defaultThreads(memory: number): number {
+  let threads = availableParallelism();
+  while (threads > 1 && idleMemory(threads) > memory / 2) threads--;
+  return threads;
+}
+
+/** `reserved` is what the caller itself holds, such as the list of images. */
+export async function openMachine(
+  settings: Values<typeof MACHINE>,
+  reserved: number,
+  onNote: (message: string) => void,
+): Promise<Machine> {
+  const { memory = defaultMemory(), backend = 'auto', tile } = settings;
+  const threads = settings.threads ?? defaultThreads(memory - reserved);
+  const stage = await selectStage(backend, { threads, memory, onNote });
+  const overhead = idleMemory(threads) + stageBytes(stage) + reserved;
+  const budget = memory - overhead;
+  const shortfall = (bytes: number): string =>
+    `needs --memory ${formatBytes(overhead + bytes)}${threads > 1 ? ` with ${threads} threads (less with fewer)` : ''}` +
+    `, but has ${formatBytes(memory)}`;
+  if (budget < LEAST_BUDGET) {
+    await stage?.close();
+    throw new UsageError(`even the smallest image ${shortfall(LEAST_BUDGET)}`);
+  }
+
+  const runner = createPool(threads);
+  // One image more than there are threads fills the gaps while another is in a step that one thread does alone.
+  const places = threads + 1;
+  const admit = createAdmission(budget, places);
+
+  return {
+    threads,
+    lanes: places * SMALL_IMAGES_PER_PLACE,
+    async process(task, workspace, { signal, onProgress }) {
+      const source = await openSource(task.source, task.options);
+      const { least, inMemory } = memoryNeeds(source, task.options, threads);
+      if (Math.min(least, inMemory) > budget) throw new InputError(shortfall(Math.min(least, inMemory)));
+      const pixels = source.width * source.height * source.depth * source.frames;
+      const granted = Math.min(inMemory, budget);
+      const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
+      const release = await admit(granted);
+      try {
+        signal.throwIfAborted();
+        mkdirSync(staged);
+        const context = { runner, memory: granted, scratch, signal, tile, stage };
+        const meta = await processImage(source, staged, task.options, {
+          ...context,
+          onProgress: (fraction) => onProgress(fraction, pixels),
+        });
+        // Writing over the file would make ext4 flush it to disk.
+        unlinkSync(join(staged, META_FILE));
+        writeFileSync(
+          join(staged, META_FILE),
+          `${JSON.stringify({ ...meta, fingerprint: task.fingerprint }, null, 2)}\n`,
+        );
+        await publish(staged, workspace.output, task.result);
+        return reportOf(task, 'done', meta);
+      } finally {
+        release();
+        for (const folder of [staged, scratch])
+          if (existsSync(folder)) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+      }
+    },
+    async close() {
+      await Promise.all([runner.close(), stage?.close()]);
+    },
+  };
+}

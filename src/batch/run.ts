@@ -1,0 +1,98 @@
+import type { Job } from '../job/job.js';
+import { forEachLimited } from '../pool/task.js';
+import type { Input } from './discover.js';
+import { failedReport, isDiskFault, unwritable } from './faults.js';
+import { findDataset, jobKey, planJob } from './plan.js';
+import { createReport, recordRun } from './record.js';
+import type { ImageReport, Report } from './report.js';
+import type { ImageTask } from './task.js';
+import { inWorkspace, type Workspace } from './workspace.js';
+
+/** Follows a run. */
+export interface Watcher {
+  signal: AbortSignal;
+  onNote(message: string): void;
+  /** The images that will be computed, each with a measure of its share of the work. */
+  onStart(tasks: (Input & { bytes: number })[]): void;
+  onProgress(result: string, fraction: number, pixels: number): void;
+  /** An image has been computed, or has failed. */
+  onImage(image: ImageReport): void;
+}
+
+/** What the run holds for each image: its task, its line of the report, and their text at the end. */
+const BYTES_PER_INPUT = 4096;
+/** After a stop, how long images in flight get to close their files. */
+const GRACE_MS = 1500;
+
+/** Adds each outcome to `images`. Throws only what would fail every further image too. */
+async function computeAll(
+  job: Job,
+  tasks: ImageTask[],
+  images: ImageReport[],
+  workspace: Workspace,
+  watcher: Watcher,
+): Promise<void> {
+  const { signal } = watcher;
+  const { openMachine } = await import('./machine.js');
+  const machine = await openMachine(job.options, (tasks.length + images.length) * BYTES_PER_INPUT, watcher.onNote);
+  watcher.onStart(tasks);
+
+  const work = forEachLimited(tasks, machine.lanes, async (task) => {
+    if (signal.aborted) return;
+    const begun = performance.now();
+    const onProgress = (fraction: number, pixels: number): void => watcher.onProgress(task.result, fraction, pixels);
+    let image: ImageReport;
+    try {
+      image = await machine.process(task, workspace, { signal, onProgress });
+    } catch (error) {
+      if (signal.aborted) return;
+      if (isDiskFault(error)) throw unwritable(job.output, error);
+      image = { ...failedReport(task, error), seconds: Math.round(performance.now() - begun) / 1000 };
+    }
+    images.push(image);
+    watcher.onImage(image);
+  });
+
+  await new Promise<void>((resolve, reject) => {
+    const stop = (): void => {
+      machine.close().catch(() => {});
+      setTimeout(resolve, GRACE_MS).unref();
+    };
+    signal.addEventListener('abort', stop);
+    work
+      .finally(() => {
+        signal.removeEventListener('abort', stop);
+        return signal.aborted || machine.close();
+      })
+      .then(resolve, reject);
+  });
+}
+
+/** Brings the output folder up to date with the inputs. After a stop it gives the report of what was done so far. */
+export async function runJob(job: Job, watcher: Watcher, { mayBeEmpty = false } = {}): Promise<Report> {
+  const started = Date.now();
+  const { inputs, notes } = await findDataset(job, { mayBeEmpty });
+  if (!mayBeEmpty) notes.forEach(watcher.onNote);
+  return inWorkspace(job.output, jobKey(job), async (workspace) => {
+    await workspace.waitForTurn(
+      (pid) => watcher.onNote(`waiting for process ${pid}, which runs the same job`),
+      watcher.signal,
+    );
+    const { tasks, settled: images, changing } = await planJob(job, inputs, watcher.signal);
+    for (const { source } of changing) watcher.onNote(`${source} is still changing, and waits for the next run`);
+    for (const image of images) if (image.status === 'failed') watcher.onImage(image);
+
+    const finish = async (): Promise<Report> => {
+      const report = createReport(started, images, inputs.length - images.length);
+      await recordRun(report, job.options.shard, workspace, watcher.onNote);
+      return report;
+    };
+    try {
+      if (tasks.length > 0 && !watcher.signal.aborted) await computeAll(job, tasks, images, workspace, watcher);
+    } catch (error) {
+      if (isDiskFault(error)) await finish().catch(() => {});
+      throw error;
+    }
+    return finish();
+  });
+}

@@ -1,0 +1,36 @@
+import { readFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { type Connectivity, defaultConnectivity } from '../raster/grid.js';
+import { FORMAT_VERSION, type Meta } from '../result/meta.js';
+
+export const META_FILE = 'meta.json';
+
+/** The meta.json in a folder, if it is one of ours, of any format version. */
+export function storedMeta(folder: string): Meta | undefined {
+  try {
+    const meta = JSON.parse(readFileSync(join(folder, META_FILE), 'utf8'));
+    return meta.formatVersion && meta.source && meta.files instanceof Object ? meta : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * The meta.json of a result that has this fingerprint and is undamaged. meta.json is written last, so a file that is
+ * newer has been changed since; one of another size was cut short, as by a power failure.
+ */
+export function currentMeta(folder: string, fingerprint: string, connectivity?: Connectivity): Meta | undefined {
+  try {
+    const written = statSync(join(folder, META_FILE), { throwIfNoEntry: false });
+    const meta = written && storedMeta(folder);
+    if (!written || meta?.formatVersion !== FORMAT_VERSION || meta.fingerprint !== fingerprint) return undefined;
+    const whole = Object.entries(meta.files).every(([name, bytes]) => {
+      const { size, mtimeMs } = statSync(join(folder, name));
+      return size === bytes && mtimeMs <= written.mtimeMs;
+    });
+    const connected = meta.options.connectivity === (connectivity ?? defaultConnectivity(meta.image));
+    return whole && connected && meta.execution.timings ? meta : undefined;
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,111 @@
+import { readdirSync, statSync } from 'node:fs';
+import { basename, dirname, join, parse } from 'node:path';
+import { InputError } from '../errors.js';
+import type { ImageOptions } from '../image/options.js';
+import { cutJobOf, type Job } from '../job/job.js';
+import { DEFAULT_EMIT, WRITING } from '../job/settings.js';
+import { pixelCount } from '../raster/box.js';
+import { isLitter, looksLikeImage } from '../read/litter.js';
+import type { Meta } from '../result/meta.js';
+import { type Input, statOrCause } from './discover.js';
+import { digest } from './paths.js';
+import type { ImageReport } from './report.js';
+import { currentMeta } from './stored.js';
+
+/** One image with all that decides its result. */
+export interface ImageTask extends Input {
+  options: ImageOptions;
+  /** Every file that it reads: the image or its slices, weights and markers. */
+  files: string[];
+  /** Changes when one of those files or an option does. */
+  fingerprint: string;
+  bytes: number;
+  /** When one of the files last changed, in ms since 1970. */
+  changed: number;
+}
+
+const imagesIn = (folder: string): string[] =>
+  readdirSync(folder)
+    .filter((name) => looksLikeImage(name) && !isLitter(name))
+    .sort();
+
+/** Finds an image's own weights or markers: the given file, or the one of the image's name in the given folder. */
+function createPairing(): (given: string, input: Input) => string {
+  const listings = new Map<string, Map<string, string[]>>();
+  function byStem(folder: string): Map<string, string[]> {
+    const stems = listings.get(folder) ?? new Map<string, string[]>();
+    if (!listings.has(folder) && typeof statOrCause(folder) !== 'string')
+      for (const name of imagesIn(folder)) stems.set(parse(name).name, [...(stems.get(parse(name).name) ?? []), name]);
+    listings.set(folder, stems);
+    return stems;
+  }
+  return (given, { result }) => {
+    if (!statSync(given, { throwIfNoEntry: false })?.isDirectory()) return given;
+    const same = join(given, result);
+    if (typeof statOrCause(same) !== 'string') return same;
+    const stem = looksLikeImage(basename(same)) ? parse(same).name : basename(same);
+    const names = byStem(dirname(same)).get(stem) ?? [];
+    if (names.length === 1) return join(dirname(same), names[0]);
+    const found = names.length === 0 ? `no image named ${stem}.*` : `both ${names.join(' and ')}`;
+    throw new InputError(`${dirname(same)} has ${found}; it needs exactly one file for each image`);
+  };
+}
+
+/** Gives the function that makes the task of an input from the files as they now are, or throws InputError. */
+export function taskMaker({ options: given, cuts }: Pick<Job, 'options' | 'cuts'>): (input: Input) => ImageTask {
+  const pair = createPairing();
+  const { bands, stack = 'auto', nodata, connectivity, metric = 'linf', colour, weights } = given;
+  const { emit: asked = DEFAULT_EMIT, format = 'tiff', compression = 'deflate' } = given;
+  const emit = WRITING.emit.rule.words?.filter((name) => asked.includes(name)) ?? asked;
+  const shared = { emit, format, compression, metric, bands, stack, nodata, colour, smooth: given.smooth || undefined };
+
+  return (input) => {
+    if (input.problem) throw new InputError(input.problem);
+    const paired = {
+      weights: weights && pair(weights, input),
+      cuts: cuts.map((cut) => cutJobOf(cut.markers ? { ...cut, markers: pair(cut.markers, input) } : cut)),
+    };
+    const stamps: [path: string, bytes: number, modified: number][] = [];
+    let changed = 0;
+    function stamp(path: string, isSlice = false): void {
+      const stats = statOrCause(path);
+      if (typeof stats === 'string') throw new InputError(`${path}: ${stats}`);
+      if (stats.isDirectory()) for (const name of isSlice ? [] : imagesIn(path)) stamp(join(path, name), true);
+      else if (!stats.isFile()) throw new InputError(`${path}: it is a pipe or a device; save the image to a file`);
+      else {
+        stamps.push([path, stats.size, stats.mtimeMs]);
+        changed = Math.max(changed, stats.mtimeMs, stats.ctimeMs);
+      }
+    }
+    for (const path of [input.source, paired.weights, ...paired.cuts.map(({ markers }) => markers)])
+      if (path) stamp(path);
+    return {
+      ...input,
+      options: { ...shared, ...paired, connectivity },
+      files: stamps.map(([path]) => path),
+      // Connectivity is compared apart, since its default depends on the image.
+      fingerprint: digest([shared, paired, stamps]),
+      bytes: stamps.reduce((sum, [, bytes]) => sum + bytes, 0),
+      changed,
+    };
+  };
+}
+
+export function reportOf({ source, result }: Input, status: 'done' | 'skipped', meta: Meta): ImageReport {
+  const { image, execution, warnings } = meta;
+  const pixels = pixelCount(image) * image.frames;
+  return {
+    source,
+    result,
+    status,
+    seconds: execution.timings.total,
+    pixels,
+    warnings: warnings?.length ? warnings : undefined,
+  };
+}
+
+/** The report of a task whose result is up to date. */
+export function skippedReport(task: ImageTask, output: string): ImageReport | undefined {
+  const meta = currentMeta(join(output, task.result), task.fingerprint, task.options.connectivity);
+  return meta && reportOf(task, 'skipped', meta);
+}

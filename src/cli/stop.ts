@@ -1,0 +1,22 @@
+import { setMaxListeners } from 'node:events';
+import { constants } from 'node:os';
+
+/** The longest that cleaning up may take; a decoder inside a library cannot be interrupted. */
+const DEADLINE_MS = 4000;
+
+/**
+ * Aborts at Ctrl-C or SIGTERM, with the exit status that a shell would report as the reason. A second signal, or the
+ * deadline, ends the process at once.
+ */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  setMaxListeners(0, controller.signal);
+  const names = ['SIGINT', 'SIGTERM'] as const;
+  function stop(name: (typeof names)[number]): void {
+    for (const other of names) process.off(other, stop);
+    setTimeout(() => process.kill(process.pid, name), DEADLINE_MS).unref();
+    controller.abort(128 + constants.signals[name]);
+  }
+  for (const name of names) process.on(name, stop);
+  return controller.signal;
+}
