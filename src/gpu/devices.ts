@@ -3,7 +3,7 @@ import { messageOf } from '../errors.js';
 import { mayHaveHardware } from './hardware.js';
 import { Link, type Route } from './link.js';
 import { missingPackages } from './packages.js';
-import type { Opened, Path } from './protocol.js';
+import type { Device, Opened, Path } from './protocol.js';
 
 /** Chromium and Chrome ship a software Vulkan driver, but do not register it. */
 const SWIFTSHADER_FOLDERS = [
@@ -83,3 +83,7 @@ export function explain(unavailable: Unavailable[]): string {
 /** What to do when the packages are there and no device is. */
 export const DRIVER_ADVICE =
   "Install the GPU's driver (on Linux its Vulkan driver and libvulkan1; Debian's chromium-common has a software one)";
+
+export function labelOf({ name, api, software }: Device): string {
+  return `${name} (${api}; ${software ? 'a software device, not a GPU' : 'hardware'})`;
+}

@@ -1,6 +1,6 @@
-import type { GradientRequest } from '../gradient/stage.js';
+import type { GradientRequest, Gradients } from '../gradient/stage.js';
 import { DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
-import { type LevelType, sampleTypeOf } from '../raster/samples.js';
+import { bytesOf, type Levels, type LevelType, sampleTypeOf } from '../raster/samples.js';
 
 /** Loops in GLSL need a bound, and llvmpipe silently leaves all loops after 65,535 turns; a band takes up to 36. */
 export const MOST_BANDS = 1024;
@@ -25,4 +25,10 @@ export function refusalOf(request: GradientRequest): string | undefined {
   if (type === 'f64') return 'the device has no f64';
   if (type === 'f32' && normOf(request) !== 'linf')
     return `${request.metric} of f32 bands needs f64, which the device lacks`;
+}
+
+/** Byte for byte, so that -0 and 0 differ. */
+export function sameGradients(a: Gradients, b: Gradients): boolean {
+  const bytes = (levels?: Levels): Uint8Array => bytesOf(levels ?? new Uint8Array());
+  return (['gradient', 'range'] as const).every((map) => Buffer.compare(bytes(a[map]), bytes(b[map])) === 0);
 }

@@ -1,6 +1,6 @@
 import { messageOf } from '../errors.js';
 import type { GradientRequest, GradientStage } from '../gradient/stage.js';
-import { Batcher } from './batcher.js';
+import { BATCH_BYTES, Batcher } from './batcher.js';
 import type { OpenDevice } from './devices.js';
 import { Link } from './link.js';
 import type { Outcome } from './protocol.js';
@@ -14,8 +14,21 @@ export interface StageOptions {
   onNote(message: string): void;
 }
 
-export function createStage({ device, limits, route, link: first }: OpenDevice, options: StageOptions): GradientStage {
-  let link = first;
+export interface DeviceStage extends GradientStage {
+  /** The memory that it takes, in this process and the device's together. */
+  bytes: number;
+}
+
+/** A batch is copied several times on its way there and back, and the copies linger until they are collected. */
+const BATCH_COPIES = 24;
+
+export function memoryOf({ idleBytes }: OpenDevice): number {
+  return idleBytes + BATCH_COPIES * BATCH_BYTES;
+}
+
+export function createStage(open: OpenDevice, options: StageOptions): DeviceStage {
+  const { device, limits, route } = open;
+  let { link } = open;
   let batcher: Batcher | undefined = new Batcher({ link, limits });
   let closed = false;
   const noted = new Set<string>();
@@ -43,6 +56,7 @@ export function createStage({ device, limits, route, link: first }: OpenDevice, 
 
   return {
     device,
+    bytes: memoryOf(open),
     async compute(request: GradientRequest): Promise<Outcome> {
       if (closed) throw new Error('the device was closed');
       const outcome = await attempt(request);
