@@ -2,6 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../built.js';
 import { InputError, messageOf, UsageError } from '../errors.js';
+import { bench } from './commands/bench.js';
+import { doctor } from './commands/doctor.js';
 import { job } from './commands/job.js';
 import { run } from './commands/run.js';
 import { schedule } from './commands/schedule.js';
@@ -20,6 +22,8 @@ const COMMANDS: Command[] = [
   worker,
   status,
   // This machine
+  bench,
+  doctor,
 ];
 
 /** Bad calls, bad input and the system's refusals get a line; anything else is our fault and gets its stack. */
