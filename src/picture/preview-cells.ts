@@ -1,29 +1,22 @@
 // From a window of W² to preview cells. A cell is a key: the logarithm of how strong its contours are, or 0 for none.
 import type { Shape } from '../raster/box.js';
+import { sampleTypeOf, viewSamples } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import { loadKernel } from '../wasm.js';
 
 interface Kernel {
-  addRow(row: number, peaks: number, sums: number, length: number): void;
-  halve(peaks: number, sums: number, length: number): void;
-  writeKeys(peaks: number, sums: number, keys: number, length: number): void;
-  firstFreeByte(): number;
+  memory: WebAssembly.Memory;
+  prepare(columns: number): number;
+  clear(): void;
+  addRow(levelBytes: number, float: boolean): void;
+  writeKeys(cells: number): void;
 }
 
 export interface Cells extends Shape {
   keys: Uint16Array;
 }
 
-let loaded: (Kernel & { memory: WebAssembly.Memory }) | undefined;
-
-/** Where the kernel's three arrays of `length` floats are. */
-function workspace(length: number): { kernel: NonNullable<typeof loaded>; row: number; peaks: number; sums: number } {
-  loaded ??= loadKernel<Kernel>('preview');
-  const row = loaded.firstFreeByte();
-  const missing = row + 12 * length - loaded.memory.buffer.byteLength;
-  if (missing > 0) loaded.memory.grow(Math.ceil(missing / 2 ** 16));
-  return { kernel: loaded, row, peaks: row + 4 * length, sums: row + 8 * length };
-}
+let kernel: Kernel | undefined;
 
 /**
  * A cell for each `side` × `side` pixels of a plane, where `side` is a power of two. It shows the geometric mean of the
@@ -32,21 +25,22 @@ function workspace(length: number): { kernel: NonNullable<typeof loaded>; row: n
  */
 export function reducedCells({ box, bands, data }: Window, side: number): Cells {
   const [width, height] = [Math.ceil(box.width / side), Math.ceil(box.height / side)];
-  const length = Math.ceil(width / 8) * 8 * side;
-  const { kernel, row, peaks, sums } = workspace(length);
-  const floats = new Float32Array(kernel.memory.buffer, row, 3 * length);
+  const type = sampleTypeOf(data);
+  const cells = Math.ceil(width / 4) * 4;
+  kernel ??= loadKernel<Kernel>('preview');
+  const row = kernel.prepare(cells * side);
+  const levels = viewSamples(type, kernel.memory.buffer, row, box.width);
   const rowKeys = new Uint16Array(kernel.memory.buffer, row, width);
   const keys = new Uint16Array(width * height);
   for (let cellY = 0; cellY < height; cellY++) {
-    floats.fill(0);
+    kernel.clear();
     for (let y = cellY * side; y < Math.min(box.height, (cellY + 1) * side); y++)
       for (let band = 0; band < bands; band++) {
         const start = (band * box.height + y) * box.width;
-        floats.set(data.subarray(start, start + box.width));
-        kernel.addRow(row, peaks, sums, length);
+        levels.set(data.subarray(start, start + box.width));
+        kernel.addRow(data.BYTES_PER_ELEMENT, type[0] === 'f');
       }
-    for (let columns = length; columns > length / side; columns /= 2) kernel.halve(peaks, sums, columns);
-    kernel.writeKeys(peaks, sums, row, length / side);
+    kernel.writeKeys(cells);
     keys.set(rowKeys, cellY * width);
   }
   return { width, height, depth: 1, keys };
