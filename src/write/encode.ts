@@ -5,6 +5,7 @@ import { allocate, bytesOf, bytesPerSample, type Samples, sampleTypeOf } from '.
 import { copySamples, forEachRun, type Window } from '../raster/window.js';
 import { deflate } from './deflate.js';
 import { writeAt } from './file.js';
+import { joined, lengthOf } from './pack.js';
 import { pngStrip } from './png.js';
 import { type Encoded, type TileRow, tileNumber, type WriteTarget } from './target.js';
 
@@ -30,36 +31,26 @@ function bandOf({ box, data }: Window, band: number): Window {
   return { box, bands: 1, data: data.subarray(band * pixels, (band + 1) * pixels) };
 }
 
-/** One array with a buffer of its own, which Buffer.concat does not promise. */
-function joined(parts: Uint8Array[]): Uint8Array {
-  const bytes = Buffer.allocUnsafeSlow(parts.reduce((sum, part) => sum + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  return handOver(bytes);
-}
-
 /** `staging` holds one band of one tile at a time. */
 function tiffTiles(target: WriteTarget, window: Window, row: Box, staging: Samples): Content {
-  const parts: Uint8Array[] = [];
+  const bytes = bytesOf(staging);
+  const strides = { sample: staging.BYTES_PER_ELEMENT, row: target.tile.width * staging.BYTES_PER_ELEMENT };
+  const tiles: Uint8Array[][] = [];
   for (let x = row.x; x < row.x + row.width; x += target.tile.width) {
     const box = { ...row, ...target.tile, x };
     if (pixelCount(intersect(box, row)) < staging.length) staging.fill(0);
     for (let band = 0; band < window.bands; band++) {
       copySamples(bandOf(window, band), { box, bands: 1, data: staging });
-      const bytes = bytesOf(staging);
-      parts.push(target.compression === 'none' ? bytes.slice() : deflate(bytes));
+      tiles.push(target.compression === 'none' ? [bytes.slice()] : deflate(bytes, strides));
     }
   }
-  return { bytes: joined(parts), facts: parts.map((part) => part.length) };
+  return { bytes: handOver(joined(tiles.flat())), facts: tiles.map(lengthOf) };
 }
 
 function pngRows({ box, data }: Window, row: Box): Content {
   const start = (row.y - box.y) * box.width;
   const { bytes, facts } = pngStrip(data.subarray(start, start + pixelCount(row)) as Uint16Array, box.width);
-  return { bytes: joined([bytes]), facts };
+  return { bytes: handOver(bytes), facts };
 }
 
 /** The place of every sample in an .npy is known beforehand, so nothing has to wait for its turn. */

@@ -3,7 +3,7 @@ import { crc32 } from 'node:zlib';
 import { type Samples, sampleTypeOf } from '../raster/samples.js';
 import { writeParts } from './file.js';
 import { npyHeader } from './npy.js';
-import { type Field, pack } from './pack.js';
+import { type Field, lengthOf, pack } from './pack.js';
 
 /** A bare array has one axis. */
 export type NpzArray = Samples | { data: Samples; shape: number[] };
@@ -23,10 +23,6 @@ function npyPieces(array: NpzArray): Uint8Array[] {
   for (let at = 0; at < data.byteLength; at += PIECE_BYTES)
     pieces.push(new Uint8Array(data.buffer, data.byteOffset + at, Math.min(PIECE_BYTES, data.byteLength - at)));
   return pieces;
-}
-
-function lengthOf(pieces: Uint8Array[]): number {
-  return pieces.reduce((sum, piece) => sum + piece.length, 0);
 }
 
 function zip64Extra(...values: number[]): Buffer {

@@ -2,13 +2,12 @@
 import { crc32 } from 'node:zlib';
 import type { Shape } from '../raster/box.js';
 import { bytesOf } from '../raster/samples.js';
-import { deflatePart } from './deflate.js';
+import { deflateBlocks, ZLIB_HEADER, zlibTrailer } from './deflate.js';
+import { joined, lengthOf } from './pack.js';
 import type { TileRow } from './target.js';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const [GREY, INDEXED] = [0, 3];
-const ZLIB_HEADER = Uint8Array.of(0x78, 0x01);
-const EMPTY_LAST_BLOCK = Uint8Array.of(0x03, 0x00);
 const ADLER_MODULUS = 65521;
 
 function bigEndian(value: number): Buffer {
@@ -17,9 +16,10 @@ function bigEndian(value: number): Buffer {
   return bytes;
 }
 
-function chunk(type: string, ...parts: Uint8Array[]): Buffer {
-  const body = Buffer.concat([Buffer.from(type), ...parts]);
-  return Buffer.concat([bigEndian(body.length - type.length), body, bigEndian(crc32(body))]);
+function chunk(type: string, ...content: Uint8Array[]): Uint8Array {
+  const body = [Buffer.from(type), ...content];
+  const checksum = body.reduce((crc, part) => crc32(part, crc), 0);
+  return joined([bigEndian(lengthOf(content)), ...body, bigEndian(checksum)]);
 }
 
 /** All that comes before the strips. The picture is grey unless it has a palette of RGB triples. */
@@ -39,8 +39,8 @@ export function pngStrip(samples: Uint8Array | Uint16Array, width: number): Pick
     rows.set(source.subarray(from, from + rowBytes), to);
     if (samples.BYTES_PER_ELEMENT === 2) rows.subarray(to, to + rowBytes).swap16();
   }
-  const { blocks, adler } = deflatePart(rows);
-  return { bytes: chunk('IDAT', blocks), facts: [adler, rows.length] };
+  const { blocks, adler } = deflateBlocks(rows, { sample: samples.BYTES_PER_ELEMENT, row: rowBytes + 1 });
+  return { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
 }
 
 /** All that follows the strips, from their facts in order. */
@@ -53,5 +53,5 @@ export function pngTail(facts: readonly number[]): Uint8Array {
     high = (high + (adler >>> 16) + length * before) % ADLER_MODULUS;
     low = (before + (adler & 0xffff)) % ADLER_MODULUS;
   }
-  return Buffer.concat([chunk('IDAT', EMPTY_LAST_BLOCK, bigEndian(high * 2 ** 16 + low)), chunk('IEND')]);
+  return Buffer.concat([chunk('IDAT', zlibTrailer(high * 2 ** 16 + low)), chunk('IEND')]);
 }
