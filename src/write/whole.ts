@@ -1,19 +1,16 @@
 import type { WorkContext } from '../pool/context.js';
-import { MIB } from '../pool/memory.js';
 import { defineTask, forEachLimited, inlineRunner } from '../pool/task.js';
 import { handOver } from '../pool/transfer.js';
-import { type Box, gridBoxes, pixelCount, type Shape, wholeBox } from '../raster/box.js';
+import { type Box, gridBoxes, pixelCount, wholeBox } from '../raster/box.js';
 import { allocate, bytesPerSample, type Samples } from '../raster/samples.js';
 import { copySamples, type Window } from '../raster/window.js';
 import { encodeWindow } from './encode.js';
-import type { RasterLayout } from './layout.js';
+import { type RasterLayout, slabShape } from './layout.js';
 import type { Encoded, WriteOptions, WriteTarget } from './target.js';
 import { createWriter } from './writer.js';
 
 /** The samples of one frame, in (band, z, y, x) order. Frames are asked for once each, in order. */
 export type FrameData<Data extends Samples = Samples> = (frame: number) => Data | Promise<Data>;
-
-const PIECE_BYTES = 2 * MIB;
 
 function cropped(window: Window, box: Box, { type }: WriteTarget): Window {
   if (pixelCount(box) === pixelCount(window.box)) return window;
@@ -29,12 +26,6 @@ export const encodePiece = defineTask(
     encodeWindow(target, frame, cropped(window, box, target)),
 );
 
-/** Whole rows of tiles, or whole slices, so that a piece is one stretch of each band. */
-function pieceShape({ width, height, bands, type, tile }: WriteTarget): Shape {
-  const rows = PIECE_BYTES / (width * bands * bytesPerSample(type));
-  return { width, height: Math.ceil(rows / tile.height) * tile.height, depth: Math.ceil(rows / height) };
-}
-
 /** Writes frames that are held in memory, encoding them in the workers. Shared memory saves a copy. */
 export async function writeRaster(
   path: string,
@@ -45,7 +36,9 @@ export async function writeRaster(
 ): Promise<void> {
   const writer = await createWriter(path, layout, options, context);
   const { target } = writer;
-  const pieces = [...gridBoxes(layout, pieceShape(target))];
+  const pieces = [
+    ...gridBoxes(layout, slabShape(layout, layout.bands * bytesPerSample(layout.type), target.tile.height)),
+  ];
   const runner = pieces.length > 1 ? context.runner : inlineRunner;
   try {
     for (let frame = 0; frame < layout.frames; frame++) {

@@ -1,0 +1,66 @@
+// The two passes of a threshold cut over a block.
+import { inflateSync } from 'node:zlib';
+import { defineTask } from '../pool/task.js';
+import { handOver } from '../pool/transfer.js';
+import { type Box, pixelCount } from '../raster/box.js';
+import { deflate } from '../write/deflate.js';
+import { encodeWindow } from '../write/encode.js';
+import { type LabelFile, storedLabels } from '../write/labels.js';
+import { joined } from '../write/pack.js';
+import type { Encoded, WriteTarget } from '../write/target.js';
+import { labelBlock, readLinks, type Thresholds } from './threshold-links.js';
+import { type Numbering, renumber } from './threshold-numbering.js';
+import { type Blocks, type Summary, summarise } from './threshold-seams.js';
+
+interface BlockTask {
+  thresholds: Thresholds;
+  frame: number;
+  box: Box;
+}
+
+/** Also gives the links, compressed: if there is room to keep them, the maps are read only once. */
+export const surveyBlock = defineTask(
+  import.meta.url,
+  'surveyBlock',
+  async ({
+    thresholds,
+    frame,
+    box,
+    blocks,
+  }: BlockTask & { blocks: Blocks }): Promise<{ summary: Summary; packedLinks: Uint8Array }> => {
+    const links = await readLinks(thresholds, frame, box);
+    const summary = summarise(blocks, box, links, labelBlock(links, box, thresholds.directions));
+    for (const array of Object.values(summary)) handOver(array);
+    return { summary, packedLinks: handOver(joined(deflate(links, { sample: 1, row: box.width }))) };
+  },
+);
+
+interface WriteTask extends BlockTask {
+  file: LabelFile;
+  target: WriteTarget;
+  packedLinks?: Uint8Array;
+  /** Absent when the block is the whole frame. */
+  numbering?: Numbering;
+}
+
+export const writeBlock = defineTask(
+  import.meta.url,
+  'writeBlock',
+  async ({
+    thresholds,
+    frame,
+    box,
+    file,
+    target,
+    packedLinks,
+    numbering,
+  }: WriteTask): Promise<{ encoded: Encoded; count: number }> => {
+    const links = packedLinks
+      ? inflateSync(packedLinks, { chunkSize: pixelCount(box) + 64 })
+      : await readLinks(thresholds, frame, box);
+    const regions = labelBlock(links, box, thresholds.directions);
+    if (numbering) renumber(regions, numbering);
+    const data = storedLabels(file, regions.labels);
+    return { encoded: encodeWindow(target, frame, { box, bands: 1, data }), count: regions.count };
+  },
+);
