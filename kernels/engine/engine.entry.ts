@@ -18,3 +18,9 @@ export { setBands } from './norm';
 export { project } from './project';
 export { openTimeline, scheduleAnchors, scheduleEvents, sortTimeline } from './timeline';
 export { addBorder, openGraph } from './vertices';
+
+// Never called from outside. An export stays a function of its own, which shows in profiles and gets all the registers.
+export { sortedCandidates } from './candidates';
+export { placeMerges } from './dendrogram';
+export { spanningForest } from './kruskal';
+export { measureMerges, reportToBorder } from './ranges';

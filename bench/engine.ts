@@ -1,0 +1,97 @@
+// `npm run bench`: the library call, from pixels in memory to W¹ and W².
+import { mkdtempSync, rmSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { Bench } from 'tinybench';
+import yargs from 'yargs';
+import { hideBin } from 'yargs/helpers';
+import { type Connectivity, constrainedConnectivity, type UltrametricWatersheds } from '../src/index.js';
+import { checkOptions } from '../src/library/validate.js';
+import { pixelCount } from '../src/raster/box.js';
+import { bytesOf } from '../src/raster/samples.js';
+import { type BenchImage, benchImage, DEFAULT_IMAGES } from './images.js';
+import { AGAINST_HELP, RawImage } from './outside.js';
+import { profile } from './profile.js';
+
+const flags = yargs(hideBin(process.argv))
+  .usage('npm run bench -- [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...')
+  .options({
+    against: { type: 'string', describe: AGAINST_HELP },
+    threads: { type: 'number', default: 2 },
+    runs: { type: 'number', default: 5 },
+    tile: { type: 'number' },
+    connectivity: { type: 'number', choices: [4, 8, 6] },
+    bands: { type: 'string', describe: 'The bands of a file, such as 2 or 1,3' },
+    mirror: { type: 'number', describe: 'Repeat a file this many times along each side' },
+  })
+  .example('npm run bench -- photo.jpg --bands 2 --against ./reference', '')
+  .strictOptions()
+  .parseSync();
+
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
+function sameMaps({ w1, w2 }: UltrametricWatersheds, others: Uint8Array[]): boolean {
+  return [w1, w2].every(({ data }, i) => Buffer.compare(bytesOf(data), others[i]) === 0);
+}
+
+async function measure({ name, load }: BenchImage, folder: string): Promise<void> {
+  const { threads, tile, against, runs } = flags;
+  const image = await load();
+  const pixels = pixelCount(image.box);
+  const { problem } = checkOptions(image, { tile, connectivity: flags.connectivity as Connectivity });
+  const call = (options: { threads: number; tile?: number }): Promise<UltrametricWatersheds> =>
+    constrainedConnectivity({ ...image, ...image.box }, { connectivity: problem.connectivity, tile, ...options });
+  const raw = new RawImage(image, problem.connectivity, folder);
+
+  // Each timed call is followed by one on a single thread and one of the other program, so drift hits all alike.
+  const alone: number[] = [];
+  const busy: number[] = [];
+  const theirs: number[] = [];
+  const bench = new Bench({ iterations: runs, time: 0, warmupIterations: 2, warmupTime: 0, throws: true });
+  bench.add(name, () => call({ threads }), {
+    async: true,
+    async afterEach(mode) {
+      const [start, before] = [performance.now(), performance.eventLoopUtilization()];
+      await call({ threads: 1 });
+      if (mode !== 'run') return;
+      alone.push((performance.now() - start) / 1000);
+      busy.push(performance.eventLoopUtilization(before).active / 1000);
+      if (against) theirs.push(raw.time(against));
+    },
+  });
+  const [{ result }] = await bench.run();
+  if (result.state !== 'completed') throw new Error(`the benchmark of ${name} did not complete`);
+  const { p50, min, max } = result.latency;
+
+  const ours = await call({ threads });
+  const retiled = await call({ threads: 1, tile: 29 });
+  const outside = against ? raw.maps(against) : undefined;
+  if (!sameMaps(ours, [bytesOf(retiled.w1.data), bytesOf(retiled.w2.data)])) throw new Error(`${name}: the maps depend on the tiling`);
+  if (outside && !sameMaps(ours, outside)) throw new Error(`${name}: the maps differ from those of ${against}`);
+  const { stages, mergeChain } = await profile(image, problem, threads);
+
+  const rate = (seconds: number): string => (pixels / seconds / 1e6).toPrecision(3);
+  const share = (seconds: number): string => `${((100 * seconds) / median(alone)).toFixed(1)}%`;
+  const lines = {
+    [`${threads} threads`]: `${rate(p50 / 1000)} Mpx/s (${rate(max / 1000)} to ${rate(min / 1000)} in ${runs} runs)`,
+    '1 thread': `${rate(median(alone))} Mpx/s; ${threads} threads are ${((1000 * median(alone)) / p50).toFixed(2)}× that`,
+    ...(against && { against: `${rate(median(theirs))} Mpx/s; we are ${((1000 * median(theirs)) / p50).toFixed(1)}× that` }),
+    serial: `${share(median(busy) + mergeChain)}: main thread ${share(median(busy))}, longest chain of merges ${share(mergeChain)}`,
+    'ns a pixel': Object.entries(stages).map(([stage, time]) => `${stage} ${time.toFixed(1)}`).join(', '),
+    'peak memory': `${(raw.peakMemory(threads) / pixels).toFixed(1)} bytes a pixel, for the whole process`,
+    checked: `equal at another tiling${outside ? ', and to the other program' : ''}`,
+  };
+  console.log(`\n${name}: ${problem.bands} × ${problem.type}, ${(pixels / 1e6).toFixed(1)} Mpx`);
+  for (const [label, text] of Object.entries(lines)) console.log(`  ${label.padEnd(12)} ${text}`);
+}
+
+console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.node}`);
+const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
+try {
+  const reading = { bands: flags.bands?.split(',').map(Number), mirror: flags.mirror };
+  for (const name of flags._.length > 0 ? flags._ : DEFAULT_IMAGES) await measure(benchImage(String(name), reading), folder);
+} finally {
+  rmSync(folder, { recursive: true });
+}

@@ -1,0 +1,25 @@
+// `npm run generate -- KIND WxH[xD] TYPE FILE`: writes a seeded image of any size, a few tiles at a time.
+import { rmSync } from 'node:fs';
+import { MIB } from '../src/pool/memory.js';
+import { inlineRunner } from '../src/pool/task.js';
+import { gridBoxes } from '../src/raster/box.js';
+import { SAMPLE_TYPES, type SampleType } from '../src/raster/samples.js';
+import { encodeWindow } from '../src/write/encode.js';
+import { writeGrain } from '../src/write/layout.js';
+import { createWriter } from '../src/write/writer.js';
+import { generate, IMAGE_KINDS, type ImageKind } from './generate.js';
+
+const [kind, size = '', type, path] = process.argv.slice(2) as [ImageKind, string, SampleType, string];
+if (!IMAGE_KINDS.includes(kind) || !/^\d+x\d+(x\d+)?$/.test(size) || !SAMPLE_TYPES.includes(type) || !path) {
+  console.error(`usage: npm run generate -- ${IMAGE_KINDS.join('|')} WxH[xD] ${SAMPLE_TYPES.join('|')} FILE.tif|.npy`);
+  process.exit(2);
+}
+
+const [width, height, depth = 1] = size.split('x').map(Number);
+const layout = { width, height, depth, type, frames: 1, bands: 1 };
+const context = { runner: inlineRunner, memory: 64 * MIB, scratch: `${path}.scratch` };
+const writer = await createWriter(path, layout, { format: path.endsWith('.npy') ? 'npy' : 'tiff', compression: 'deflate' }, context);
+for (const box of gridBoxes(layout, { ...writeGrain(layout), width }))
+  await writer.add(encodeWindow(writer.target, 0, { box, bands: 1, data: generate(kind, layout, box) }));
+await writer.finish();
+rmSync(context.scratch, { recursive: true, force: true });
