@@ -2,6 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { performance } from 'node:perf_hooks';
 import { Bench } from 'tinybench';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
@@ -68,7 +69,8 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   const ours = await call({ threads });
   const retiled = await call({ threads: 1, tile: 29 });
   const outside = against ? raw.maps(against) : undefined;
-  if (!sameMaps(ours, [bytesOf(retiled.w1.data), bytesOf(retiled.w2.data)])) throw new Error(`${name}: the maps depend on the tiling`);
+  if (!sameMaps(ours, [bytesOf(retiled.w1.data), bytesOf(retiled.w2.data)]))
+    throw new Error(`${name}: the maps depend on the tiling`);
   if (outside && !sameMaps(ours, outside)) throw new Error(`${name}: the maps differ from those of ${against}`);
   const { stages, mergeChain } = await profile(image, problem, threads);
 
@@ -77,9 +79,13 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   const lines = {
     [`${threads} threads`]: `${rate(p50 / 1000)} Mpx/s (${rate(max / 1000)} to ${rate(min / 1000)} in ${runs} runs)`,
     '1 thread': `${rate(median(alone))} Mpx/s; ${threads} threads are ${((1000 * median(alone)) / p50).toFixed(2)}× that`,
-    ...(against && { against: `${rate(median(theirs))} Mpx/s; we are ${((1000 * median(theirs)) / p50).toFixed(1)}× that` }),
+    ...(against && {
+      against: `${rate(median(theirs))} Mpx/s; we are ${((1000 * median(theirs)) / p50).toFixed(1)}× that`,
+    }),
     serial: `${share(median(busy) + mergeChain)}: main thread ${share(median(busy))}, longest chain of merges ${share(mergeChain)}`,
-    'ns a pixel': Object.entries(stages).map(([stage, time]) => `${stage} ${time.toFixed(1)}`).join(', '),
+    'ns a pixel': Object.entries(stages)
+      .map(([stage, time]) => `${stage} ${time.toFixed(1)}`)
+      .join(', '),
     'peak memory': `${(raw.peakMemory(threads) / pixels).toFixed(1)} bytes a pixel, for the whole process`,
     checked: `equal at another tiling${outside ? ', and to the other program' : ''}`,
   };
@@ -91,7 +97,8 @@ console.log(`${cpus().length} × ${cpus()[0].model}, Node ${process.versions.nod
 const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
 try {
   const reading = { bands: flags.bands?.split(',').map(Number), mirror: flags.mirror };
-  for (const name of flags._.length > 0 ? flags._ : DEFAULT_IMAGES) await measure(benchImage(String(name), reading), folder);
+  for (const name of flags._.length > 0 ? flags._ : DEFAULT_IMAGES)
+    await measure(benchImage(String(name), reading), folder);
 } finally {
   rmSync(folder, { recursive: true });
 }

@@ -44,7 +44,10 @@ export function benchImage(name: string, { bands, mirror }: { bands?: number[]; 
     const [, kind, width, height, depth = 1, type = 'u8', count = 1] = seeded;
     const shape = { width: Number(width), height: Number(height), depth: Number(depth) };
     const spec = { ...shape, type, bands: Number(count) } as ImageSpec;
-    return { name, load: async () => ({ box: wholeBox(shape), bands: Number(count), data: generate(kind as ImageKind, spec) }) };
+    return {
+      name,
+      load: async () => ({ box: wholeBox(shape), bands: Number(count), data: generate(kind as ImageKind, spec) }),
+    };
   }
   return {
     name: basename(name),

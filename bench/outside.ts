@@ -32,7 +32,17 @@ export class RawImage {
   time(command: string, out = '-'): number {
     const { box, bands, data, mask } = this.image;
     const dtype = `${sampleTypeOf(data)[0]}${data.BYTES_PER_ELEMENT}`;
-    const args = [this.quoted('pixels'), dtype, bands, box.depth, box.height, box.width, this.connectivity, mask ? this.quoted('mask') : '-', out];
+    const args = [
+      this.quoted('pixels'),
+      dtype,
+      bands,
+      box.depth,
+      box.height,
+      box.width,
+      this.connectivity,
+      mask ? this.quoted('mask') : '-',
+      out,
+    ];
     const start = performance.now();
     const printed = execSync(`${command} ${args.join(' ')}`, { encoding: 'utf8' });
     return Number(printed.trim().split('\n').at(-1)) || (performance.now() - start) / 1000;

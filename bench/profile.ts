@@ -1,6 +1,7 @@
 // Where one thread's time goes, by sampling, and how much of the work no number of threads can share.
-import { Session } from 'node:inspector/promises';
+
 import type { Profiler } from 'node:inspector';
+import { Session } from 'node:inspector/promises';
 import { solveInMemory } from '../src/engine/in-memory.js';
 import type { Merge } from '../src/engine/merge.js';
 import type { Problem } from '../src/engine/regions.js';
@@ -52,7 +53,8 @@ export async function profile(image: Window, problem: Problem, threads: number):
     async run(task, input) {
       const start = performance.now();
       const output = task.run(input);
-      if (task.name.startsWith('merge')) merges.push({ core: (input as Merge).region.core, seconds: (performance.now() - start) / 1000 });
+      if (task.name.startsWith('merge'))
+        merges.push({ core: (input as Merge).region.core, seconds: (performance.now() - start) / 1000 });
       return output;
     },
   };
@@ -61,7 +63,10 @@ export async function profile(image: Window, problem: Problem, threads: number):
   await solveInMemory(image, { problem, runner });
   // Regions nest, so the merges that cover a region are the chain above it.
   const chainAbove = (core: Box): number =>
-    merges.reduce((sum, merge) => sum + (pixelCount(intersect(merge.core, core)) === pixelCount(core) ? merge.seconds : 0), 0);
+    merges.reduce(
+      (sum, merge) => sum + (pixelCount(intersect(merge.core, core)) === pixelCount(core) ? merge.seconds : 0),
+      0,
+    );
   const mergeChain = Math.max(0, ...merges.map(({ core }) => chainAbove(core)));
 
   const session = new Session();
@@ -71,5 +76,8 @@ export async function profile(image: Window, problem: Problem, threads: number):
   await solveInMemory(image, { problem, runner });
   const seconds = secondsByStage((await session.post('Profiler.stop')).profile);
   session.disconnect();
-  return { stages: Object.fromEntries([...seconds].map(([stage, time]) => [stage, (time * 1e9) / pixelCount(image.box)])), mergeChain };
+  return {
+    stages: Object.fromEntries([...seconds].map(([stage, time]) => [stage, (time * 1e9) / pixelCount(image.box)])),
+    mergeChain,
+  };
 }

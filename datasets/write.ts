@@ -18,7 +18,12 @@ if (!IMAGE_KINDS.includes(kind) || !/^\d+x\d+(x\d+)?$/.test(size) || !SAMPLE_TYP
 const [width, height, depth = 1] = size.split('x').map(Number);
 const layout = { width, height, depth, type, frames: 1, bands: 1 };
 const context = { runner: inlineRunner, memory: 64 * MIB, scratch: `${path}.scratch` };
-const writer = await createWriter(path, layout, { format: path.endsWith('.npy') ? 'npy' : 'tiff', compression: 'deflate' }, context);
+const writer = await createWriter(
+  path,
+  layout,
+  { format: path.endsWith('.npy') ? 'npy' : 'tiff', compression: 'deflate' },
+  context,
+);
 for (const box of gridBoxes(layout, { ...writeGrain(layout), width }))
   await writer.add(encodeWindow(writer.target, 0, { box, bands: 1, data: generate(kind, layout, box) }));
 await writer.finish();

@@ -11,16 +11,15 @@ export {
   solveTiles,
 } from './block';
 export { buildBorderTree } from './border-tree';
-export { eventBytes } from './events';
-export { computeGradient, computePixelRange, loadPixels } from './gradient';
-export { setDirection } from './grid';
-export { setBands } from './norm';
-export { project } from './project';
-export { openTimeline, scheduleAnchors, scheduleEvents, sortTimeline } from './timeline';
-export { addBorder, openGraph } from './vertices';
-
 // Never called from outside. An export stays a function of its own, which shows in profiles and gets all the registers.
 export { sortedCandidates } from './candidates';
 export { placeMerges } from './dendrogram';
+export { eventBytes } from './events';
+export { computeGradient, computePixelRange, loadPixels } from './gradient';
+export { setDirection } from './grid';
 export { spanningForest } from './kruskal';
+export { setBands } from './norm';
+export { project } from './project';
 export { measureMerges, reportToBorder } from './ranges';
+export { openTimeline, scheduleAnchors, scheduleEvents, sortTimeline } from './timeline';
+export { addBorder, openGraph } from './vertices';
