@@ -1,7 +1,7 @@
 // The links of a pixel are one byte: VALID, and bit d when its edge in direction d passes every limit. Masked is 0.
 import { type Box, gridBoxes, pixelCount, type Shape } from '../raster/box.js';
 import type { Direction } from '../raster/grid.js';
-import { bytesPerSample, type Samples, type SampleType } from '../raster/samples.js';
+import { bytesPerSample, type Samples } from '../raster/samples.js';
 import type { Source } from '../read/source.js';
 import { readWindow } from '../read/window.js';
 import { slabShape } from '../write/layout.js';
@@ -24,14 +24,6 @@ export interface BlockRegions {
   count: number;
   /** For each row of each slice, the number of regions whose first pixel is there. */
   startsInRow: Uint32Array;
-}
-
-/**
- * The number that a map's levels are compared with. An f32 map prints its nearest value to 0.1 as "0.1", although it is
- * a little more, and whoever types 0.1 means to include it. NumPy's `levels <= 0.1` does the same.
- */
-export function storedLimit(limit: number, type: SampleType): number {
-  return type === 'f32' && Number.isFinite(Math.fround(limit)) ? Math.fround(limit) : limit;
 }
 
 /** The part of a block that is read at once. */

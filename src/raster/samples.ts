@@ -51,3 +51,11 @@ export function allocateShared<T extends SampleType>(type: T, length: number): S
 export function bytesOf(data: ArrayBufferView): Uint8Array {
   return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }
+
+/**
+ * The number that a map's levels are compared with. An f32 map prints its nearest value to 0.1 as "0.1", although it is
+ * a little more, and whoever types 0.1 means to include it. NumPy's `levels <= 0.1` does the same.
+ */
+export function storedLimit(limit: number, type: SampleType): number {
+  return type === 'f32' && Number.isFinite(Math.fround(limit)) ? Math.fround(limit) : limit;
+}
