@@ -8,7 +8,7 @@ import { nativeEncoding } from './encoding.js';
 import { damaged, type InputFile } from './file.js';
 import { SLAB_MEMORY } from './kernel.js';
 import { paintRaw } from './raw.js';
-import { withSharp } from './sharp.js';
+import { keepSpace, withSharp } from './sharp.js';
 import type { Contents, Source } from './source.js';
 import type { PictureStorage, RawStorage } from './storage.js';
 
@@ -140,8 +140,7 @@ export async function paintPicture(source: Source, storage: PictureStorage, canv
   const { path, type } = source;
   const { box } = canvas;
   const decoded = await withSharp(path, path, { page: box.z, pages: box.depth }, (image) =>
-    cropped(image, source, storage, box)
-      .toColourspace(storage.space)
+    keepSpace(cropped(image, source, storage, box), storage.space)
       .raw({ depth: type === 'u16' ? 'ushort' : 'uchar' })
       .toBuffer(),
   );
@@ -156,9 +155,7 @@ export async function paintPicture(source: Source, storage: PictureStorage, canv
 export async function unpackPicture(source: Source, storage: PictureStorage, file: string): Promise<RawStorage> {
   const { path, width, height } = source;
   const planes = source.frames * source.depth;
-  const info = await withSharp(path, path, { pages: planes }, (image) =>
-    image.toColourspace(storage.space).toFile(file),
-  );
+  const info = await withSharp(path, path, { pages: planes }, (image) => keepSpace(image, storage.space).toFile(file));
   if (info.width * info.height * info.channels !== width * height * planes * storage.channels)
     damaged(path, 'its pixels do not match its header');
   const box = { x: 0, y: 0, z: 0, width, height, depth: planes };

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import type { Sharp, SharpOptions } from 'sharp';
 import { messageOf } from '../errors.js';
 import { damaged } from './file.js';
@@ -22,8 +23,10 @@ export async function withSharp<Result>(
   const { default: sharp } = await import('sharp');
   // The cache would hold memory, and give old pixels for a file that has been replaced.
   sharp.cache(false);
+  // libvips takes brackets at the end of a name for options.
+  const content = typeof input === 'string' && input.endsWith(']') ? readFileSync(input) : input;
   const attempt = (failOn: SharpOptions['failOn']): Promise<Result> =>
-    use(sharp(input, { ignoreIcc: true, limitInputPixels: false, unlimited: true, failOn, ...options }));
+    use(sharp(content, { ignoreIcc: true, limitInputPixels: false, unlimited: true, failOn, ...options }));
   try {
     return await attempt('warning').catch((error) => {
       if (HARMLESS.test(messageOf(error))) return attempt('error');
@@ -33,4 +36,9 @@ export async function withSharp<Result>(
     if (PASSING.test(messageOf(error))) throw error;
     return damaged(path, messageOf(error).trim().split('\n')[0].replace(/:$/, ''));
   }
+}
+
+/** Keeps the samples in the space that they are decoded in. Left to itself, sharp takes CMYK through RGB and back. */
+export function keepSpace(image: Sharp, space: string): Sharp {
+  return (space === 'cmyk' ? image.pipelineColourspace(space) : image).toColourspace(space);
 }

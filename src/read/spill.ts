@@ -50,8 +50,8 @@ function piled(source: Source): Source {
 
 /** What one thread holds while it copies. A window that is done with lingers until it is collected. */
 function laneBytes(source: Source): number {
-  const window = source.storage.kind === 'picture' ? 0 : pixelCount(windowShape(piled(source))) * pixelBytes(source);
-  return streamBytesOf(source) + 2 * window;
+  if (source.storage.kind === 'picture') return streamBytesOf(source);
+  return streamBytesOf(source) + 2 * pixelCount(windowShape(piled(source))) * pixelBytes(source);
 }
 
 /** The least memory that `spillSource` takes. It then uses one thread, however many there are. */
@@ -111,8 +111,9 @@ function taskShape(source: Source): Shape {
   if (storage.kind === 'slices') return { width, height, depth: 1 };
   const window = windowShape(source);
   const rows = Math.max(window.height, storage.kind === 'raw' ? 1 : grain.height);
-  const times = Math.ceil(TASK_BYTES / (width * rows * window.depth * pixelBytes(source)));
-  return { width, height: times * rows, depth: window.depth };
+  const across = rows > window.height ? window.width : width;
+  const times = Math.ceil(TASK_BYTES / (across * rows * window.depth * pixelBytes(source)));
+  return { width: across, height: times * rows, depth: window.depth };
 }
 
 function planar(file: string, type: SampleType, { width, height, depth }: Shape, offset: number): RawStorage {

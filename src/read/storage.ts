@@ -38,6 +38,8 @@ export interface TiffStorage {
   flipped: number[];
   /** The value of tiles that the file leaves out. */
   blank: number;
+  /** The memory of a scan from the top down, which is in the middle of a chunk of every band at once. */
+  streamBytes: number;
 }
 
 /** A PNG, JPEG, WebP or GIF. */

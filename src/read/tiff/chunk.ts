@@ -19,13 +19,20 @@ export function decodedEncoding({ codec, encoding }: Page): Encoding {
   return codec === 'CCITT' ? { ...encoding, bits: 8 } : encoding;
 }
 
-/** What reading from a page takes, whatever the window. */
+function sampleRowBytes({ chunkWidth, chunkSamples, encoding }: Page): number {
+  return chunkWidth * chunkSamples * bytesPerSample(typeOf(encoding));
+}
+
+/** The most of a compressed chunk that is held decoded at one time. */
+export function pieceBytesOf(page: Page): number {
+  const chunk = sampleRowBytes(page) * page.chunkHeight;
+  return isPicture(page) || page.subsampling ? chunk : Math.min(chunk, PIECE_BYTES);
+}
+
+/** What reading from a page takes, whatever the window. A piece has its input, its decoder, and the last one beside it. */
 export function decodeBytesOf(page: Page): number {
-  const row = page.chunkWidth * page.chunkSamples * bytesPerSample(typeOf(page.encoding));
-  const chunk = row * page.chunkHeight;
-  const staging = row > SLAB_BYTES ? SLAB_MEMORY + 3 * row : SLAB_MEMORY;
-  if (isPlain(page)) return staging;
-  return staging + 4 * (isPicture(page) || page.subsampling ? chunk : Math.min(chunk, PIECE_BYTES));
+  const row = sampleRowBytes(page);
+  return SLAB_MEMORY + (row > SLAB_BYTES ? 3 * row : 0) + (isPlain(page) ? 0 : 4 * pieceBytesOf(page));
 }
 
 /** Gives each pixel of subsampled YCbCr the colour of its unit, which is stored as its lumas, then Cb, then Cr. */

@@ -8,7 +8,7 @@ import { type Axes, imageJAxes, imageJFields, isOffsetSigned, regularAxes, shape
 import { isPlain } from './chunk.js';
 import { Directory, readTiffHeader } from './directory.js';
 import { isOme, omeAxes } from './ome.js';
-import { allExtents, type Page, readPage } from './page.js';
+import { allExtents, looksLikeGdal, type Page, readPage } from './page.js';
 import { georeferenceOf, spacingOf } from './placement.js';
 import { checkPages, type Entry, listPages } from './survey.js';
 
@@ -132,10 +132,14 @@ export function inspectTiff(file: InputFile): Contents {
   const masks = used.flatMap(({ mask }) => mask || []);
   for (const mask of masks)
     if (typeOf(readPage(new Directory(tiff, mask)).encoding) !== 'u8') damaged(path, 'its mask has over 8 bits');
-  const { grain, decodeBytes } = checkPages(tiff, [...used.map(({ offset }) => offset), ...masks]);
+  const { grain, decodeBytes, heldBytes } = checkPages(tiff, [...used.map(({ offset }) => offset), ...masks]);
 
   const page = used[0] === all[0] ? first : readPage(new Directory(tiff, used[0].offset));
   const { width, height, samples, encoding } = page;
+  if (encoding.bits === 24 && encoding.kind !== 'f')
+    warnings.push(
+      `programs differ on the byte order of 24-bit integers; ${looksLikeGdal(page.directory) ? "GDAL's" : "libtiff's"} is assumed`,
+    );
   const imageJ = imageJFields(description);
   const offsetSigned = isOffsetSigned(imageJ) && encoding.kind === 'u' && encoding.bits === 16 && samples === 1;
   // CIELAB's a and b are signed beside an unsigned L; with half the range added, all three differences are right.
@@ -178,6 +182,8 @@ export function inspectTiff(file: InputFile): Contents {
       signature,
       flipped: offsetSigned ? [0] : lab ? [1, 2] : [],
       blank: (type[0] === 'f' ? nodata : heldAs(type, nodata)) ?? 0,
+      streamBytes:
+        decodeBytes + heldBytes * ((axes.channels * samples) / page.chunkSamples - 1 + Math.sign(masks.length)),
     },
   };
 }

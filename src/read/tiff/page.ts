@@ -50,7 +50,7 @@ const PREDICTORS: Record<number, ['values' | 'bytes', number]> = {
   34894: ['bytes', 2],
   34895: ['bytes', 4],
 };
-const YCBCR = 6;
+export const YCBCR = 6;
 const CHECKED_AT_ONCE = 2 ** 14;
 
 export interface Page {
@@ -84,6 +84,11 @@ function unsupported({ tiff }: Directory, what: string): never {
   refuse(tiff.file.path, `${what} cannot be read; convert the file, as with gdal_translate -co COMPRESS=DEFLATE`);
 }
 
+/** GDAL alone stores 24-bit integers against the file's byte order. Other writers give a resolution and no place. */
+export function looksLikeGdal(directory: Directory): boolean {
+  return directory.count('xResolution') === 0 || directory.count('keyDirectory') + directory.count('nodata') > 0;
+}
+
 function encodingOf(directory: Directory, samples: number): Encoding {
   const common = (tag: Tag): number => {
     const [first = 1, ...others] = directory.integers(tag, 0, samples);
@@ -94,7 +99,8 @@ function encodingOf(directory: Directory, samples: number): Encoding {
   if (!kind) unsupported(directory, format === 5 || format === 6 ? 'complex samples' : `sample format ${format}`);
   if (kind === 'f' ? ![16, 24, 32, 64].includes(bits) : bits < 1 || bits > 64)
     unsupported(directory, `${bits}-bit ${kind === 'f' ? 'floats' : 'integers'}`);
-  return { kind, bits, littleEndian: directory.tiff.littleEndian };
+  const reversed = kind !== 'f' && bits === 24 && looksLikeGdal(directory);
+  return { kind, bits, littleEndian: directory.tiff.littleEndian !== reversed };
 }
 
 function codecOf(directory: Directory, { kind, bits }: Encoding, chunkSamples: number): Codec {

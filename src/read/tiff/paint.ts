@@ -81,7 +81,7 @@ async function paintCompressed(job: Job, layers: Layer[], cell: Box, chunk: numb
   const { page, scan } = job;
   const part = intersect(cell, job.plane);
   const rowBytes = page.codec === 'CCITT' ? page.chunkWidth : page.rowBytes;
-  const key = `${page.directory.offset} ${chunk}`;
+  const key = `${page.directory.offset} ${chunk} ${part.x}`;
   const reader = scan?.readers.get(key) ?? openChunk(page, chunk, extent);
   scan?.readers.set(key, reader);
   const last = part.y + part.height === Math.min(cell.y + cell.height, page.height);

@@ -1,10 +1,8 @@
 // Chunks that are pictures in their own right, which sharp decodes: JPEG, WebP, and fax data wrapped as a TIFF.
-import { withSharp } from '../sharp.js';
+import { keepSpace, withSharp } from '../sharp.js';
 import { storedBytes, undecodable } from './decompress.js';
 import { TAG, type Tag } from './directory.js';
-import type { Extent, Page } from './page.js';
-
-const YCBCR = 6;
+import { type Extent, type Page, YCBCR } from './page.js';
 
 /** A JPEG that stands alone: the page's shared tables, and an Adobe marker to say whether the colours are YCbCr. */
 function wholeJpeg({ directory }: Page, { start, length }: Extent): Buffer {
@@ -50,7 +48,7 @@ export async function decodePicture(page: Page, extent: Extent, rows: number): P
         ? wholeFax(page, extent, rows)
         : file.read(extent.start, extent.length);
   if (codec === 'WebP' && input.toString('latin1', 8, 12) !== 'WEBP') undecodable(page, extent, 'it is not WebP');
-  const space = chunkSamples < 3 ? 'b-w' : codec === 'JPEG' && chunkSamples === 4 ? 'cmyk' : 'srgb';
+  const space = chunkSamples === 1 ? 'b-w' : codec === 'JPEG' && chunkSamples === 4 ? 'cmyk' : 'srgb';
   // The limit keeps a chunk that lies about its size from taking more memory than the page allows.
   const { data, info } = await withSharp(
     file.path,
@@ -59,7 +57,7 @@ export async function decodePicture(page: Page, extent: Extent, rows: number): P
     (image) => {
       // WebP leaves out an alpha that is opaque throughout.
       if (codec === 'WebP' && chunkSamples === 4) image.ensureAlpha();
-      return image.toColourspace(space).raw().toBuffer({ resolveWithObject: true });
+      return keepSpace(image, space).raw().toBuffer({ resolveWithObject: true });
     },
   );
   if (info.width !== chunkWidth || info.height < rows || info.channels !== chunkSamples)

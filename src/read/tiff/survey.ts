@@ -1,7 +1,7 @@
 // One walk over a TIFF's directories, which tells pages from overviews and masks and finds a truncated file.
 import { damaged } from '../file.js';
 import { checkLimit, LIMITS } from '../limits.js';
-import { decodeBytesOf, isPlain } from './chunk.js';
+import { decodeBytesOf, isPlain, pieceBytesOf } from './chunk.js';
 import { Directory, type Tiff } from './directory.js';
 import { allExtents, readPage, signatureOf } from './page.js';
 
@@ -73,16 +73,19 @@ export function listPages(tiff: Tiff): Entry[] {
 export interface Demands {
   grain: { width: number; height: number; depth: number };
   decodeBytes: number;
+  /** What one chunk holds between two reads of its rows. */
+  heldBytes: number;
 }
 
 /** Checks that every strip and tile of these directories lies in the file, and finds what reading them takes. */
 export function checkPages(tiff: Tiff, offsets: Iterable<number>): Demands {
-  const demands = { grain: { width: 1, height: 1, depth: 1 }, decodeBytes: 0 };
+  const demands = { grain: { width: 1, height: 1, depth: 1 }, decodeBytes: 0, heldBytes: 0 };
   for (const offset of offsets) {
     const page = readPage(new Directory(tiff, offset));
     for (const _ of allExtents(page));
     demands.decodeBytes = Math.max(demands.decodeBytes, decodeBytesOf(page));
     if (isPlain(page)) continue;
+    demands.heldBytes = Math.max(demands.heldBytes, pieceBytesOf(page));
     demands.grain.width = Math.max(demands.grain.width, Math.min(page.chunkWidth, page.width));
     demands.grain.height = Math.max(demands.grain.height, Math.min(page.chunkHeight, page.height));
   }
