@@ -3,8 +3,10 @@ import { readFileSync } from 'node:fs';
 import { builtFile } from '../built.js';
 import { InputError, messageOf, UsageError } from '../errors.js';
 import { bench } from './commands/bench.js';
+import { cut } from './commands/cut.js';
 import { doctor } from './commands/doctor.js';
 import { job } from './commands/job.js';
+import { render } from './commands/render.js';
 import { run } from './commands/run.js';
 import { schedule } from './commands/schedule.js';
 import { status } from './commands/status.js';
@@ -16,6 +18,8 @@ const COMMANDS: Command[] = [
   // Computing
   run,
   // Using a result
+  cut,
+  render,
   // Unattended jobs
   job,
   schedule,

@@ -1,7 +1,9 @@
 import { UsageError } from '../errors.js';
+import { forestBytes } from '../hierarchy/names.js';
 import { pixelCount, type Shape } from '../raster/box.js';
-import { type Connectivity, DIRECTIONS } from '../raster/grid.js';
-import { bytesPerSample, type SampleType } from '../raster/samples.js';
+import { type Connectivity, DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
+import { bytesPerSample, type LevelType, type SampleType } from '../raster/samples.js';
+import type { Source } from '../read/source.js';
 
 /** One segmentation out of a hierarchy: by thresholds, by a count of regions or by markers, each with `minArea` or not. */
 export interface CutRequest {
@@ -35,8 +37,13 @@ export function hasThreshold(request: CutRequest): boolean {
 }
 
 /** Whether the request cannot be answered by thresholds alone. */
-export function needsTree({ regions, minArea = 1, markers }: CutRequest): boolean {
-  return regions !== undefined || minArea > 1 || markers !== undefined;
+export function needsTree(request: CutRequest): boolean {
+  return request.regions !== undefined || needsGradient(request);
+}
+
+/** Whether the cut has to say which neighbour a small or unmarked region is most like. */
+export function needsGradient({ minArea = 1, markers }: CutRequest): boolean {
+  return minArea > 1 || markers !== undefined;
 }
 
 export function isCut(request: CutRequest): boolean {
@@ -94,15 +101,33 @@ export function mapsCut(job: CutJob): string[] {
   return [...new Set([...Object.keys(limitsOf(job)), ...(ordered ? [hierarchyOf(job)] : [])])];
 }
 
+/** What sharpens an estimate of memory, where it is known. */
+interface Known {
+  metric?: Metric;
+  mapType?: SampleType;
+  source?: Pick<Source, 'bands' | 'type' | 'decodeBytes'>;
+}
+
 /** The memory that the cut takes, one frame at a time. Thresholds that go only to labels stream in whatever there is. */
 export function cutBytes(
-  image: Shape & { bands: number; type: SampleType },
+  image: Shape & { bands: number; type: SampleType; frames?: number },
   connectivity: Connectivity,
   job: CutJob,
+  { metric = 'linf', mapType, source = { ...image, decodeBytes: 0 } }: Known = {},
 ): number {
   const { outputs = ['labels'] } = job;
-  const sample = bytesPerSample(image.type);
-  const tree = needsTree(job) || outputs.includes('linkage') ? 32 + DIRECTIONS[connectivity].length * 4 * sample : 0;
-  const others = outputs.some((output) => output !== 'labels') ? 12 + image.bands * sample : 0;
-  return pixelCount(image) * Math.max(tree, others);
+  const pixels = pixelCount(image);
+  const edges = pixels * DIRECTIONS[connectivity].length;
+  const levelType = levelTypeOf(image.type, image.bands, metric);
+  const type = (mapType ?? (/^w[12]$/.test(hierarchyOf(job)) ? levelType : 'f64')) as LevelType;
+  const forest = forestBytes(image, connectivity, type) + edges * bytesPerSample(type) + pixels * 16;
+  const reading = pixels * (source.bands * bytesPerSample(source.type) + 1) + source.decodeBytes;
+  const sorting = edges * (bytesPerSample(levelType) + (bytesPerSample(levelType) > 2 ? 12 : 4));
+  const leaves = Math.min(job.regions ?? pixels, pixels / (job.minArea ?? 1));
+  return Math.max(
+    needsTree(job) ? forest : 0,
+    needsGradient(job) ? forest + sorting + reading : 0,
+    outputs.includes('linkage') ? forest + leaves * (8 + 32 * (image.frames ?? 1)) : 0,
+    outputs.some((output) => output !== 'labels') ? reading + pixels * (24 + 4 * source.bands) : 0,
+  );
 }
