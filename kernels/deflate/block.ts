@@ -2,7 +2,6 @@
 import { at, get, set } from '../memory';
 import { putBits, putLiterals, putSymbol } from './bits';
 import { buildCode, LONGEST_CODE, reversed } from './huffman';
-// biome-ignore lint/style/useImportType: AssemblyScript has no type-only imports
 import { MATCH_BYTES, Match } from './matches';
 
 const END_OF_BLOCK: u32 = 256;

@@ -1,4 +1,5 @@
 // The links of a pixel are one byte: VALID, and bit d when its edge in direction d passes every limit. Masked is 0.
+import { release } from '../pool/transfer.js';
 import { type Box, gridBoxes, pixelCount, type Shape } from '../raster/box.js';
 import type { Direction } from '../raster/grid.js';
 import { bytesPerSample, type Samples } from '../raster/samples.js';
@@ -47,6 +48,7 @@ export async function readLinks({ directions, maps, mask }: Thresholds, frame: n
       const { data } = await readWindow(source, frame, { ...slab, x: box.x, y: box.y + slab.y, z: box.z + slab.z });
       const start = (slab.z * box.height + slab.y) * box.width;
       yield { part: links.subarray(start, start + pixelCount(slab)), data };
+      release(data);
     }
   }
   for (const { source, limit } of maps)

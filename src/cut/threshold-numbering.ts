@@ -1,6 +1,7 @@
 // Numbers a frame's regions from the summaries of its blocks, with no table of all regions. The blocks split the frame's
 // rows into segments, and segments are in raster order: a region's label is the number of regions that start in earlier
 // segments, plus its rank in its own.
+import { release } from '../pool/transfer.js';
 import type { Box } from '../raster/box.js';
 import { type BlockRegions, findRoot } from './threshold-links.js';
 import { type Blocks, blockCounts, entryRanges, type Summary } from './threshold-seams.js';
@@ -121,4 +122,5 @@ export function renumber(
     }
   }
   for (let at = 0; at < labels.length; at++) labels[at] = table[labels[at]];
+  release(table);
 }

@@ -1,5 +1,6 @@
 // Where blocks meet. A region of a block that may go on in another is a port. A link that leaves its block is an exit,
 // and the pixel it leads to is an entry. Entries lie on the blocks' faces, and have one numbering for the whole frame.
+import { release } from '../pool/transfer.js';
 import { type Box, pixelCount, type Shape } from '../raster/box.js';
 import type { Direction } from '../raster/grid.js';
 import type { BlockRegions } from './threshold-links.js';
@@ -98,10 +99,12 @@ export function summarise(blocks: Blocks, box: Box, links: Uint8Array, regions: 
     for (let at = 1; at < pairs.length; at += 2) pairs[at] = portOf[pairs[at]];
     return pairs;
   };
-  return {
+  const summary = {
     startsInRow: regions.startsInRow,
     ports: new Uint32Array(ports),
     entries: withPorts(entries),
     exits: withPorts(exits),
   };
+  release(portOf);
+  return summary;
 }

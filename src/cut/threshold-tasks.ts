@@ -1,7 +1,7 @@
 // The two passes of a threshold cut over a block.
 import { inflateSync } from 'node:zlib';
 import { defineTask } from '../pool/task.js';
-import { handOver } from '../pool/transfer.js';
+import { handOver, release } from '../pool/transfer.js';
 import { type Box, pixelCount } from '../raster/box.js';
 import { deflate } from '../write/deflate.js';
 import { encodeWindow } from '../write/encode.js';
@@ -29,9 +29,12 @@ export const surveyBlock = defineTask(
     blocks,
   }: BlockTask & { blocks: Blocks }): Promise<{ summary: Summary; packedLinks: Uint8Array }> => {
     const links = await readLinks(thresholds, frame, box);
-    const summary = summarise(blocks, box, links, labelBlock(links, box, thresholds.directions));
-    for (const array of Object.values(summary)) handOver(array);
-    return { summary, packedLinks: handOver(joined(deflate(links, { sample: 1, row: box.width }))) };
+    const regions = labelBlock(links, box, thresholds.directions);
+    const summary = summarise(blocks, box, links, regions);
+    const packedLinks = joined(deflate(links, { sample: 1, row: box.width }));
+    for (const array of [packedLinks, ...Object.values(summary)]) handOver(array);
+    release(links, regions.labels);
+    return { summary, packedLinks };
   },
 );
 
@@ -61,6 +64,8 @@ export const writeBlock = defineTask(
     const regions = labelBlock(links, box, thresholds.directions);
     if (numbering) renumber(regions, numbering);
     const data = storedLabels(file, regions.labels);
-    return { encoded: encodeWindow(target, frame, { box, bands: 1, data }), count: regions.count };
+    const encoded = encodeWindow(target, frame, { box, bands: 1, data });
+    release(links, regions.labels, data);
+    return { encoded, count: regions.count };
   },
 );

@@ -20,6 +20,8 @@ const GAMMA = 3;
 const FAINT_SHARE = 0.02;
 /** How far up the scale the weakest contour starts, in a picture that is otherwise empty. */
 const LIFT = 0.7;
+/** Three octaves, in keys. */
+const LEAST_SPAN = 3 * 256;
 
 const PALETTE = Uint8Array.from({ length: 3 * TONES }, (_, at) => {
   const place = (Math.floor(at / 3) / (TONES - 1)) ** GAMMA * (COLOURS.length - 1);
@@ -43,7 +45,10 @@ function toneTable({ width, height, keys }: Cells): Uint8Array {
   const drawn = keys.length - counts[0];
   if (drawn === 0) return table;
   const low = keyPast(counts, 1, 1, drawn * FAINT_SHARE);
-  const high = keyPast(counts, counts.length - 1, -1, Math.min((width + height) / 16, drawn * FAINT_SHARE));
+  const top = (odd: number): number => keyPast(counts, counts.length - 1, -1, odd);
+  const usual = top(Math.min(Math.min(width, height) / 8, drawn * FAINT_SHARE));
+  // Over an even texture, the few strong cells are what there is to see.
+  const high = Math.max(usual, Math.min(top(0), low + LEAST_SPAN));
   const floor = LIFT * (counts[0] / keys.length) ** 4;
   const toneAt = (place: number): number => Math.round((floor + (1 - floor) * place) * (TONES - 1));
   table.fill(toneAt(0), 1, low).fill(toneAt(1), high);

@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { closeSync, mkdirSync, openSync, readSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import type { WorkContext } from '../pool/context.js';
+import { release } from '../pool/transfer.js';
 import { writeAt } from './file.js';
 import type { TileRow } from './target.js';
 
@@ -34,11 +35,12 @@ export function createBacklog({ memory, scratch }: WorkContext): Backlog {
     const position = spill.rows++ === 0 ? 0 : spill.end;
     writeAt(spill.file, bytes, position);
     spill.end = position + bytes.length;
-    return { ...row, position, length: bytes.length };
+    release(bytes);
+    return { ...row, position, length: spill.end - position };
   }
 
   function readBack({ position, length, ...row }: Spilled): TileRow {
-    const bytes = Buffer.allocUnsafe(length);
+    const bytes = Buffer.allocUnsafeSlow(length);
     if (readSync(spill.file, bytes, 0, length, position) < length) throw new Error(`${spill.path} was cut short`);
     spill.rows--;
     return { ...row, bytes };

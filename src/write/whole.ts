@@ -1,9 +1,9 @@
 import type { WorkContext } from '../pool/context.js';
 import { defineTask, forEachLimited, inlineRunner } from '../pool/task.js';
-import { handOver } from '../pool/transfer.js';
+import { handOverWindow } from '../pool/transfer.js';
 import { type Box, gridBoxes, pixelCount, wholeBox } from '../raster/box.js';
-import { allocate, bytesPerSample, type Samples } from '../raster/samples.js';
-import { copySamples, type Window } from '../raster/window.js';
+import { bytesPerSample, type Samples } from '../raster/samples.js';
+import { cropWindow, type Window } from '../raster/window.js';
 import { encodeWindow } from './encode.js';
 import { type RasterLayout, slabShape } from './layout.js';
 import type { Encoded, WriteOptions, WriteTarget } from './target.js';
@@ -12,18 +12,15 @@ import { createWriter } from './writer.js';
 /** The samples of one frame, in (band, z, y, x) order. Frames are asked for once each, in order. */
 export type FrameData<Data extends Samples = Samples> = (frame: number) => Data | Promise<Data>;
 
-function cropped(window: Window, box: Box, { type }: WriteTarget): Window {
-  if (pixelCount(box) === pixelCount(window.box)) return window;
-  const part = { box, bands: window.bands, data: handOver(allocate(type, window.bands * pixelCount(box))) };
-  copySamples(window, part);
-  return part;
+function cropped(window: Window, box: Box): Window {
+  return pixelCount(box) === pixelCount(window.box) ? window : handOverWindow(cropWindow(window, box));
 }
 
 export const encodePiece = defineTask(
   import.meta.url,
   'encodePiece',
   ({ target, frame, window, box }: { target: WriteTarget; frame: number; window: Window; box: Box }): Encoded =>
-    encodeWindow(target, frame, cropped(window, box, target)),
+    encodeWindow(target, frame, cropped(window, box)),
 );
 
 /** Writes frames that are held in memory, encoding them in the workers. Shared memory saves a copy. */
@@ -46,7 +43,7 @@ export async function writeRaster(
       const shared = whole.data.buffer instanceof SharedArrayBuffer;
       await forEachLimited(pieces, runner.threads + 1, async (box) => {
         context.signal?.throwIfAborted();
-        const window = shared ? whole : cropped(whole, box, target);
+        const window = shared ? whole : cropped(whole, box);
         await writer.add(await runner.run(encodePiece, { target, frame, window, box }));
       });
     }

@@ -1,6 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
 import type { WorkContext } from '../pool/context.js';
 import { MIB } from '../pool/memory.js';
+import { release } from '../pool/transfer.js';
 import { bytesPerSample } from '../raster/samples.js';
 import { createBacklog } from './backlog.js';
 import { createDraft, type Draft } from './file.js';
@@ -14,6 +15,7 @@ import { finishTiff, TIFF_HEADER_BYTES } from './tiff.js';
 export interface RasterWriter {
   /** For `encodeWindow`. */
   target: WriteTarget;
+  /** Takes over the buffers. */
   add(encoded: Encoded): Promise<void>;
   /** Gives the file its name. If this fails, nothing is left. */
   finish(): Promise<void>;
@@ -53,6 +55,7 @@ export async function createWriter(
   function append(row: TileRow): void {
     if (next === 0) draft.append(head);
     draft.append(row.bytes);
+    release(row.bytes);
     for (const fact of row.facts) facts.push(fact);
     next += row.count;
   }
