@@ -65,16 +65,26 @@ function leavesOf({ parents, altitudes }: Hierarchy): number {
   return leaves;
 }
 
-function leafOfVertex({ vertices, mask }: Topology, { labels }: Hierarchy, leaves: number): (vertex: number) => number {
+/** Checks that each vertex has a leaf and each leaf a vertex, and counts the vertices beyond one a leaf. */
+function checkLabels({ vertices, mask }: Topology, { labels }: Hierarchy, leaves: number): number {
   if (labels === undefined) {
     if (leaves !== vertices) refuse('the number of leaves', `that of the vertices, ${vertices}`, leaves);
-    return (vertex) => vertex;
+    return 0;
   }
   checkArray('hierarchy.labels', labels, INDEX_ARRAYS, vertices);
-  for (let vertex = 0; vertex < vertices; vertex++)
-    if (mask?.[vertex] !== 0 && !(labels[vertex] >= 1 && labels[vertex] <= leaves))
+  const used = new Uint8Array(leaves);
+  let further = 0;
+  for (let vertex = 0; vertex < vertices; vertex++) {
+    if (mask?.[vertex] === 0) continue;
+    if (!(labels[vertex] >= 1 && labels[vertex] <= leaves))
       refuse(`hierarchy.labels[${vertex}]`, `from 1 to the number of leaves, ${leaves}`, labels[vertex]);
-  return (vertex) => labels[vertex] - 1;
+    further += used[labels[vertex] - 1];
+    used[labels[vertex] - 1] = 1;
+  }
+  // With every pixel masked, the tree is a root and nothing else.
+  const empty = leaves > 1 ? used.indexOf(0) : -1;
+  if (empty >= 0) throw new UsageError(`leaf ${empty} of the hierarchy has no vertex: no label is ${empty + 1}`);
+  return further;
 }
 
 /** The same tree with each node's children merged one by one. */
@@ -124,15 +134,15 @@ export function saliencyMap(graph: Graph, hierarchy: Hierarchy): Float64Array {
   const topology = topologyOf(graph);
   if (typeof hierarchy !== 'object' || hierarchy === null) refuse('hierarchy', '{ parents, altitudes }', hierarchy);
   const leaves = leavesOf(hierarchy);
-  const leafOf = leafOfVertex(topology, hierarchy, leaves);
+  const inLeaves = checkLabels(topology, hierarchy, leaves);
+  const { labels } = hierarchy;
+  const leafOf = (vertex: number): number => (labels ? labels[vertex] - 1 : vertex);
   const tree = binary(hierarchy, leaves);
   const ancestors = new Ancestors(tree);
   const map = new Float64Array(topology.slots);
   topology.forEachEdge((edge, x, y) => {
     if (leafOf(x) !== leafOf(y)) map[edge] = tree.level[ancestors.of(leafOf(x), leafOf(y))];
   });
-  const labelled =
-    hierarchy.labels && (topology.mask?.reduce((sum, valid) => sum + +(valid !== 0), 0) ?? topology.vertices);
-  checkConnected(topology, map, tree.level, Math.max(0, (labelled ?? leaves) - leaves));
+  checkConnected(topology, map, tree.level, inLeaves);
   return map;
 }
