@@ -1,0 +1,54 @@
+import { join } from 'node:path';
+import type { WorkContext } from '../pool/context.js';
+import { forEachLimited } from '../pool/task.js';
+import { levelTypeOf } from '../raster/grid.js';
+import type { Source } from '../read/source.js';
+import type { StoredMap } from '../result/meta.js';
+import { mapFile, mapLayout, type Result } from '../result/open.js';
+import { numpyShape } from '../write/layout.js';
+import { createWriter, type RasterWriter } from '../write/writer.js';
+import { encodeHierarchy } from './maps.js';
+import { frameBytes, hierarchiesIn, hierarchyType, usesWeights, WRITER_BYTES, wholeFrameOutputs } from './names.js';
+import { checkRoom } from './stored.js';
+import { writeTree } from './tree.js';
+import { openWeights, weightsType } from './weights.js';
+
+/**
+ * Writes the tree and the hierarchies that `options.emit` names, from the maps of `mapsNeeded`. Each frame of each is one
+ * task, and as many run at once as the memory holds.
+ */
+export async function emitHierarchies(source: Source, result: Result, context: WorkContext): Promise<Record<string, StoredMap>> {
+  const { image, options } = result.meta;
+  const outputs = wholeFrameOutputs(options.emit);
+  if (outputs.length === 0) return {};
+  const weights = usesWeights(options) ? await openWeights(options.weights as string, image, options.connectivity) : undefined;
+  const type = weights ? weightsType(weights) : levelTypeOf(image.type, image.bands, options.metric);
+
+  const names = hierarchiesIn(options.emit);
+  const reserved = names.length * WRITER_BYTES;
+  const each = frameBytes(image, options, type, weights?.decodeBytes);
+  checkRoom(source.path, `--emit ${outputs.join(',')}`, image, reserved + each, context.memory);
+  const lanes = Math.min(context.runner.threads, Math.floor((context.memory - reserved) / each));
+
+  const maps: Record<string, StoredMap> = {};
+  const writers = new Map<string, RasterWriter>();
+  try {
+    for (const name of names) {
+      const layout = mapLayout(result.meta, 'edges', hierarchyType(name, type));
+      const file = mapFile(name, options.format);
+      maps[name] = { file, kind: 'edges', type: layout.type, shape: numpyShape(layout) };
+      writers.set(name, await createWriter(join(result.folder, file), layout, options, { ...context, memory: WRITER_BYTES }));
+    }
+    const jobs = Array.from({ length: image.frames }, (_, frame) => outputs.map((name) => ({ name, frame }))).flat();
+    await forEachLimited(jobs, lanes, async ({ name, frame }) => {
+      context.signal?.throwIfAborted();
+      if (name === 'tree') return context.runner.run(writeTree, { result, frame });
+      const writer = writers.get(name) as RasterWriter;
+      await writer.add(await context.runner.run(encodeHierarchy, { result, name, frame, weights, target: writer.target }));
+    });
+    for (const writer of writers.values()) await writer.finish();
+  } finally {
+    for (const writer of writers.values()) await writer.abort();
+  }
+  return maps;
+}
