@@ -14,10 +14,9 @@ import {
 } from './graph.js';
 import { type Merges, spanningForest } from './kruskal.js';
 import { refuteBypassed } from './predicates.js';
-import { regionForest, zeroRegions } from './saliency.js';
 import { type Tree, treeOf } from './sections.js';
-import type { Regions } from './sets.js';
-import type { Topology } from './topology.js';
+import { labelSets, type Regions, singletons, unite } from './sets.js';
+import { ListTopology, type Topology } from './topology.js';
 
 /** A tree whose leaves are regions: leaf `k - 1` is the region with label `k`. */
 export interface Dendrogram extends Tree, Regions {}
@@ -40,8 +39,14 @@ export function dendrogram(graph: Graph, weights: Levels): Dendrogram {
   const forest = forestOf(graph, weights);
   const refuted = refuteBypassed(forest, weights);
   if (refuted) throw new UsageError(`weights must be an ultrametric watershed, but ${refuted.message}`);
-  const regions = zeroRegions(forest, forest.level);
-  return { ...regions, ...treeOf(regionForest(forest, forest.level, regions)) };
+  const { graph: topology, leaves, merges, edge, level } = forest;
+  const sets = singletons(leaves);
+  let flat = 0;
+  for (; flat < merges && level[flat] === 0; flat++) unite(sets, topology.source(edge[flat]), topology.target(edge[flat]));
+  const { labels, count } = labelSets(sets, topology.mask);
+  const sources = edge.subarray(flat).map((at) => labels[topology.source(at)] - 1);
+  const targets = edge.subarray(flat).map((at) => labels[topology.target(at)] - 1);
+  return { labels, count, ...treeOf(spanningForest(new ListTopology(count, sources, targets), level.subarray(flat))) };
 }
 
 /** Checks the layout, and counts the leaves. */

@@ -1,8 +1,10 @@
 import type { Levels } from '../raster/samples.js';
-import { EXTINCTIONS, flatZoneExtinctions } from './extinction.js';
-import { forestOf, type Graph, refuse } from './graph.js';
-import { allocateLike, type Forest } from './kruskal.js';
-import { connectionMap, reweightedSaliency, zeroRegions } from './saliency.js';
+import { floodingSaliency } from './flooding.js';
+import { forestOf, type Graph, refuse, weightedTopology } from './graph.js';
+import { connectionMap } from './saliency.js';
+import { inducedRegions } from './sections.js';
+
+type Attribute = 'area' | 'volume' | 'dynamics';
 
 /** The array type of a map that is computed from `Weights`: the same, on a buffer of its own. */
 export type MapOf<Weights extends Levels> = Extract<Levels, Pick<Weights, typeof Symbol.toStringTag>>;
@@ -16,12 +18,6 @@ export function ultrametricOpening<Weights extends Levels>(graph: Graph, weights
   return connectionMap(forestOf(graph, weights)) as MapOf<Weights>;
 }
 
-/** By merge, its level if it joins the basins of two minima, and otherwise 0. */
-function passes(forest: Forest): Levels {
-  const extinction = EXTINCTIONS.area(forest);
-  return forest.level.map((level, m) => (extinction[m] > 0 ? level : 0));
-}
-
 /**
  * A topological watershed of F: a thinning of it in which no edge is W-destructible. The minima grow into basins along the
  * minimum spanning forest. An edge inside a basin gets the altitude of its minimum, and an edge between two basins the
@@ -30,16 +26,15 @@ function passes(forest: Forest): Levels {
  * O(E log V). Najman 2011, theorem 7.
  */
 export function topologicalWatershed<Weights extends Levels>(graph: Graph, weights: Weights): MapOf<Weights> {
-  const forest = forestOf(graph, weights);
-  const { graph: topology, merges, edge, level } = forest;
-  const pass = passes(forest);
-  const { labels, count } = zeroRegions(forest, pass);
-  // Backwards, so that each basin is left with its lowest edge.
-  const bottom = allocateLike(level, count + 1);
-  for (let m = merges - 1; m >= 0; m--) if (pass[m] === 0) bottom[labels[topology.source(edge[m])]] = level[m];
-  const map = reweightedSaliency(forest, pass);
-  topology.forEachEdge((at, x, y) => {
-    if (labels[x] === labels[y]) map[at] = bottom[labels[x]];
+  const topology = weightedTopology(graph, weights);
+  const map = floodingSaliency(topology, weights, 'pass');
+  const { labels, count } = inducedRegions(topology, (edge) => map[edge] === 0);
+  const bottom = new Float64Array(count + 1).fill(Number.POSITIVE_INFINITY);
+  topology.forEachEdge((edge, x) => {
+    if (map[edge] === 0) bottom[labels[x]] = Math.min(bottom[labels[x]], weights[edge]);
+  });
+  topology.forEachEdge((edge, x) => {
+    map[edge] ||= bottom[labels[x]];
   });
   return map as MapOf<Weights>;
 }
@@ -50,8 +45,7 @@ export function topologicalWatershed<Weights extends Levels>(graph: Graph, weigh
  * O(E log V). Najman 2011, definition 10.
  */
 export function ultrametricWatershed<Weights extends Levels>(graph: Graph, weights: Weights): MapOf<Weights> {
-  const forest = forestOf(graph, weights);
-  return reweightedSaliency(forest, passes(forest)) as MapOf<Weights>;
+  return floodingSaliency(weightedTopology(graph, weights), weights, 'pass') as MapOf<Weights>;
 }
 
 /**
@@ -62,11 +56,10 @@ export function ultrametricWatershed<Weights extends Levels>(graph: Graph, weigh
  */
 export function watershedHierarchy(graph: Graph, weights: Levels, attribute: 'area'): Uint32Array;
 export function watershedHierarchy(graph: Graph, weights: Levels, attribute: 'volume'): Float64Array;
-export function watershedHierarchy(graph: Graph, weights: Levels, attribute: 'area' | 'volume' | 'dynamics'): Levels;
-export function watershedHierarchy(graph: Graph, weights: Levels, attribute: keyof typeof EXTINCTIONS): Levels {
-  if (!Object.hasOwn(EXTINCTIONS, attribute)) refuse('attribute', '"area", "volume" or "dynamics"', attribute);
-  const forest = forestOf(graph, weights);
-  return reweightedSaliency(forest, EXTINCTIONS[attribute](forest));
+export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Attribute): Levels;
+export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Attribute): Levels {
+  if (!['area', 'volume', 'dynamics'].includes(attribute)) refuse('attribute', '"area", "volume" or "dynamics"', attribute);
+  return floodingSaliency(weightedTopology(graph, weights), weights, attribute);
 }
 
 /**
@@ -76,6 +69,5 @@ export function watershedHierarchy(graph: Graph, weights: Levels, attribute: key
  * O(E log V). Najman 2011, end of section 6.3.
  */
 export function areaFiltering(graph: Graph, weights: Levels): Uint32Array {
-  const forest = forestOf(graph, weights);
-  return reweightedSaliency(forest, flatZoneExtinctions(forest));
+  return floodingSaliency(weightedTopology(graph, weights), weights, 'zones') as Uint32Array;
 }

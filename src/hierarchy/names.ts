@@ -57,7 +57,7 @@ export function treeType(maps: SampleType): 'f32' | 'f64' {
 /** What a writer may hold before it spills. */
 export const WRITER_BYTES = 2 * MIB;
 /** Reading a stored map, beyond its samples. */
-const READER_BYTES = 8 * MIB;
+export const READER_BYTES = 8 * MIB;
 /** For each leaf, what the table of common ancestors takes. */
 export const ANCESTOR_BYTES = 27;
 

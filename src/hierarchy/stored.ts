@@ -1,12 +1,12 @@
 import { InputError } from '../errors.js';
-import { MAX_VERTICES } from '../graph/topology.js';
+import { MAX_VERTICES, type Topology } from '../graph/topology.js';
 import { formatBytes } from '../pool/memory.js';
 import { pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
 import { readWindow } from '../read/window.js';
 import { openMap } from '../result/map.js';
 import type { Result } from '../result/open.js';
-import type { EdgeMap } from './forest.js';
+import { GridTopology } from '../graph/grid.js';
 
 /** One whole frame of a stored map. */
 export async function readFrame(result: Result, name: string, frame: number): Promise<Levels> {
@@ -14,11 +14,11 @@ export async function readFrame(result: Result, name: string, frame: number): Pr
   return (await readWindow(map, frame, wholeBox(map))).data as Levels;
 }
 
-/** The graph of one frame of a result: an edge map but for its values. */
-export async function readGrid(result: Result, frame: number): Promise<Omit<EdgeMap, 'data'>> {
+/** The graph of one frame of a result. */
+export async function readGrid(result: Result, frame: number): Promise<Topology> {
   const { image, options, maps } = result.meta;
   const mask = maps.mask && ((await readFrame(result, 'mask', frame)) as Uint8Array);
-  return { shape: image, connectivity: options.connectivity, mask };
+  return new GridTopology(image, options.connectivity, mask);
 }
 
 /** Refuses, in the name of `path`, `work` on whole frames that does not fit in memory or in 31-bit indices. */

@@ -1,11 +1,10 @@
 import { join } from 'node:path';
 import { componentsOf, fillComponents } from '../graph/components.js';
-import { type Forest, mergeAreas } from '../graph/kruskal.js';
+import { type Forest, mergeAreas, spanningForest } from '../graph/kruskal.js';
 import { defineTask } from '../pool/task.js';
 import { allocate, type Levels, type Samples, sampleTypeOf } from '../raster/samples.js';
 import type { Result } from '../result/open.js';
 import { writeNpz } from '../write/npz.js';
-import { edgeMapForest } from './forest.js';
 import { treeType } from './names.js';
 import { readFrame, readGrid } from './stored.js';
 
@@ -35,7 +34,7 @@ export const writeTree = defineTask(
   import.meta.url,
   'writeTree',
   async ({ result, frame }: { result: Result; frame: number }): Promise<void> => {
-    const forest = edgeMapForest({ ...(await readGrid(result, frame)), data: await readFrame(result, 'gradient', frame) });
+    const forest = spanningForest(await readGrid(result, frame), await readFrame(result, 'gradient', frame));
     const file = result.meta.image.frames > 1 ? `tree-${frame}.npz` : 'tree.npz';
     await writeNpz(join(result.folder, file), treeArrays(forest, await readFrame(result, 'w2', frame)));
   },

@@ -1,6 +1,6 @@
 // The user's own weights: an edge map, or a boundary image of one band.
 import { InputError } from '../errors.js';
-import { GridTopology } from '../graph/grid.js';
+import type { Topology } from '../graph/topology.js';
 import { type Shape, wholeBox } from '../raster/box.js';
 import { type Connectivity, DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { allocate, type Levels, type LevelType } from '../raster/samples.js';
@@ -8,7 +8,6 @@ import { openNpy } from '../read/npy.js';
 import { openSource } from '../read/open.js';
 import type { Source } from '../read/source.js';
 import { readWindow } from '../read/window.js';
-import type { EdgeMap } from './forest.js';
 import { placeOf } from './place.js';
 
 type Stack = Shape & { frames: number };
@@ -54,9 +53,8 @@ export function weightsType({ type }: Source): LevelType {
 }
 
 /** One frame as an edge map. An edge of a boundary image weighs as much as the higher of its two pixels. */
-export async function readWeights(weights: Source, frame: number, grid: Omit<EdgeMap, 'data'>): Promise<Levels> {
+export async function readWeights(weights: Source, frame: number, graph: Topology): Promise<Levels> {
   const { data, bands } = await readWindow(weights, frame, wholeBox(weights));
-  const graph = new GridTopology(grid.shape, grid.connectivity, grid.mask);
   const map = allocate(weightsType(weights), graph.slots);
   const valueAt = (index: number): number => {
     // Adding 0 turns −0 into 0.

@@ -1,0 +1,151 @@
+// Checks the stored maps of a result with the predicates of the graph library.
+import { InputError, UsageError } from '../errors.js';
+import { Ancestors } from '../graph/ancestors.js';
+import { firstBadWeight } from '../graph/graph.js';
+import { type Forest, spanningForest } from '../graph/kruskal.js';
+import { firstBypassed, firstOnEdges } from '../graph/predicates.js';
+import { completeLevels, connectionMap } from '../graph/saliency.js';
+import type { Topology } from '../graph/topology.js';
+import type { WorkContext } from '../pool/context.js';
+import { defineTask, forEachLimited } from '../pool/task.js';
+import { pixelCount } from '../raster/box.js';
+import { DIRECTIONS } from '../raster/grid.js';
+import { bytesPerSample, type Levels, type LevelType } from '../raster/samples.js';
+import type { Meta } from '../result/meta.js';
+import type { Result } from '../result/open.js';
+import { ANCESTOR_BYTES, forestBytes, READER_BYTES } from './names.js';
+import { coordinatesOf, placeOf } from './place.js';
+import { checkRoom, readFrame, readGrid } from './stored.js';
+
+/** An edge that breaks a rule. The coordinates are those of its first pixel. */
+export interface CounterExample {
+  frame: number;
+  x: number;
+  y: number;
+  z: number;
+  direction: string;
+  message: string;
+}
+
+export interface MapVerdict {
+  map: string;
+  holds: boolean;
+  /** The stored map that it was also compared with. */
+  against?: string;
+  counterExample?: CounterExample;
+}
+
+/** `rule` goes on from "the edge holds N, ". */
+type Fault = { edge: number; rule: string } | undefined;
+
+function checkValues(graph: Topology, map: Levels): Fault {
+  const bad = firstBadWeight(graph, map);
+  if (bad !== undefined) return { edge: bad, rule: 'which is no level' };
+  const exists = new Uint8Array(graph.slots);
+  graph.forEachEdge((edge) => {
+    exists[edge] = 1;
+  });
+  for (let edge = 0; edge < map.length; edge++)
+    if (!exists[edge] && map[edge] !== 0) return { edge, rule: 'but it does not exist and must hold 0' };
+  return undefined;
+}
+
+function checkWatershed(graph: Topology, map: Levels): Fault {
+  const found = firstBypassed(spanningForest(graph, map), map);
+  return found && { edge: found.edge, rule: `but a path joins its pixels at level ${found.connection}` };
+}
+
+function checkW1(w1: Levels, gradient: Forest): Fault {
+  const opened = connectionMap(gradient);
+  return firstOnEdges(gradient.graph, (edge) =>
+    w1[edge] === opened[edge] ? undefined : { edge, rule: `but the gradient joins its pixels at level ${opened[edge]}` },
+  );
+}
+
+/** W² is the range of a component of W¹: one value for all its edges, at least its level, and 0 at level 0. */
+function checkW2(w2: Levels, w1: Forest): Fault {
+  const { graph, edge: merged, merges, level } = w1;
+  const ancestors = new Ancestors(w1);
+  const range = w2.slice(0, merges);
+  for (let m = 0; m < merges; m++) range[m] = w2[merged[m]];
+  completeLevels(w1, range);
+  return firstOnEdges(graph, (edge, x, y) => {
+    const m = ancestors.of(x, y);
+    if (w2[edge] !== range[m]) return { edge, rule: `but another edge of the same component of w1 holds ${range[m]}` };
+    const possible = level[m] === 0 ? w2[edge] === 0 : w2[edge] >= level[m];
+    return possible ? undefined : { edge, rule: `which is not the range of any component whose w1 is ${level[m]}` };
+  });
+}
+
+/** The maps that follow from another. */
+const DERIVED: Record<string, { from: string; check(map: Levels, from: Forest): Fault }> = {
+  w1: { from: 'gradient', check: checkW1 },
+  w2: { from: 'w1', check: checkW2 },
+};
+
+function originOf({ maps }: Meta, name: string): string | undefined {
+  const from = DERIVED[name]?.from;
+  return from in maps ? from : undefined;
+}
+
+export const verifyFrame = defineTask(
+  import.meta.url,
+  'verifyFrame',
+  async ({ result, name, frame }: { result: Result; name: string; frame: number }): Promise<CounterExample | undefined> => {
+    const { image, options } = result.meta;
+    const graph = await readGrid(result, frame);
+    const map = await readFrame(result, name, frame);
+    let fault = checkValues(graph, map) ?? checkWatershed(graph, map);
+    const origin = originOf(result.meta, name);
+    if (!fault && origin) {
+      const from = await readFrame(result, origin, frame);
+      if (firstBadWeight(graph, from) !== undefined)
+        throw new InputError(`${result.folder}: ${origin} holds values that are no levels; make the result again`);
+      fault = DERIVED[name].check(map, spanningForest(graph, from));
+    }
+    if (!fault) return undefined;
+    const { edge, rule } = fault;
+    const direction = DIRECTIONS[options.connectivity][Math.floor(edge / graph.vertices)].name;
+    const place = placeOf(image, frame, graph.source(edge));
+    const message = `the edge "${direction}" of ${place} holds ${map[edge]}, ${rule}`;
+    return { frame, ...coordinatesOf(image, graph.source(edge)), direction, message };
+  },
+);
+
+function mapsToVerify({ folder, meta }: Result, name?: string): string[] {
+  const edgeMaps = Object.keys(meta.maps).filter((map) => meta.maps[map].kind === 'edges');
+  const names = name === undefined ? edgeMaps.filter((map) => map !== 'gradient') : [name];
+  if (names.length === 0) throw new InputError(`${folder} holds no hierarchy; make the result again with --emit w1,w2`);
+  if (!edgeMaps.includes(names[0]))
+    throw new UsageError(`--map must be an edge map in ${folder} (${edgeMaps.join(', ') || 'it has none'}), but is "${name}"`);
+  return names;
+}
+
+function verifyBytes(meta: Meta, name: string): number {
+  const { image, options, maps } = meta;
+  const type = maps[name].type as LevelType;
+  const width = bytesPerSample(type);
+  const perPixel = DIRECTIONS[options.connectivity].length * (2 * width + 1) + ANCESTOR_BYTES + width;
+  const perMap = READER_BYTES + pixelCount(image) * perPixel + forestBytes(image, options.connectivity, type);
+  return (originOf(meta, name) ? 2 : 1) * perMap;
+}
+
+/** Checks the map `name` or else every stored hierarchy, in all frames. Each counter-example is the first there is. */
+export async function verifyResult(
+  result: Result,
+  name: string | undefined,
+  { runner, memory }: Pick<WorkContext, 'runner' | 'memory'>,
+): Promise<MapVerdict[]> {
+  const { folder, meta } = result;
+  const names = mapsToVerify(result, name);
+  const each = Math.max(...names.map((map) => verifyBytes(meta, map)));
+  checkRoom(folder, 'verify', meta.image, each, memory);
+  const found = new Map<string, CounterExample>();
+  const isFirst = (map: string, frame: number): boolean => frame < (found.get(map)?.frame ?? meta.image.frames);
+  const jobs = names.flatMap((map) => Array.from({ length: meta.image.frames }, (_, frame) => ({ map, frame })));
+  await forEachLimited(jobs, Math.min(runner.threads, Math.floor(memory / each)), async ({ map, frame }) => {
+    const example = isFirst(map, frame) && (await runner.run(verifyFrame, { result, name: map, frame }));
+    if (example && isFirst(map, frame)) found.set(map, example);
+  });
+  return names.map((map) => ({ map, holds: !found.has(map), against: originOf(meta, map), counterExample: found.get(map) }));
+}
