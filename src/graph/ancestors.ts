@@ -1,6 +1,6 @@
 import { type Merges, mergeAreas } from './kruskal.js';
 
-const BLOCK_BITS = 4;
+const BLOCK_BITS = 5;
 const BLOCK = 2 ** BLOCK_BITS;
 
 /**
@@ -13,9 +13,8 @@ const BLOCK = 2 ** BLOCK_BITS;
 export class Ancestors {
   private readonly position: Int32Array;
   private readonly gap: Int32Array;
-  /** The maximum from the start of a gap's block up to it, and from it to the block's end. */
-  private readonly prefix: Int32Array;
-  private readonly suffix: Int32Array;
+  /** By gap, a bit for each gap of its block, up to itself, that is greater than all those after it up to there. */
+  private readonly peaks: Int32Array;
   /** Entry `k * blocks + b` is the maximum of the 2^k blocks from block b on. */
   private readonly table: Int32Array;
   private readonly blocks: number;
@@ -24,8 +23,7 @@ export class Ancestors {
     this.blocks = Math.ceil(tree.leaves / BLOCK);
     this.position = new Int32Array(tree.leaves).fill(-1);
     this.gap = new Int32Array(this.blocks * BLOCK).fill(tree.merges);
-    this.prefix = new Int32Array(this.gap.length);
-    this.suffix = new Int32Array(this.gap.length);
+    this.peaks = new Int32Array(this.gap.length);
     this.table = new Int32Array(this.blocks * (32 - Math.clz32(this.blocks)));
     this.orderLeaves(tree);
     this.tabulate();
@@ -33,20 +31,29 @@ export class Ancestors {
 
   /** The merge at which two different leaves meet, or the number of merges if they never do. */
   of(x: number, y: number): number {
-    const { position, gap, table } = this;
-    const first = Math.min(position[x], position[y]);
-    const last = Math.max(position[x], position[y]) - 1;
+    const { position, table } = this;
+    // Nothing here branches, so that the cache misses of successive queries overlap.
+    const last = larger(position[x], position[y]) - 1;
+    const first = position[x] + position[y] - last - 1;
+    const ends = larger(
+      this.inBlock(first, smaller(last, first | (BLOCK - 1))),
+      this.inBlock(larger(first, last & -BLOCK), last),
+    );
     const between = (last >> BLOCK_BITS) - (first >> BLOCK_BITS) - 1;
-    if (between < 0) {
-      let latest = gap[last];
-      for (let i = first; i < last; i++) latest = larger(latest, gap[i]);
-      return latest;
-    }
-    const ends = larger(this.suffix[first], this.prefix[last]);
-    if (between === 0) return ends;
+    const any = (0 - between) >> 31;
     const k = 31 - Math.clz32(between);
-    const row = k * this.blocks;
-    return larger(ends, larger(table[row + (first >> BLOCK_BITS) + 1], table[row + (last >> BLOCK_BITS) - (1 << k)]));
+    const row = Math.imul(k, this.blocks);
+    const middle = larger(
+      table[(row + (first >> BLOCK_BITS) + 1) & any],
+      table[(row + (last >> BLOCK_BITS) - (1 << k)) & any],
+    );
+    return larger(ends, middle & any);
+  }
+
+  /** The greatest of some gaps of one block is the first peak among them. */
+  private inBlock(first: number, last: number): number {
+    const peaks = this.peaks[last] >> (first & (BLOCK - 1));
+    return this.gap[first + 31 - Math.clz32(peaks & (~peaks + 1))];
   }
 
   private orderLeaves(tree: Merges): void {
@@ -69,11 +76,14 @@ export class Ancestors {
   }
 
   private tabulate(): void {
-    const { gap, prefix, suffix, table, blocks } = this;
+    const { gap, peaks, table, blocks } = this;
     for (let block = 0, start = 0; block < blocks; block++, start += BLOCK) {
-      for (let i = start, most = 0; i < start + BLOCK; i++) prefix[i] = most = larger(most, gap[i]);
-      for (let i = start + BLOCK - 1, most = 0; i >= start; i--) suffix[i] = most = larger(most, gap[i]);
-      table[block] = suffix[start];
+      for (let i = 0, set = 0; i < BLOCK; i++) {
+        while (set !== 0 && gap[start + 31 - Math.clz32(set)] <= gap[start + i]) set ^= 1 << (31 - Math.clz32(set));
+        set |= 1 << i;
+        peaks[start + i] = set;
+      }
+      table[block] = this.inBlock(start, start + BLOCK - 1);
     }
     for (let row = blocks, half = 1; row < table.length; row += blocks, half *= 2)
       for (let block = 0; block + 2 * half <= blocks; block++)
@@ -84,4 +94,8 @@ export class Ancestors {
 /** `Math.max` of two indices without its branch, which cannot be predicted here. */
 function larger(a: number, b: number): number {
   return a ^ ((a ^ b) & ((a - b) >> 31));
+}
+
+function smaller(a: number, b: number): number {
+  return a ^ b ^ larger(a, b);
 }

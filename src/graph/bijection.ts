@@ -14,6 +14,7 @@ import {
 } from './graph.js';
 import { type Merges, spanningForest } from './kruskal.js';
 import { refuteBypassed } from './predicates.js';
+import { paintMerges } from './saliency.js';
 import { type Tree, treeOf } from './sections.js';
 import { labelSets, type Regions, singletons, unite } from './sets.js';
 import { ListTopology, type Topology } from './topology.js';
@@ -42,7 +43,8 @@ export function dendrogram(graph: Graph, weights: Levels): Dendrogram {
   const { graph: topology, leaves, merges, edge, level } = forest;
   const sets = singletons(leaves);
   let flat = 0;
-  for (; flat < merges && level[flat] === 0; flat++) unite(sets, topology.source(edge[flat]), topology.target(edge[flat]));
+  for (; flat < merges && level[flat] === 0; flat++)
+    unite(sets, topology.source(edge[flat]), topology.target(edge[flat]));
   const { labels, count } = labelSets(sets, topology.mask);
   const sources = edge.subarray(flat).map((at) => labels[topology.source(at)] - 1);
   const targets = edge.subarray(flat).map((at) => labels[topology.target(at)] - 1);
@@ -140,14 +142,9 @@ export function saliencyMap(graph: Graph, hierarchy: Hierarchy): Float64Array {
   if (typeof hierarchy !== 'object' || hierarchy === null) refuse('hierarchy', '{ parents, altitudes }', hierarchy);
   const leaves = leavesOf(hierarchy);
   const inLeaves = checkLabels(topology, hierarchy, leaves);
-  const { labels } = hierarchy;
-  const leafOf = (vertex: number): number => (labels ? labels[vertex] - 1 : vertex);
+  const leafOf = hierarchy.labels && new Int32Array(hierarchy.labels).map((label) => label - 1);
   const tree = binary(hierarchy, leaves);
-  const ancestors = new Ancestors(tree);
-  const map = new Float64Array(topology.slots);
-  topology.forEachEdge((edge, x, y) => {
-    if (leafOf(x) !== leafOf(y)) map[edge] = tree.level[ancestors.of(leafOf(x), leafOf(y))];
-  });
+  const map = paintMerges(topology, new Ancestors(tree), tree.level, leafOf);
   checkConnected(topology, map, tree.level, inLeaves);
   return map;
 }

@@ -3,7 +3,8 @@
 // Most edges only add a vertex to a lake, so the union-find and the tree are over lakes, several times fewer than vertices.
 import { allocate, type Levels, type LevelType, sampleTypeOf } from '../raster/samples.js';
 import { Ancestors } from './ancestors.js';
-import { allocateLike, spanningForest } from './kruskal.js';
+import { spanningForest } from './kruskal.js';
+import { paintMerges } from './saliency.js';
 import { find } from './sets.js';
 import { sortEdges } from './sort.js';
 import { ListTopology, type Topology } from './topology.js';
@@ -88,7 +89,8 @@ class Lakes {
     const { fields, measure } = this;
     const at = root * FIELDS;
     if (fields[at + SURFACE] === level) return at;
-    if (measure === 'volume') fields[at + RANK] = fields[at + DEPTH] += fields[at + AREA] * (level - fields[at + SURFACE]);
+    if (measure === 'volume')
+      fields[at + RANK] = fields[at + DEPTH] += fields[at + AREA] * (level - fields[at + SURFACE]);
     else if (measure === 'dynamics') fields[at + RANK] = level - fields[at + DEPTH];
     else fields[at + RANK] = measure === 'pass' ? level : fields[at + AREA];
     fields[at + SURFACE] = level;
@@ -127,10 +129,5 @@ export function floodingSaliency(graph: Topology, weights: Levels, measure: Meas
   const lakeOf = flood(graph, weights, lakes, doubled);
   const { count, meetings, sources, targets, extinctions } = lakes;
   const tree = spanningForest(new ListTopology(count + 1, sources.subarray(0, meetings), targets), extinctions);
-  const [ancestors, { level }] = [new Ancestors(tree), tree];
-  const map = allocateLike(level, graph.slots);
-  graph.forEachEdge((edge, x, y) => {
-    if (lakeOf[x] !== lakeOf[y]) map[edge] = level[ancestors.of(lakeOf[x], lakeOf[y])];
-  });
-  return map;
+  return paintMerges(graph, new Ancestors(tree), tree.level, lakeOf);
 }

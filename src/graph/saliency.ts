@@ -4,12 +4,34 @@ import { Ancestors } from './ancestors.js';
 import { allocateLike, type Forest } from './kruskal.js';
 import type { Topology } from './topology.js';
 
-/** Gives each edge the value of the merge at which its ends meet. */
-export function paintMerges<Values extends Levels>(graph: Topology, ancestors: Ancestors, values: Values): Values {
+const BATCH = 1024;
+
+/** Gives each edge the value of the merge at which its ends meet, or 0 if `leafOf` puts them in one leaf. */
+export function paintMerges<Values extends Levels>(
+  graph: Topology,
+  ancestors: Ancestors,
+  values: Values,
+  leafOf?: Int32Array,
+): Values {
   const map = allocateLike(values, graph.slots);
+  // The edges between leaves are gathered first: a branch that picks them cannot be predicted, and would stall the queries.
+  const [edges, xs, ys] = [new Int32Array(BATCH), new Int32Array(BATCH), new Int32Array(BATCH)];
+  let count = 0;
+  const flush = (): void => {
+    for (let i = 0; i < count; i++) xs[i] = ancestors.of(xs[i], ys[i]);
+    for (let i = 0; i < count; i++) map[edges[i]] = values[xs[i]];
+    count = 0;
+  };
   graph.forEachEdge((edge, x, y) => {
-    map[edge] = values[ancestors.of(x, y)];
+    const a = leafOf === undefined ? x : leafOf[x];
+    const b = leafOf === undefined ? y : leafOf[y];
+    edges[count] = edge;
+    xs[count] = a;
+    ys[count] = b;
+    count += +(a !== b);
+    if (count === BATCH) flush();
   });
+  flush();
   return map;
 }
 

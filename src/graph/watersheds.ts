@@ -58,7 +58,8 @@ export function watershedHierarchy(graph: Graph, weights: Levels, attribute: 'ar
 export function watershedHierarchy(graph: Graph, weights: Levels, attribute: 'volume'): Float64Array;
 export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Attribute): Levels;
 export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Attribute): Levels {
-  if (!['area', 'volume', 'dynamics'].includes(attribute)) refuse('attribute', '"area", "volume" or "dynamics"', attribute);
+  if (!['area', 'volume', 'dynamics'].includes(attribute))
+    refuse('attribute', '"area", "volume" or "dynamics"', attribute);
   return floodingSaliency(weightedTopology(graph, weights), weights, attribute);
 }
 

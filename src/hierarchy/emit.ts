@@ -17,11 +17,17 @@ import { openWeights, weightsType } from './weights.js';
  * Writes the tree and the hierarchies that `options.emit` names, from the maps of `mapsNeeded`. Each frame of each is one
  * task, and as many run at once as the memory holds.
  */
-export async function emitHierarchies(source: Source, result: Result, context: WorkContext): Promise<Record<string, StoredMap>> {
+export async function emitHierarchies(
+  source: Source,
+  result: Result,
+  context: WorkContext,
+): Promise<Record<string, StoredMap>> {
   const { image, options } = result.meta;
   const outputs = wholeFrameOutputs(options.emit);
   if (outputs.length === 0) return {};
-  const weights = usesWeights(options) ? await openWeights(options.weights as string, image, options.connectivity) : undefined;
+  const weights = usesWeights(options)
+    ? await openWeights(options.weights as string, image, options.connectivity)
+    : undefined;
   const type = weights ? weightsType(weights) : levelTypeOf(image.type, image.bands, options.metric);
 
   const names = hierarchiesIn(options.emit);
@@ -37,14 +43,19 @@ export async function emitHierarchies(source: Source, result: Result, context: W
       const layout = mapLayout(result.meta, 'edges', hierarchyType(name, type));
       const file = mapFile(name, options.format);
       maps[name] = { file, kind: 'edges', type: layout.type, shape: numpyShape(layout) };
-      writers.set(name, await createWriter(join(result.folder, file), layout, options, { ...context, memory: WRITER_BYTES }));
+      writers.set(
+        name,
+        await createWriter(join(result.folder, file), layout, options, { ...context, memory: WRITER_BYTES }),
+      );
     }
     const jobs = Array.from({ length: image.frames }, (_, frame) => outputs.map((name) => ({ name, frame }))).flat();
     await forEachLimited(jobs, lanes, async ({ name, frame }) => {
       context.signal?.throwIfAborted();
       if (name === 'tree') return context.runner.run(writeTree, { result, frame });
       const writer = writers.get(name) as RasterWriter;
-      await writer.add(await context.runner.run(encodeHierarchy, { result, name, frame, weights, target: writer.target }));
+      await writer.add(
+        await context.runner.run(encodeHierarchy, { result, name, frame, weights, target: writer.target }),
+      );
     });
     for (const writer of writers.values()) await writer.finish();
   } finally {

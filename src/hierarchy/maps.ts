@@ -38,7 +38,9 @@ export const encodeHierarchy = defineTask(
   async ({ result, name, frame, weights, target }: MapRequest): Promise<Encoded> => {
     const graph = await readGrid(result, frame);
     const input = inputOf(name, result.meta.options);
-    const data = await (input === 'weights' ? readWeights(weights as Source, frame, graph) : readFrame(result, input, frame));
+    const data = await (input === 'weights'
+      ? readWeights(weights as Source, frame, graph)
+      : readFrame(result, input, frame));
     const map = SALIENCIES[name](graph, data);
     return encodeWindow(target, frame, { box: wholeBox(target), bands: target.bands, data: map });
   },

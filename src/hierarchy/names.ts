@@ -37,7 +37,9 @@ export function usesWeights(options: Pick<MapOptions, 'emit' | 'weights'>): bool
 
 /** The stored maps from which the tree and the hierarchies in `emit` are computed. */
 export function mapsNeeded(options: Pick<MapOptions, 'emit' | 'weights'>): string[] {
-  const inputs = wholeFrameOutputs(options.emit).flatMap((name) => (name === 'tree' ? ['gradient', 'w2'] : inputOf(name, options)));
+  const inputs = wholeFrameOutputs(options.emit).flatMap((name) =>
+    name === 'tree' ? ['gradient', 'w2'] : inputOf(name, options),
+  );
   return ['w2', 'gradient'].filter((map) => inputs.includes(map));
 }
 
@@ -69,7 +71,9 @@ function vertexBytes(edges: number, width: number): number {
 export function forestBytes(shape: Shape, connectivity: Connectivity, type: LevelType): number {
   // One edge in each 2×2 cell is dropped before the sort; beside a mask, edges go at least as fast as cells.
   const cells = (shape.width - 1) * (shape.height - 1) * shape.depth;
-  return pixelCount(shape) * vertexBytes(DIRECTIONS[connectivity].length - cells / pixelCount(shape), bytesPerSample(type));
+  return (
+    pixelCount(shape) * vertexBytes(DIRECTIONS[connectivity].length - cells / pixelCount(shape), bytesPerSample(type))
+  );
 }
 
 /** By pixel, what follows the forest. */

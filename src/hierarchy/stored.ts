@@ -1,12 +1,11 @@
 import { InputError } from '../errors.js';
+import { GridTopology } from '../graph/grid.js';
 import { MAX_VERTICES, type Topology } from '../graph/topology.js';
 import { formatBytes } from '../pool/memory.js';
 import { pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
 import { readWindow } from '../read/window.js';
-import { openMap } from '../result/map.js';
-import type { Result } from '../result/open.js';
-import { GridTopology } from '../graph/grid.js';
+import { openMap, type Result } from '../result/open.js';
 
 /** One whole frame of a stored map. */
 export async function readFrame(result: Result, name: string, frame: number): Promise<Levels> {

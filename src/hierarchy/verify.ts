@@ -58,7 +58,9 @@ function checkWatershed(graph: Topology, map: Levels): Fault {
 function checkW1(w1: Levels, gradient: Forest): Fault {
   const opened = connectionMap(gradient);
   return firstOnEdges(gradient.graph, (edge) =>
-    w1[edge] === opened[edge] ? undefined : { edge, rule: `but the gradient joins its pixels at level ${opened[edge]}` },
+    w1[edge] === opened[edge]
+      ? undefined
+      : { edge, rule: `but the gradient joins its pixels at level ${opened[edge]}` },
   );
 }
 
@@ -91,7 +93,15 @@ function originOf({ maps }: Meta, name: string): string | undefined {
 export const verifyFrame = defineTask(
   import.meta.url,
   'verifyFrame',
-  async ({ result, name, frame }: { result: Result; name: string; frame: number }): Promise<CounterExample | undefined> => {
+  async ({
+    result,
+    name,
+    frame,
+  }: {
+    result: Result;
+    name: string;
+    frame: number;
+  }): Promise<CounterExample | undefined> => {
     const { image, options } = result.meta;
     const graph = await readGrid(result, frame);
     const map = await readFrame(result, name, frame);
@@ -117,7 +127,9 @@ function mapsToVerify({ folder, meta }: Result, name?: string): string[] {
   const names = name === undefined ? edgeMaps.filter((map) => map !== 'gradient') : [name];
   if (names.length === 0) throw new InputError(`${folder} holds no hierarchy; make the result again with --emit w1,w2`);
   if (!edgeMaps.includes(names[0]))
-    throw new UsageError(`--map must be an edge map in ${folder} (${edgeMaps.join(', ') || 'it has none'}), but is "${name}"`);
+    throw new UsageError(
+      `--map must be an edge map in ${folder} (${edgeMaps.join(', ') || 'it has none'}), but is "${name}"`,
+    );
   return names;
 }
 
@@ -147,5 +159,10 @@ export async function verifyResult(
     const example = isFirst(map, frame) && (await runner.run(verifyFrame, { result, name: map, frame }));
     if (example && isFirst(map, frame)) found.set(map, example);
   });
-  return names.map((map) => ({ map, holds: !found.has(map), against: originOf(meta, map), counterExample: found.get(map) }));
+  return names.map((map) => ({
+    map,
+    holds: !found.has(map),
+    against: originOf(meta, map),
+    counterExample: found.get(map),
+  }));
 }
