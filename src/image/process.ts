@@ -2,7 +2,7 @@
 import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { mapsCut } from '../cut/request.js';
-import { mapsNeeded } from '../hierarchy/names.js';
+import { hierarchiesIn, mapsNeeded } from '../hierarchy/names.js';
 import { defineTask, inlineRunner } from '../pool/task.js';
 import type { Source } from '../read/source.js';
 import { FORMAT_VERSION, type Meta } from '../result/meta.js';
@@ -56,6 +56,18 @@ async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
   const emit = [...new Set([...options.emit, ...options.cuts.flatMap(mapsCut)])];
   const wanted = [...emit, ...mapsNeeded({ ...options, emit })];
   await timed('maps', () => writeMaps(source, result, wanted, plan, context));
+
+  const { runner, scratch, signal } = context;
+  const onWarning = (message: string): void => void meta.warnings.push(message);
+  const later = { runner, scratch, signal, onWarning, memory: context.memory - plan.threads * plan.arena };
+  if (emit.includes('tree') || hierarchiesIn(emit).length > 0)
+    await timed('hierarchies', async () => {
+      const { emitHierarchies } = await import('../hierarchy/emit.js');
+      const widened = { folder, meta: { ...meta, options: { ...meta.options, emit } } };
+      Object.assign(meta.maps, await emitHierarchies(source, widened, later));
+    });
+  if (options.cuts.length > 0)
+    await timed('cuts', async () => (await import('../cut/job.js')).runCutJobs(source, result, options.cuts, later));
 
   for (const [name, { file }] of Object.entries(meta.maps)) {
     if (name === 'mask' || options.emit.includes(name)) continue;
