@@ -42,15 +42,16 @@ function defaultThreads(memory: number): number {
   return threads;
 }
 
-/** `reserved` is what the caller itself holds, such as the list of images. */
+/** `reserved` is what the caller itself holds, such as the list of images; `tasks` are those known so far. */
 export async function openMachine(
   settings: Values<typeof MACHINE>,
   reserved: number,
   onNote: (message: string) => void,
+  tasks: ImageTask[] = [],
 ): Promise<Machine> {
   const { memory = defaultMemory(), backend = 'auto', tile } = settings;
   const threads = settings.threads ?? defaultThreads(memory - reserved);
-  const stage = await selectStage(backend, { threads, memory, onNote });
+  const stage = await selectStage(backend, { threads, memory, images: tasks, onNote });
   const overhead = idleMemory(threads) + stageBytes(stage) + reserved;
   const budget = memory - overhead;
   const shortfall = (bytes: number): string =>

@@ -34,7 +34,8 @@ async function computeAll(
 ): Promise<void> {
   const { signal } = watcher;
   const { openMachine } = await import('./machine.js');
-  const machine = await openMachine(job.options, (tasks.length + images.length) * BYTES_PER_INPUT, watcher.onNote);
+  const reserved = (tasks.length + images.length) * BYTES_PER_INPUT;
+  const machine = await openMachine(job.options, reserved, watcher.onNote, tasks);
   watcher.onStart(tasks);
 
   const work = forEachLimited(tasks, machine.lanes, async (task) => {

@@ -4,14 +4,14 @@ import { findDevice, labelOf } from './devices.js';
 import type { Path } from './protocol.js';
 import { cpuPace, devicePace, sampleOf } from './race.js';
 import { createStage, type DeviceStage, memoryOf } from './stage.js';
-import { type Job, workloadOf } from './workload.js';
+import { type PendingImage, workloadOf } from './workload.js';
 
 export interface SelectOptions {
   threads: number;
   /** The whole job's budget, in bytes. */
   memory: number;
-  /** What `auto` measures on; without it, `auto` is the CPU. */
-  job?: Job;
+  /** What `auto` measures on; with none, `auto` is the CPU. */
+  images: PendingImage[];
   onNote(message: string): void;
 }
 
@@ -25,8 +25,8 @@ const MEMORY_SHARE = 1 / 4;
 
 /** A stage on a hardware device, if one does the job's kind of pixels faster than all the threads together. */
 export async function fasterStage(paths: Path[], options: SelectOptions): Promise<DeviceStage | undefined> {
-  const { threads, memory, job, onNote } = options;
-  const workload = job && (await workloadOf(job));
+  const { threads, memory, images, onNote } = options;
+  const workload = await workloadOf(images);
   if (!workload || workload.pixels * workload.bands < LEAST_SAMPLES) return undefined;
   const sample = sampleOf(workload);
   const cpu = await cpuPace(sample, threads);

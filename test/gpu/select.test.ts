@@ -33,7 +33,8 @@ function emptyImage(name, shape) {
 const [small, large] = [emptyImage('small.npy', [64, 64]), emptyImage('large.npy', [2048, 2048])];
 
 function select(backend, paths = Array(1000).fill(large), memory = 2 ** 34) {
-  return selectStage(backend, { threads: 2, memory, job: { paths, options }, onNote: (note) => notes.push(note) });
+  const images = paths.map((source) => ({ source, options }));
+  return selectStage(backend, { threads: 2, memory, images, onNote: (note) => notes.push(note) });
 }
 
 async function pretend({ software, cpuSecondsPerPixel }) {
@@ -72,10 +73,13 @@ it('knows software renderers by name', () => {
 
 it('estimates a job from a few headers, past unreadable files', async () => {
   const volume = emptyImage('volume.npy', [20, 30, 40]);
-  const job = { paths: [small, volume, join(folder, 'absent.tif')], options: { ...options, stack: 'volume' } };
+  const job = [small, volume, join(folder, 'absent.tif')].map((source) => ({
+    source,
+    options: { ...options, stack: 'volume' },
+  }));
   const workload = { type: 'u8', bands: 1, connectivity: 6, metric: 'linf', range: false, pixels: 64 * 64 + 24_000 };
   expect(await workloadOf(job)).toEqual(workload);
-  expect(await workloadOf({ paths: [], options })).toBeUndefined();
+  expect(await workloadOf([])).toBeUndefined();
 });
 
 it('opens no device under cpu, or under auto with no sign of a GPU or too little work', async () => {
@@ -93,17 +97,20 @@ it('opens no device under cpu, or under auto with no sign of a GPU or too little
 
 it('refuses an unknown ULTRASHED_GPU', async () => {
   vi.stubEnv('ULTRASHED_GPU', 'cuda');
-  await expect(select('gpu')).rejects.toMatchObject({ name: 'UsageError', message: /wgsl, gpujs, gl/ });
+  await expect(select('gpu')).rejects.toMatchObject({
+    name: 'UsageError',
+    message: expect.stringContaining('wgsl, gpujs, gl'),
+  });
 });
 
 describeOnDevice('auto', () => {
   it.each([
     ['a software device, however fast', { software: true, cpuSecondsPerPixel: 1 }, undefined],
-    ['a device that is slower than the CPU', { software: false, cpuSecondsPerPixel: 1e-12 }, undefined],
+    ['a device that is slower than the CPU', { software: false, cpuSecondsPerPixel: 1e-9 }, undefined],
     ['a device that the memory budget cannot spare', { software: false, cpuSecondsPerPixel: 1 }, 2 ** 28],
   ])('closes %s', async (_, machine, memory) => {
     await pretend(machine);
-    expect(await select('auto', Array(1e6).fill(large), memory)).toBeUndefined();
+    expect(await select('auto', undefined, memory)).toBeUndefined();
     expect(findDevice).toHaveBeenCalledOnce();
     expect(opened.link.child.signalCode).toBe('SIGKILL');
     expect(notes).toEqual([]);
