@@ -72,7 +72,7 @@ export async function openMachine(
     lanes: places * SMALL_IMAGES_PER_PLACE,
     async process(task, workspace, { signal, onProgress }) {
       const source = await openSource(task.source, task.options);
-      const { least, inMemory } = memoryNeeds(source, task.options, threads);
+      const { least, inMemory } = memoryNeeds(source, task.options, threads, tile);
       if (Math.min(least, inMemory) > budget) throw new InputError(shortfall(Math.min(least, inMemory)));
       const pixels = source.width * source.height * source.depth * source.frames;
       const granted = Math.min(inMemory, budget);

@@ -132,8 +132,9 @@ export function memoryNeeds(
   source: Source,
   options: ImageOptions,
   threads: number,
+  tile?: number,
 ): { least: number; inMemory: number } {
-  const { least, inMemory } = planImage(source, options, threads);
+  const { least, inMemory } = planImage(source, options, threads, tile);
   return { least, inMemory };
 }
 
