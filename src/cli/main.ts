@@ -5,6 +5,7 @@ import { InputError, messageOf, UsageError } from '../errors.js';
 import { bench } from './commands/bench.js';
 import { cut } from './commands/cut.js';
 import { doctor } from './commands/doctor.js';
+import { info } from './commands/info.js';
 import { job } from './commands/job.js';
 import { render } from './commands/render.js';
 import { run } from './commands/run.js';
@@ -17,6 +18,7 @@ import { type Command, dispatch } from './parse.js';
 const COMMANDS: Command[] = [
   // Computing
   run,
+  info,
   // Using a result
   cut,
   render,

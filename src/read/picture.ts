@@ -1,7 +1,8 @@
 // PNG, JPEG, WebP and GIF, decoded by sharp. Orientation is only a way to walk the decoded samples.
+import { randomUUID } from 'node:crypto';
 import type { Metadata, Sharp } from 'sharp';
 import { MIB } from '../pool/memory.js';
-import type { Box } from '../raster/box.js';
+import { type Box, wholeBox } from '../raster/box.js';
 import { bytesPerSample } from '../raster/samples.js';
 import type { Canvas } from './canvas.js';
 import { nativeEncoding } from './encoding.js';
@@ -19,6 +20,8 @@ const PIXELS_PER_BYTE: Partial<Record<PictureFormat, number>> = { png: 8 * 1032,
 /** The rows that libvips keeps between its decoder and its output. */
 const ROWS_IN_FLIGHT = 768;
 const VIPS_HEADER_BYTES = 64;
+/** An animation's frame is decoded through all those before it, so this many bytes of frames are decoded together. */
+const RUN_BYTES = 32 * MIB;
 
 /** What the decoder holds however the pixels are asked for. */
 function streamBytesOf(format: PictureFormat, meta: Metadata, pixelBytes: number, fileBytes: number): number {
@@ -70,6 +73,9 @@ export async function inspectPicture(file: InputFile, format: PictureFormat): Pr
   const channels = greyAlpha ? 4 : meta.channels;
   const pixelBytes = channels * bytesPerSample(type);
   const streamBytes = streamBytesOf(format, meta, pixelBytes, file.size);
+  const frames = format === 'gif' || format === 'webp' ? (meta.pages ?? 1) : 1;
+  const together = Math.max(1, Math.min(frames, Math.floor(RUN_BYTES / (width * height * pixelBytes))));
+  const run = together > 1 ? { frames: together, token: randomUUID() } : undefined;
   const traits = [
     meta.isPalette
       ? 'palette'
@@ -84,14 +90,14 @@ export async function inspectPicture(file: InputFile, format: PictureFormat): Pr
     width,
     height,
     depth: 1,
-    frames: format === 'gif' || format === 'webp' ? (meta.pages ?? 1) : 1,
+    frames,
     type,
     channelCount: meta.channels,
     alphas: meta.hasAlpha ? [meta.channels - 1] : [],
     grain: { width, height, depth: 1 },
-    decodeBytes: width * height * pixelBytes + streamBytes + SLAB_MEMORY,
+    decodeBytes: together * width * height * pixelBytes + streamBytes + SLAB_MEMORY,
     warnings,
-    storage: { kind: 'picture', space, channels, orientation, streamBytes },
+    storage: { kind: 'picture', space, channels, orientation, run, streamBytes },
   };
 }
 
@@ -136,9 +142,8 @@ function cropped(image: Sharp, source: Source, storage: PictureStorage, box: Box
   });
 }
 
-export async function paintPicture(source: Source, storage: PictureStorage, canvas: Canvas): Promise<void> {
+async function decode(source: Source, storage: PictureStorage, box: Box): Promise<Buffer> {
   const { path, type } = source;
-  const { box } = canvas;
   const decoded = await withSharp(path, path, { page: box.z, pages: box.depth }, (image) =>
     keepSpace(cropped(image, source, storage, box), storage.space)
       .raw({ depth: type === 'u16' ? 'ushort' : 'uchar' })
@@ -146,6 +151,26 @@ export async function paintPicture(source: Source, storage: PictureStorage, canv
   );
   if (decoded.length !== box.width * box.height * box.depth * storage.channels * bytesPerSample(type))
     damaged(path, 'its pixels do not match its header');
+  return decoded;
+}
+
+/** Held weakly, so that it outlives no job by more than a collection. */
+let lastRun: { key: string; decoded: WeakRef<Buffer> } | undefined;
+
+/** The decoded samples of a box that contains the given one. */
+async function decodeAround(source: Source, storage: PictureStorage, wanted: Box): Promise<[Buffer, Box]> {
+  const { run } = storage;
+  if (!run || wanted.depth > 1) return [await decode(source, storage, wanted), wanted];
+  const z = wanted.z - (wanted.z % run.frames);
+  const box = { ...wholeBox(source), z, depth: Math.min(run.frames, source.frames * source.depth - z) };
+  const key = `${run.token} ${z}`;
+  const decoded = (lastRun?.key === key && lastRun.decoded.deref()) || (await decode(source, storage, box));
+  lastRun = { key, decoded: new WeakRef(decoded) };
+  return [decoded, box];
+}
+
+export async function paintPicture(source: Source, storage: PictureStorage, canvas: Canvas): Promise<void> {
+  const [decoded, box] = await decodeAround(source, storage, canvas.box);
   const readInto = (target: Uint8Array, start: number, at: number, length: number): void =>
     target.set(decoded.subarray(start, start + length), at);
   paintRaw({ readInto }, layoutOf(source, storage, box, 0), canvas);
@@ -158,6 +183,6 @@ export async function unpackPicture(source: Source, storage: PictureStorage, fil
   const info = await withSharp(path, path, { pages: planes }, (image) => keepSpace(image, storage.space).toFile(file));
   if (info.width * info.height * info.channels !== width * height * planes * storage.channels)
     damaged(path, 'its pixels do not match its header');
-  const box = { x: 0, y: 0, z: 0, width, height, depth: planes };
+  const box = wholeBox({ width, height, depth: planes });
   return { kind: 'raw', file, ...layoutOf(source, storage, box, VIPS_HEADER_BYTES) };
 }

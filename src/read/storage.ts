@@ -50,6 +50,8 @@ export interface PictureStorage {
   channels: number;
   /** As in EXIF, from 1 to 8. */
   orientation: number;
+  /** For an animation: the frames that are decoded together, and what tells this reading of the file from any other. */
+  run?: { frames: number; token: string };
   /** The memory that the decoder holds even when it streams. */
   streamBytes: number;
 }

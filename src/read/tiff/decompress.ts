@@ -21,9 +21,8 @@ const MIRRORED = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number.parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2),
 );
 
-/** With fill order 2 the bits of every stored byte run the other way, compressed or not. */
-export function undoFillOrder<Bytes extends Uint8Array>({ directory }: Page, bytes: Bytes): Bytes {
-  if (directory.integer('fillOrder', 1) === 2) for (let i = 0; i < bytes.length; i++) bytes[i] = MIRRORED[bytes[i]];
+export function undoFillOrder<Bytes extends Uint8Array>({ mirroredBits }: Page, bytes: Bytes): Bytes {
+  if (mirroredBits) for (let i = 0; i < bytes.length; i++) bytes[i] = MIRRORED[bytes[i]];
   return bytes;
 }
 

@@ -104,7 +104,9 @@ export function readTiffHeader(file: InputFile): Tiff {
 export class Directory {
   /** Where the next directory is; 0 after the last. */
   readonly next: number;
-  private readonly entries = new Map<number, { type: number; count: number; start: number }>();
+  private readonly table: Buffer;
+  /** Values that fit are in the table itself, and `start` is then their place in it. */
+  private readonly entries = new Map<number, { type: number; count: number; start: number; inline: boolean }>();
 
   constructor(
     readonly tiff: Tiff,
@@ -115,14 +117,15 @@ export class Directory {
     const count = (big ? long8 : short)(viewOf(file.peek(offset, countBytes)), 0, littleEndian);
     if (offset < 8 || count > MOST_ENTRIES) damaged(file.path, `there is no TIFF directory at byte ${offset}`);
     const length = count * (4 + 2 * word);
-    const view = viewOf(file.peek(offset + countBytes, length + word));
+    this.table = file.peek(offset + countBytes, length + word);
+    const view = viewOf(this.table);
     for (let at = 0; at < length; at += 4 + 2 * word) {
       const [tag, type] = [short(view, at, littleEndian), short(view, at + 2, littleEndian)];
       const values = getWord(view, at + 4, littleEndian);
       const inline = values * (TYPES[type]?.[0] ?? 0) <= word;
-      const start = inline ? offset + countBytes + at + 4 + word : getWord(view, at + 4 + word, littleEndian);
+      const start = inline ? at + 4 + word : getWord(view, at + 4 + word, littleEndian);
       // Of two descriptions the first counts: that is where OME-XML goes.
-      if (!this.entries.has(tag)) this.entries.set(tag, { type, count: values, start });
+      if (!this.entries.has(tag)) this.entries.set(tag, { type, count: values, start, inline });
     }
     this.next = getWord(view, length, littleEndian);
   }
@@ -169,6 +172,7 @@ export class Directory {
     const [size, get] = TYPES[entry.type] ?? damaged(file.path, `TIFF tag ${TAG[tag]} has no known type`);
     const bytes = Math.min(length, entry.count - first) * size;
     if (bytes > LONGEST_VALUE) damaged(file.path, `TIFF tag ${TAG[tag]} claims ${entry.count} values`);
-    return [file.peek(entry.start + first * size, bytes), size, get];
+    const start = entry.start + first * size;
+    return [entry.inline ? this.table.subarray(start, start + bytes) : file.peek(start, bytes), size, get];
   }
 }

@@ -48,16 +48,20 @@ function statedAxes({ directory, width, height, samples }: Page, description: st
 
 function arrange(first: Page, description: string, all: Entry[], warnings: string[]): Stack {
   const { file } = first.directory.tiff;
-  const ome = isOme(description) && omeAxes(file.path, description, all.length, first.samples, warnings);
-  if (ome) return { axes: ome, pages: all };
+  const chain: Entry[] = [];
+  for (const entry of all) chain[entry.number] ??= entry;
+  const ome = isOme(description) && omeAxes(file.path, description, chain.length, first.samples, warnings);
+  if (ome) return { axes: ome, pages: chain };
   const pages = all.filter(({ signature }) => signature === all[0].signature);
   const axes = statedAxes(first, description, pages.length);
   if (axes) {
     const wanted = pageCount(axes);
     if (wanted === pages.length || (axes.format === 'tiff' && wanted < pages.length)) return { axes, pages };
     const start = axes.contiguous && all.length === 1 && contiguousStart(first);
-    if (start) {
-      file.require(start, (wanted * first.height * first.rowBytes * first.samples) / first.chunkSamples);
+    const pageBytes = (first.height * first.rowBytes * first.samples) / first.chunkSamples;
+    // A page in several strips that ends with the file is one that was taken out, not a stack that was cut short.
+    if (start && !(first.down > 1 && start + pageBytes === file.size)) {
+      file.require(start, wanted * pageBytes);
       return { axes };
     }
     // Programs that take pages out of a stack often keep its description.
@@ -67,16 +71,17 @@ function arrange(first: Page, description: string, all: Entry[], warnings: strin
 }
 
 /** See `TiffStorage.directories`. Also gives the pages that are in the stack. */
-function tabulate({ axes, pages }: Stack): { directories: Float64Array; used: Entry[] } {
+function tabulate(path: string, { axes, pages }: Stack): { directories: Float64Array; used: Entry[] } {
   const directories = (pageCount(axes) > COPIED_PAGES ? allocateShared : allocate)('f64', 2 * pageCount(axes));
   const used = new Set<Entry>();
   for (let frame = 0, at = 0; frame < axes.frames; frame++)
     for (let z = 0; z < axes.depth; z++)
       for (let channel = 0; channel < axes.channels; channel++) {
         const number = axes.pageAt(channel, z, frame);
-        directories[at++] = pages ? pages[number].offset : number;
-        directories[at++] = pages ? pages[number].mask : 0;
-        if (pages) used.add(pages[number]);
+        const entry = pages && (pages[number] ?? damaged(path, `page ${number + 1} of its stack is an overview`));
+        directories[at++] = entry?.offset ?? number;
+        directories[at++] = entry?.mask ?? 0;
+        if (entry) used.add(entry);
       }
   return { directories, used: [...used] };
 }
@@ -117,7 +122,7 @@ export function inspectTiff(file: InputFile): Contents {
   const stack = arrange(first, description, all, warnings);
   const { axes } = stack;
   checkLimit(path, 'pages', pageCount(axes), LIMITS.planes);
-  const { directories, used: listed } = tabulate(stack);
+  const { directories, used: listed } = tabulate(path, stack);
   const used = stack.pages ? listed : all;
   const { signature } = used[0];
   const odd = used.find((entry) => entry.signature !== signature);
@@ -125,9 +130,9 @@ export function inspectTiff(file: InputFile): Contents {
   if (used.length < all.length) {
     const why =
       axes.format === 'ome-tiff' || all.every((entry) => entry.signature === signature)
-        ? 'of another series'
-        : `not ${signature}`;
-    warnings.push(`${all.length - used.length} of its ${all.length} pages are left out, being ${why}`);
+        ? 'they belong to another series'
+        : `their size or type is not the first one's, ${signature}`;
+    warnings.push(`pages left out: ${all.length - used.length} of ${all.length}; ${why}`);
   }
   const masks = used.flatMap(({ mask }) => mask || []);
   for (const mask of masks)

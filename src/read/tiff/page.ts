@@ -32,8 +32,9 @@ const UNREAD_CODECS: Record<number, string> = {
   34925: 'LZMA',
   50002: 'JPEG XL',
 };
-/** More decoded bytes than one stored byte can stand for. A blank fax row takes one bit however long it is. */
-const EXPANSION: Partial<Record<Codec, number>> = {
+/** More decoded bytes than one stored byte can stand for.   */
+const EXPANSION: Record<Exclude<Codec, 'CCITT'>, number> = {
+  WebP: 2 ** 26,
   none: 1,
   PackBits: 64,
   deflate: 1032,
@@ -65,6 +66,8 @@ export interface Page {
   predictor?: Slab['predictor'];
   /** The pixels, across and down, that share their colour in YCbCr which no JPEG decoder will expand. */
   subsampling?: number[];
+  /** With fill order 2 the bits of every stored byte run the other way, compressed or not. */
+  mirroredBits: boolean;
   tiled: boolean;
   chunkWidth: number;
   chunkHeight: number;
@@ -158,6 +161,7 @@ export function readPage(directory: Directory): Page {
     encoding,
     codec,
     predictor: predictorOf(directory, codec, encoding, chunkSamples),
+    mirroredBits: directory.integer('fillOrder', 1) === 2,
     tiled,
     chunkWidth,
     chunkHeight,
@@ -192,6 +196,14 @@ export function decodedBytes(page: Page, chunk: number): number {
   return Math.ceil(page.chunkWidth / across) * Math.ceil(rowsIn(page, chunk) / down) * (across * down + 2);
 }
 
+/** Old writers leave a length out, or get it wrong, where it goes without saying. */
+function lengthOf(page: Page, start: number, stated: number | undefined, decoded: number): number {
+  const { offset, tiff } = page.directory;
+  const room = chunkCount(page) === 1 ? (offset > start ? offset : tiff.file.size) - start : 0;
+  if (page.codec !== 'none') return stated || room;
+  return !stated || decoded <= room ? decoded : Math.min(stated, decoded);
+}
+
 /** The extents of `count` chunks from the `first` on, each checked against the file and what it must hold. */
 export function extentsOf(page: Page, first: number, count: number): Extent[] {
   const { directory, codec } = page;
@@ -204,11 +216,11 @@ export function extentsOf(page: Page, first: number, count: number): Extent[] {
   return starts.map((start, index) => {
     if (start === 0 && lengths[index] === 0) return { start, length: 0 };
     const decoded = decodedBytes(page, first + index);
-    // Old writers leave the length out, or at 0, where it goes without saying.
-    const stated = lengths[index] || (codec === 'none' ? decoded : chunkCount(page) === 1 ? file.size - start : 0);
-    const length = codec === 'none' ? Math.min(stated, decoded) : stated;
+    const length = lengthOf(page, start, lengths[index], decoded);
     file.require(start, Math.max(length, 1));
-    if (start < 8 || length <= 0 || decoded > length * (EXPANSION[codec] ?? Number.POSITIVE_INFINITY))
+    // A blank fax row takes one bit, however long it is.
+    const expansion = codec === 'CCITT' ? 8 * page.rowBytes : EXPANSION[codec];
+    if (start < 8 || length <= 0 || decoded > length * expansion)
       damaged(file.path, `${length} bytes at ${start} cannot hold the ${decoded} of strip or tile ${first + index}`);
     return { start, length };
   });

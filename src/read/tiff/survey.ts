@@ -3,7 +3,7 @@ import { damaged } from '../file.js';
 import { checkLimit, LIMITS } from '../limits.js';
 import { decodeBytesOf, isPlain, pieceBytesOf } from './chunk.js';
 import { Directory, type Tiff } from './directory.js';
-import { allExtents, readPage, signatureOf } from './page.js';
+import { allExtents, chunkCount, readPage, signatureOf } from './page.js';
 
 const REDUCED = 1;
 const MASK = 4;
@@ -11,6 +11,8 @@ const MOST_SUBDIRECTORIES = 256;
 
 /** A directory at full resolution that is not a mask. */
 export interface Entry {
+  /** Its place in the file's chain of directories, overviews included. */
+  number: number;
   offset: number;
   signature: string;
   /** Where its mask's directory is, or 0. */
@@ -47,27 +49,25 @@ function* directoriesOf(tiff: Tiff): Generator<[Directory, boolean]> {
 }
 
 export function listPages(tiff: Tiff): Entry[] {
-  const [pages, hidden]: Entry[][] = [[], []];
-  let first: Entry | undefined;
-  let last: Entry | undefined;
+  const [pages, below, lesser]: Entry[][] = [[], [], []];
+  let [last, number]: [Entry | undefined, number] = [undefined, -1];
   const size = (signature: string): string => signature.split(' ', 3).join();
   for (const [directory, nested] of directoriesOf(tiff)) {
     const [role, signature] = [roleOf(directory), signatureOf(directory)];
-    const entry = {
-      offset: directory.offset,
-      signature: signature === last?.signature ? last.signature : signature,
-      mask: 0,
-    };
-    first ??= entry;
+    if (!nested) number++;
+    const entry = { number, offset: directory.offset, signature, mask: 0 };
     if (role === 0) {
-      (nested ? hidden : pages).push(entry);
+      (nested ? below : pages).push(entry);
       if (!nested || pages.length === 0) last = entry;
-    } else if (role === MASK && last && size(signature) === size(last.signature)) last.mask ||= entry.offset;
-    else checkPresent(directory);
+    } else if (role === MASK && last && size(signature) === size(last.signature)) {
+      last.mask ||= entry.offset;
+    } else {
+      checkPresent(directory);
+      if (!nested) lesser.push(entry);
+    }
   }
-  if (!first) damaged(tiff.file.path, 'it has no TIFF directory');
-  // A camera's first page is a thumbnail with the image below it; a file may also be an overview or a mask alone.
-  return pages.length > 0 ? pages : hidden.length > 0 ? hidden : [first];
+  // A camera's first page is a thumbnail with the image below it; a file may also be all overviews, or a mask.
+  return [pages, below, lesser].find(({ length }) => length > 0) ?? damaged(tiff.file.path, 'it has no TIFF directory');
 }
 
 export interface Demands {
@@ -80,8 +80,12 @@ export interface Demands {
 /** Checks that every strip and tile of these directories lies in the file, and finds what reading them takes. */
 export function checkPages(tiff: Tiff, offsets: Iterable<number>): Demands {
   const demands = { grain: { width: 1, height: 1, depth: 1 }, decodeBytes: 0, heldBytes: 0 };
+  let chunks = 0;
   for (const offset of offsets) {
     const page = readPage(new Directory(tiff, offset));
+    chunks += chunkCount(page);
+    if (chunks > tiff.file.size)
+      damaged(tiff.file.path, `${tiff.file.size} bytes cannot list ${chunks} strips or tiles`);
     for (const _ of allExtents(page));
     demands.decodeBytes = Math.max(demands.decodeBytes, decodeBytesOf(page));
     if (isPlain(page)) continue;

@@ -23,6 +23,8 @@ expect('imagej-plain.tif', hyper[:, :, 1], 'TZYX', name='one channel', options=d
 with open('imagej-one-directory.tif', 'rb') as whole, open('imagej-cut.tif', 'wb') as cut:
     cut.write(whole.read()[:-1000])
 refused('imagej-cut.tif', 'truncated')
+imwrite('imagej-one-taken-out.tif', hyper[0, 0, 0], description='ImageJ=1.54f\nimages=9\nslices=9', metadata=None, rowsperstrip=4)
+expect('imagej-one-taken-out.tif', hyper[0, 0, 0], 'YX', warning='but it has 1')
 rgb = samples('u1', 2, 5, 13, 17, 3)
 imwrite('imagej-rgb.tif', rgb, imagej=True, metadata=dict(axes='TZYXS'))
 expect('imagej-rgb.tif', rgb, 'TZYXC')
@@ -52,7 +54,7 @@ with TiffWriter('pyramid.ome.tif', ome=True, bigtiff=True) as writer:
     writer.write(hyper, subifds=1, tile=(16, 16), compression='zlib', metadata=dict(axes='TZCYX'), **GREY)
     writer.write(hyper[..., ::2, ::2], subfiletype=1, tile=(16, 16), **GREY)
     writer.write(signed, metadata=dict(axes='ZYX'), **GREY)
-expect('pyramid.ome.tif', hyper, 'TZCYX', warning='5 of its 35 pages are left out')
+expect('pyramid.ome.tif', hyper, 'TZCYX', warning='left out: 5 of 35.*another series')
 
 
 def ome(file, pages, runs):
@@ -73,6 +75,10 @@ ome('bare.ome.tif', stack.transpose(1, 0, 2, 3), '<o:TiffData/>')
 expect('bare.ome.tif', stack, 'ZCYX')
 ome('one-of-a-set.ome.tif', stack[:, 1], run('PlaneCount="5"', 'b') + run('FirstC="1" PlaneCount="5"', 'a'))
 expect('one-of-a-set.ome.tif', stack[:, 1], 'ZYX', warning='5 of the 10 planes')
+ome('after-a-thumbnail.ome.tif', stack[0, 0], '<o:TiffData IFD="2" PlaneCount="10"/>')
+imwrite('after-a-thumbnail.ome.tif', stack[0, 0, :4], append='force', subfiletype=1, metadata=None)
+imwrite('after-a-thumbnail.ome.tif', stack.transpose(1, 0, 2, 3), append='force', metadata=None, **GREY)
+expect('after-a-thumbnail.ome.tif', stack, 'ZCYX', warning='left out: 1 of 11')
 ome('ragged.ome.tif', hyper.reshape(-1, 13, 17)[:7], '<o:TiffData PlaneCount="7"/>')
 refused('ragged.ome.tif', 'not a whole stack')
 ome('short.ome.tif', stack[:, 1], '<o:TiffData PlaneCount="10"/>')
@@ -98,7 +104,9 @@ with TiffWriter('mixed-pages.tif') as writer:
     writer.write(signed[1], metadata=None, compression='zlib', predictor=2, tile=(16, 16))
     writer.write(signed[1] > 0, metadata=None, subfiletype=4, photometric='mask')
     writer.write(signed[1, ::2, ::2], metadata=None, subfiletype=1)
-expect('mixed-pages.tif', signed[:2], 'TYX', mask=[np.ones((13, 17)), signed[1] > 0], warning='1 of its 3 pages are left out')
+expect('mixed-pages.tif', signed[:2], 'TYX', mask=[np.ones((13, 17)), signed[1] > 0], warning='left out: 1 of 3.*size or type')
+imwrite('all-reduced.tif', signed, subfiletype=1, **GREY)
+expect('all-reduced.tif', signed, 'TYX')
 with TiffWriter('thumbnail-first.tif') as writer:
     writer.write(rgb[0, 0, :5, :5], subfiletype=1, subifds=1, metadata=None)
     writer.write(signed[0], metadata=None)
@@ -123,7 +131,8 @@ def retagged(file, stored, shape, order='<', **tags):
     with open(file, 'ab') as handle:
         handle.write(stored)
     with tifffile.TiffFile(file, mode='r+b') as tiff:
-        for name, value in dict(StripOffsets=start, StripByteCounts=len(stored), **{'Compression': 1, 'Predictor': 1, 'SampleFormat': 1, **tags}).items():
+        plain = dict(StripOffsets=start, StripByteCounts=len(stored), Compression=1, Predictor=1, SampleFormat=1)
+        for name, value in {**plain, **tags}.items():
             tiff.pages[0].tags[name].overwrite(value)
 
 
@@ -172,10 +181,9 @@ def old_lzw(data):
 data = samples('u1', 90, 110, bits=5)
 retagged('old-lzw.tif', old_lzw(data.tobytes()), data.shape, Compression=5)
 expect('old-lzw.tif', data, 'YX')
-retagged('no-byte-counts.tif', data.tobytes(), data.shape)
-with tifffile.TiffFile('no-byte-counts.tif', mode='r+b') as tiff:
-    tiff.pages[0].tags['StripByteCounts'].overwrite(0)
-expect('no-byte-counts.tif', data, 'YX')
+for count in [0, 110, 10**9]:
+    retagged(f'byte-count-{count}.tif', data.tobytes(), data.shape, StripByteCounts=count)
+    expect(f'byte-count-{count}.tif', data, 'YX')
 units = samples('u1', 7, 9, 6)
 retagged('subsampled.tif', units.tobytes(), (13, 17, 3), YCbCrSubSampling=(2, 2))
 luma = units[..., :4].reshape(7, 9, 2, 2).transpose(0, 2, 1, 3).reshape(14, 18, 1)
@@ -187,7 +195,9 @@ refused('too-wide.tif', 'claims 16777217 pixels on a side')
 retagged('bomb.tif', zlib.compress(bytes(1000)), (1, 1), ImageWidth=10**6, ImageLength=10**6, RowsPerStrip=10**6, Compression=8)
 refused('bomb.tif', 'cannot hold')
 retagged('too-few-strips.tif', b'0', (1, 1), ImageLength=10**7)
-refused('too-few-strips.tif', 'fewer than the 10000000 strips')
+refused('too-few-strips.tif', 'cannot list 10000000 strips')
+retagged('one-strip-short.tif', b'00', (1, 1), ImageLength=2)
+refused('one-strip-short.tif', 'fewer than the 2 strips')
 retagged('short-stream.tif', zlib.compress(bytes(99)), (10, 10), Compression=8)
 refused('short-stream.tif', 'ends early')
 

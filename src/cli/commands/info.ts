@@ -1,0 +1,42 @@
+import type { CommandModule } from 'yargs';
+import { COMPUTING, MACHINE, READING, WRITING } from '../../job/settings.js';
+import { commandLine, givenOf, JSON_FLAG, withSettings } from '../flags.js';
+
+/** The other settings of `run` that decide how much memory an image needs. */
+const SIZING = {
+  connectivity: COMPUTING.connectivity,
+  metric: COMPUTING.metric,
+  emit: WRITING.emit,
+  threads: { ...MACHINE.threads, otherwise: 'one per core' },
+};
+
+export const info: CommandModule = {
+  command: 'info <inputs..>',
+  describe: 'Show how images will be read, and the memory they need',
+  builder: (parser) =>
+    withSettings(
+      parser.positional('inputs', { type: 'string', describe: 'Files, folders or globs', default: undefined }),
+      { Reading: READING, 'As for run': SIZING },
+    )
+      .options({ json: JSON_FLAG })
+      .example('$0 info scene.tif', 'Axes, sample type, masks, georeferencing and memory')
+      .example('$0 info slices --stack volume --json', 'Numbered slices as one volume, for a script'),
+  async handler(flags) {
+    const [{ readSection }, { surveyInputs }, { formatInfo }] = await Promise.all([
+      import('../../job/job.js'),
+      import('../survey.js'),
+      import('../survey-text.js'),
+    ]);
+    const settings = { ...READING, ...SIZING };
+    const options = readSection(settings, givenOf(flags, settings), ['options'], commandLine());
+    const images = [];
+    for await (const image of surveyInputs(flags.inputs as string[], options)) {
+      if (flags.json) images.push(image);
+      if (!('format' in image)) {
+        process.stderr.write(`ultrashed: ${image.error}\n`);
+        process.exitCode = 1;
+      } else if (!flags.json) process.stdout.write(formatInfo(image));
+    }
+    if (flags.json) process.stdout.write(`${JSON.stringify({ images }, null, 2)}\n`);
+  },
+};
