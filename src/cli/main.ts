@@ -11,6 +11,7 @@ import { render } from './commands/render.js';
 import { run } from './commands/run.js';
 import { schedule } from './commands/schedule.js';
 import { status } from './commands/status.js';
+import { verify } from './commands/verify.js';
 import { worker } from './commands/worker.js';
 import { type Command, dispatch } from './parse.js';
 
@@ -22,6 +23,7 @@ const COMMANDS: Command[] = [
   // Using a result
   cut,
   render,
+  verify,
   // Unattended jobs
   job,
   schedule,

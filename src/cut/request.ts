@@ -1,5 +1,5 @@
 import { UsageError } from '../errors.js';
-import { forestBytes } from '../hierarchy/names.js';
+import { forestBytes } from '../hierarchy/memory.js';
 import { pixelCount, type Shape } from '../raster/box.js';
 import { type Connectivity, DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
 import { bytesPerSample, type LevelType, type SampleType } from '../raster/samples.js';

@@ -13,12 +13,9 @@ import { ListTopology, type Topology } from './topology.js';
  * What orders the merges. `zones` is area as on the doubled graph, where a vertex on no edge of weight 0 is a minimum by
  * itself. `pass` is the altitude at which two lakes meet.
  */
-export type Measure = 'area' | 'volume' | 'dynamics' | 'zones' | 'pass';
+type Measure = 'area' | 'volume' | 'dynamics' | 'zones' | 'pass';
 
-export function measureType(measure: Measure, weights: LevelType): LevelType {
-  if (measure === 'area' || measure === 'zones') return 'u32';
-  return measure === 'volume' ? 'f64' : weights;
-}
+const TYPES: Partial<Record<Measure, LevelType>> = { area: 'u32', zones: 'u32', volume: 'f64' };
 
 // The fields of a lake.
 const AREA = 0;
@@ -121,10 +118,10 @@ function flood(graph: Topology, weights: Levels, lakes: Lakes, doubled: boolean)
   return lakeOf;
 }
 
-/** The saliency map of a watershed hierarchy, in the type that `measureType` gives. */
+/** The saliency map of a watershed hierarchy. Areas are u32, volumes f64, and the rest have the type of the weights. */
 export function floodingSaliency(graph: Topology, weights: Levels, measure: Measure): Levels {
   const doubled = measure === 'zones';
-  const type = measureType(measure, sampleTypeOf(weights) as LevelType);
+  const type = TYPES[measure] ?? (sampleTypeOf(weights) as LevelType);
   const lakes = new Lakes(doubled ? graph.vertices : graph.vertices >> 1, measure, type);
   const lakeOf = flood(graph, weights, lakes, doubled);
   const { count, meetings, sources, targets, extinctions } = lakes;

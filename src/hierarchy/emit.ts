@@ -8,7 +8,8 @@ import { mapFile, mapLayout, type Result } from '../result/open.js';
 import { numpyShape } from '../write/layout.js';
 import { createWriter, type RasterWriter } from '../write/writer.js';
 import { encodeHierarchy } from './maps.js';
-import { frameBytes, hierarchiesIn, hierarchyType, usesWeights, WRITER_BYTES, wholeFrameOutputs } from './names.js';
+import { frameBytes, WRITER_BYTES } from './memory.js';
+import { hierarchiesIn, hierarchyType, usesWeights, wholeFrameOutputs } from './names.js';
 import { checkRoom } from './stored.js';
 import { writeTree } from './tree.js';
 import { openWeights, weightsType } from './weights.js';
@@ -32,7 +33,7 @@ export async function emitHierarchies(
 
   const names = hierarchiesIn(options.emit);
   const reserved = names.length * WRITER_BYTES;
-  const each = frameBytes(image, options, type, weights?.decodeBytes);
+  const each = frameBytes(image, options, weights && { type, decodeBytes: weights.decodeBytes });
   checkRoom(source.path, `--emit ${outputs.join(',')}`, image, reserved + each, context.memory);
   const lanes = Math.min(context.runner.threads, Math.floor((context.memory - reserved) / each));
 

@@ -4,6 +4,7 @@ import { spanningForest } from '../graph/kruskal.js';
 import { connectionMap } from '../graph/saliency.js';
 import type { Topology } from '../graph/topology.js';
 import { defineTask } from '../pool/task.js';
+import { release } from '../pool/transfer.js';
 import { wholeBox } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
 import type { Source } from '../read/source.js';
@@ -42,6 +43,8 @@ export const encodeHierarchy = defineTask(
       ? readWeights(weights as Source, frame, graph)
       : readFrame(result, input, frame));
     const map = SALIENCIES[name](graph, data);
-    return encodeWindow(target, frame, { box: wholeBox(target), bands: target.bands, data: map });
+    const encoded = encodeWindow(target, frame, { box: wholeBox(target), bands: target.bands, data: map });
+    release(data, map);
+    return encoded;
   },
 );

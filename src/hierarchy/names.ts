@@ -1,8 +1,5 @@
-import { MIB } from '../pool/memory.js';
-import { pixelCount, type Shape } from '../raster/box.js';
-import { type Connectivity, DIRECTIONS, levelTypeOf } from '../raster/grid.js';
-import { bytesPerSample, type LevelType, type SampleType } from '../raster/samples.js';
-import type { MapOptions, Meta } from '../result/meta.js';
+import type { LevelType, SampleType } from '../raster/samples.js';
+import type { MapOptions } from '../result/meta.js';
 
 /** The edge maps that `--emit` offers besides w1 and w2, each with its line of help. */
 export const HIERARCHIES = {
@@ -52,59 +49,4 @@ export function hierarchyType(name: HierarchyName, weights: LevelType): LevelTyp
 /** The type of the tree's levels: a float that holds those of the maps exactly, and Infinity. */
 export function treeType(maps: SampleType): 'f32' | 'f64' {
   return maps === 'u32' || maps === 'f64' ? 'f64' : 'f32';
-}
-
-// The estimates of memory add up all that is allocated for the worst image, since garbage may outlast the task.
-
-/** What a writer may hold before it spills. */
-export const WRITER_BYTES = 2 * MIB;
-/** Reading a stored map, beyond its samples. */
-export const READER_BYTES = 8 * MIB;
-/** For each leaf, what the table of common ancestors takes. */
-export const ANCESTOR_BYTES = 27;
-
-function vertexBytes(edges: number, width: number): number {
-  return edges * (width <= 2 ? 8 : 16) + 12 + width;
-}
-
-/** The most memory that `edgeMapForest` takes, beside the map it is given. */
-export function forestBytes(shape: Shape, connectivity: Connectivity, type: LevelType): number {
-  // One edge in each 2×2 cell is dropped before the sort; beside a mask, edges go at least as fast as cells.
-  const cells = (shape.width - 1) * (shape.height - 1) * shape.depth;
-  return (
-    pixelCount(shape) * vertexBytes(DIRECTIONS[connectivity].length - cells / pixelCount(shape), bytesPerSample(type))
-  );
-}
-
-/** By pixel, what follows the forest. */
-function outputBytes(name: HierarchyName | 'tree', directions: number, type: LevelType): number {
-  if (name === 'tree') return directions * bytesPerSample(type) + 13 + 2 * (8 + 2 * bytesPerSample(treeType(type)));
-  const width = bytesPerSample(hierarchyType(name, type));
-  const mapAndFile = 2 * directions * width;
-  if (name === 'strong' || name === 'ultrametric') return mapAndFile + ANCESTOR_BYTES + width;
-  // A basin has two pixels at least, a flat zone one.
-  const regions = (name === 'w2-area' ? 1 : 0.5) * (8 + width + vertexBytes(1, width) + ANCESTOR_BYTES);
-  return mapAndFile + regions + 8 + 3 * width;
-}
-
-type Image = Omit<Meta['image'], 'frames'>;
-type Options = Pick<MapOptions, 'emit' | 'weights' | 'connectivity' | 'metric'>;
-
-/** The memory of the largest task: one frame of the tree or of one hierarchy. The last two are of `options.weights`. */
-export function frameBytes(image: Image, options: Options, weights: LevelType, decodeBytes = 0): number {
-  const directions = DIRECTIONS[options.connectivity].length;
-  const bytes = wholeFrameOutputs(options.emit).map((name) => {
-    const given = name !== 'tree' && inputOf(name, options) === 'weights';
-    const type = given ? weights : levelTypeOf(image.type, image.bands, options.metric);
-    const maskAndInput = 1 + (given ? 2 : 1) * directions * bytesPerSample(type);
-    const pixels = pixelCount(image) * (maskAndInput + outputBytes(name, directions, type));
-    return pixels + forestBytes(image, options.connectivity, type) + (given ? decodeBytes : 0);
-  });
-  return Math.ceil(READER_BYTES + Math.max(...bytes));
-}
-
-/** The least memory that the tree and the hierarchies in `emit` need; 0 without any. Weights count as f64, being unread. */
-export function hierarchyBytes(image: Image, options: Options): number {
-  if (wholeFrameOutputs(options.emit).length === 0) return 0;
-  return frameBytes(image, options, 'f64') + hierarchiesIn(options.emit).length * WRITER_BYTES;
 }

@@ -1,5 +1,5 @@
 // Checks the stored maps of a result with the predicates of the graph library.
-import { InputError, UsageError } from '../errors.js';
+import { InputError } from '../errors.js';
 import { Ancestors } from '../graph/ancestors.js';
 import { firstBadWeight } from '../graph/graph.js';
 import { type Forest, spanningForest } from '../graph/kruskal.js';
@@ -8,12 +8,11 @@ import { completeLevels, connectionMap } from '../graph/saliency.js';
 import type { Topology } from '../graph/topology.js';
 import type { WorkContext } from '../pool/context.js';
 import { defineTask, forEachLimited } from '../pool/task.js';
-import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS } from '../raster/grid.js';
-import { bytesPerSample, type Levels, type LevelType } from '../raster/samples.js';
+import type { Levels, LevelType } from '../raster/samples.js';
 import type { Meta } from '../result/meta.js';
 import type { Result } from '../result/open.js';
-import { ANCESTOR_BYTES, forestBytes, READER_BYTES } from './names.js';
+import { checkBytes } from './memory.js';
 import { coordinatesOf, placeOf } from './place.js';
 import { checkRoom, readFrame, readGrid } from './stored.js';
 
@@ -122,40 +121,40 @@ export const verifyFrame = defineTask(
   },
 );
 
-function mapsToVerify({ folder, meta }: Result, name?: string): string[] {
-  const edgeMaps = Object.keys(meta.maps).filter((map) => meta.maps[map].kind === 'edges');
-  const names = name === undefined ? edgeMaps.filter((map) => map !== 'gradient') : [name];
-  if (names.length === 0) throw new InputError(`${folder} holds no hierarchy; make the result again with --emit w1,w2`);
-  if (!edgeMaps.includes(names[0]))
-    throw new UsageError(
-      `--map must be an edge map in ${folder} (${edgeMaps.join(', ') || 'it has none'}), but is "${name}"`,
-    );
-  return names;
+/** The maps to check, and the memory that a frame of the dearest takes. */
+interface Verification {
+  result: Result;
+  names: string[];
+  bytes: number;
 }
 
-function verifyBytes(meta: Meta, name: string): number {
+/** For the map `name`, or else for every stored hierarchy. */
+export function planVerification(result: Result, name?: string): Verification {
+  const { folder, meta } = result;
   const { image, options, maps } = meta;
-  const type = maps[name].type as LevelType;
-  const width = bytesPerSample(type);
-  const perPixel = DIRECTIONS[options.connectivity].length * (2 * width + 1) + ANCESTOR_BYTES + width;
-  const perMap = READER_BYTES + pixelCount(image) * perPixel + forestBytes(image, options.connectivity, type);
-  return (originOf(meta, name) ? 2 : 1) * perMap;
+  const edgeMaps = Object.keys(maps).filter((map) => maps[map].kind === 'edges');
+  const names = name === undefined ? edgeMaps.filter((map) => map !== 'gradient') : [name];
+  if (!edgeMaps.includes(names[0])) {
+    const missing = name === undefined ? 'hierarchy' : `edge map "${name}"`;
+    const held = edgeMaps.length > 0 ? `, only ${edgeMaps.join(', ')}` : '';
+    throw new InputError(`${folder} has no ${missing}${held}; name the maps to keep in "ultrashed run --emit"`);
+  }
+  const bytesOf = (map: string): number =>
+    (originOf(meta, map) ? 2 : 1) * checkBytes(image, options.connectivity, maps[map].type as LevelType);
+  return { result, names, bytes: Math.max(...names.map(bytesOf)) };
 }
 
-/** Checks the map `name` or else every stored hierarchy, in all frames. Each counter-example is the first there is. */
-export async function verifyResult(
-  result: Result,
-  name: string | undefined,
+/** Checks all frames. Each counter-example is the first of its map. */
+export async function verifyMaps(
+  { result, names, bytes }: Verification,
   { runner, memory }: Pick<WorkContext, 'runner' | 'memory'>,
 ): Promise<MapVerdict[]> {
   const { folder, meta } = result;
-  const names = mapsToVerify(result, name);
-  const each = Math.max(...names.map((map) => verifyBytes(meta, map)));
-  checkRoom(folder, 'verify', meta.image, each, memory);
+  checkRoom(folder, 'verify', meta.image, bytes, memory);
   const found = new Map<string, CounterExample>();
   const isFirst = (map: string, frame: number): boolean => frame < (found.get(map)?.frame ?? meta.image.frames);
   const jobs = names.flatMap((map) => Array.from({ length: meta.image.frames }, (_, frame) => ({ map, frame })));
-  await forEachLimited(jobs, Math.min(runner.threads, Math.floor(memory / each)), async ({ map, frame }) => {
+  await forEachLimited(jobs, Math.min(runner.threads, Math.floor(memory / bytes)), async ({ map, frame }) => {
     const example = isFirst(map, frame) && (await runner.run(verifyFrame, { result, name: map, frame }));
     if (example && isFirst(map, frame)) found.set(map, example);
   });

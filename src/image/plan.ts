@@ -1,9 +1,9 @@
 // Decides, from the headers alone, how an image is divided and whether it is held in memory or streamed.
-import { cutBytes } from '../cut/request.js';
+import { cutBytes, mapsCut } from '../cut/request.js';
 import { footprintOf } from '../engine/footprint.js';
 import { divideImage, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
 import { InputError } from '../errors.js';
-import { hierarchyBytes } from '../hierarchy/names.js';
+import { hierarchyBytes } from '../hierarchy/memory.js';
 import { formatBytes, idleMemory, MIB } from '../pool/memory.js';
 import { preparedImage } from '../prepare/prepare.js';
 import { pixelCount, type Shape } from '../raster/box.js';
@@ -104,13 +104,13 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
   const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + (blocks.halves ? state + parcels : 0));
 
   const described = { ...image, frames, type, bands };
-  const afterwards = Math.max(
-    hierarchyBytes(described, { ...options, connectivity }),
-    ...options.cuts.map((job) => cutBytes(described, connectivity, job)),
-  );
-  const inMemory = Math.ceil(working + writers * backlogBytes.most + decoding + held + afterwards);
+  const emit = [...options.emit, ...options.cuts.flatMap(mapsCut)];
+  const hierarchies = hierarchyBytes(described, { ...options, emit, connectivity }, threads);
+  const cuts = options.cuts.map((job) => cutBytes(described, connectivity, job));
+  const afterwards = { least: Math.max(hierarchies.least, ...cuts), most: Math.max(hierarchies.most, ...cuts) };
+  const inMemory = Math.ceil(working + writers * backlogBytes.most + decoding + held + afterwards.most);
   const reading = spills ? spillBytes(source, threads) : threads * source.decodeBytes;
-  const least = Math.min(inMemory, Math.ceil(working + writers * backlogBytes.least + reading + afterwards));
+  const least = Math.min(inMemory, Math.ceil(working + writers * backlogBytes.least + reading + afterwards.least));
   return {
     problem,
     blocks,

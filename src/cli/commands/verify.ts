@@ -1,0 +1,48 @@
+import type { CommandModule } from 'yargs';
+import type { Machine } from '../../cut/setup.js';
+import type { MapVerdict } from '../../hierarchy/verify.js';
+import { JSON_FLAG } from '../flags.js';
+
+function describe({ map, against, counterExample }: MapVerdict): string {
+  if (counterExample) return `${map}: FAILS: ${counterExample.message}`;
+  return `${map}: an ultrametric watershed${against ? `, in agreement with ${against}` : ''}`;
+}
+
+export const verify: CommandModule<object, Machine & { result: string; map?: string; json?: boolean }> = {
+  command: 'verify <result>',
+  describe: 'Check that the maps of a result are ultrametric watersheds',
+  builder: (parser) =>
+    parser
+      .positional('result', { type: 'string', demandOption: true, describe: "One image's result folder" })
+      .options({
+        map: {
+          type: 'string',
+          requiresArg: true,
+          describe: 'The map to check (default: w2 and every other hierarchy)',
+        },
+        memory: {
+          type: 'string',
+          requiresArg: true,
+          describe: "The most that the process may hold, such as 1G (default: half of the machine's)",
+        },
+        threads: { type: 'number', requiresArg: true, describe: 'Worker threads (default: one per core)' },
+        json: JSON_FLAG,
+      })
+      .example('$0 verify results/cell.png', 'Check every hierarchy')
+      .example('$0 verify results/cell.png --map gradient', 'See a counter-example'),
+  async handler(given) {
+    const [{ openResult }, { planVerification, verifyMaps }, { shareMachine }, { createPool }] = await Promise.all([
+      import('../../result/open.js'),
+      import('../../hierarchy/verify.js'),
+      import('../../cut/setup.js'),
+      import('../../pool/pool.js'),
+    ]);
+    const plan = planVerification(await openResult(given.result), given.map);
+    const { threads, memory } = shareMachine(given, plan.bytes);
+    const runner = createPool(threads);
+    const maps = await verifyMaps(plan, { runner, memory }).finally(() => runner.close());
+    const holds = maps.every((verdict) => verdict.holds);
+    console.log(given.json ? JSON.stringify({ holds, maps }) : maps.map(describe).join('\n'));
+    if (!holds) process.exitCode = 1;
+  },
+};

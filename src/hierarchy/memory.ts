@@ -1,0 +1,90 @@
+// What work on whole frames takes. Each estimate adds up all that the worst image allocates, garbage included.
+import { MIB } from '../pool/memory.js';
+import { pixelCount, type Shape } from '../raster/box.js';
+import { type Connectivity, DIRECTIONS, levelTypeOf } from '../raster/grid.js';
+import { bytesPerSample, type LevelType } from '../raster/samples.js';
+import type { MapOptions, Meta } from '../result/meta.js';
+import { type HierarchyName, hierarchiesIn, hierarchyType, inputOf, treeType, wholeFrameOutputs } from './names.js';
+
+type Image = Meta['image'];
+type Options = Pick<MapOptions, 'emit' | 'weights' | 'connectivity' | 'metric'>;
+
+/** What the headers of `options.weights` say. */
+export interface WeightsCost {
+  type: LevelType;
+  decodeBytes: number;
+}
+
+/** What a writer may hold before it spills. */
+export const WRITER_BYTES = 2 * MIB;
+/** Reading a stored map, beyond its samples. */
+const READER_BYTES = 8 * MIB;
+/** By leaf, the table of common ancestors; by lake, its fields, its set and its meeting. */
+const ANCESTOR_BYTES = 20;
+const LAKE_BYTES = 44;
+
+/** By edge: counting sort for levels of up to 16 bits, and radix sort with keys for the rest. */
+function sortBytes(width: number): number {
+  return width <= 2 ? 8 : 16;
+}
+
+/** By pixel. One edge in each 2×2 cell is dropped before the sort; a mask removes at least as many edges as cells. */
+function sortedEdges({ width, height }: Shape, connectivity: Connectivity): number {
+  return DIRECTIONS[connectivity].length - ((width - 1) * (height - 1)) / (width * height);
+}
+
+/** The most memory that `edgeMapForest` takes, beside the map it is given. */
+export function forestBytes(shape: Shape, connectivity: Connectivity, type: LevelType): number {
+  const width = bytesPerSample(type);
+  return Math.ceil(pixelCount(shape) * (sortedEdges(shape, connectivity) * sortBytes(width) + 12 + width));
+}
+
+/** From an input map of `type` to the finished file, for one frame. */
+function outputBytes(name: HierarchyName | 'tree', shape: Shape, connectivity: Connectivity, type: LevelType): number {
+  const [pixels, directions] = [pixelCount(shape), DIRECTIONS[connectivity].length];
+  const forest = forestBytes(shape, connectivity, type);
+  if (name === 'tree') {
+    const nodes = 2 * (8 + 2 * bytesPerSample(treeType(type)));
+    return forest + pixels * (directions * bytesPerSample(type) + 13 + nodes);
+  }
+  const width = bytesPerSample(hierarchyType(name, type));
+  const mapAndFile = 2 * directions * width;
+  if (name === 'strong' || name === 'ultrametric') return forest + pixels * (mapAndFile + ANCESTOR_BYTES + width);
+  // A basin has two pixels at least, a flat zone one.
+  const lakes = (name === 'w2-area' ? 1 : 0.5) * (LAKE_BYTES + sortBytes(width) + 12 + 2 * width + ANCESTOR_BYTES);
+  return pixels * (sortedEdges(shape, connectivity) * sortBytes(bytesPerSample(type)) + 4 + lakes + mapAndFile);
+}
+
+/** The memory of the largest task: one frame of the tree or of one hierarchy. */
+export function frameBytes(image: Image, options: Options, weights?: WeightsCost): number {
+  const { connectivity, metric } = options;
+  const bytes = wholeFrameOutputs(options.emit).map((name) => {
+    const given = name !== 'tree' && inputOf(name, options) === 'weights' ? weights : undefined;
+    const type = given?.type ?? levelTypeOf(image.type, image.bands, metric);
+    const maskAndInput = 1 + (given ? 2 : 1) * DIRECTIONS[connectivity].length * bytesPerSample(type);
+    return pixelCount(image) * maskAndInput + (given?.decodeBytes ?? 0) + outputBytes(name, image, connectivity, type);
+  });
+  return Math.ceil(READER_BYTES + Math.max(...bytes));
+}
+
+/**
+ * What the tree and the hierarchies in `emit` need at the least, and the most that they can use on `threads` threads.
+ * The weights are not yet open, so the two figures assume the cheapest and the dearest.
+ */
+export function hierarchyBytes(image: Image, options: Options, threads: number): { least: number; most: number } {
+  const tasks = wholeFrameOutputs(options.emit).length * image.frames;
+  if (tasks === 0) return { least: 0, most: 0 };
+  const writers = hierarchiesIn(options.emit).length * WRITER_BYTES;
+  const decodeBytes = 64 * MIB + 24 * DIRECTIONS[options.connectivity].length * pixelCount(image);
+  return {
+    least: writers + frameBytes(image, options, { type: 'u8', decodeBytes: 0 }),
+    most: writers + Math.min(tasks, threads) * frameBytes(image, options, { type: 'f64', decodeBytes }),
+  };
+}
+
+/** Checking one frame of one map with the predicates. */
+export function checkBytes(shape: Shape, connectivity: Connectivity, type: LevelType): number {
+  const width = bytesPerSample(type);
+  const perPixel = DIRECTIONS[connectivity].length * (2 * width + 1) + ANCESTOR_BYTES + width;
+  return READER_BYTES + pixelCount(shape) * perPixel + forestBytes(shape, connectivity, type);
+}
