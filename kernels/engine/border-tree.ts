@@ -90,7 +90,11 @@ export function buildBorderTree(anchors: usize, anchorBytes: usize, dendrograms:
   buildTable<u32>(table, vertexCount);
 }
 
-/** The node in which two different border vertices meet, or 0. */
-export function meetingOf(a: u32, b: u32): u32 {
-  return leastBetween<u32>(table, rowLength(vertexCount), get<u32>(positions, a), get<u32>(positions, b));
+export function positionOf(vertex: u32): u32 {
+  return get<u32>(positions, vertex);
+}
+
+/** The node in which the border vertices at two different positions meet, or 0. */
+export function meetingOf(p: u32, q: u32): u32 {
+  return inline.always(leastBetween<u32>(table, rowLength(vertexCount), p, q));
 }

@@ -1,68 +1,55 @@
 // W¹ and W² of a tile's edges: the level and the range of the node in which an edge's ends meet.
 import { at, get, set } from '../memory';
-import { borderNodes, meetingOf } from './border-tree';
+import { borderNodes, meetingOf, positionOf } from './border-tree';
 import { gapsOf, nodeCount, nodeLevel, nodeRange, nodesOf, positionsOf } from './dendrogram';
 import { Box, boxOf, coreOf, directions, dx, dy, dz, indexIn, pixelCount, stepIn } from './grid';
 import { greater } from './lanes';
 import { Level } from './level';
 import { buildTable, leastBetween, rowLength } from './range-minimum';
-import { TILE } from './tile';
+import { firstOf, pair, secondOf, TILE } from './tile';
 import { borderLength } from './vertices';
 
 const TABLE = memory.data(16 * (TILE + 64) * 2, 16);
-/** For each position, the rank on the border of the pixel that starts its run. */
-const RUN = memory.data((TILE + 8) * 2, 16);
-const CUT_OFF: u16 = 0xffff;
+/** For each position, a pair: its run, which is a rank on the border, and the node in which it reaches the border. */
+const ORIGINS = memory.data(TILE * 4, 16);
 /** The places in a row of the edges whose ends lie in different runs. */
 const CROSSINGS = memory.data(TILE * 4, 16);
+/** Where each border pixel lies in the leaf order of the border tree. */
+const BORDER_POSITIONS = memory.data(TILE * 4, 16);
 
 // The tile at hand.
-let positions: usize = 0;
 let nodes: usize = 0;
-let bottom: u32 = 0;
 let tableRow: u32 = 0;
-let borderVertices: usize = 0;
-let borderPixels: usize = 0;
+let borderCount: u32 = 0;
 
-function markRun(start: u32, end: u32, rank: u16): void {
-  // Runs are marked from left to right, so each may spill into the next.
-  for (let position = start; position < end; position += 8) v128.store(at<u16>(RUN, position), i16x8.splat(rank));
-}
-
-function runStart(rank: u32): u32 {
-  return get<u16>(positions, get<u32>(borderPixels, rank));
-}
-
-function markRuns(pixels: u32, borderCount: u32): void {
-  let end: u32 = 0;
-  for (let rank: u32 = 0; rank < borderCount; rank++) {
-    const start = end;
-    if (rank + 1 < borderCount) end = runStart(rank + 1);
-    else while (get<u16>(TABLE, end++) !== 0);
-    markRun(start, end, <u16>rank);
+/** `bottom` is the node of level 0 in which a border pixel reaches itself. */
+function traceOrigins(pixels: u32, bottom: u32): void {
+  let run: u32 = 0;
+  let anchor = bottom;
+  for (let position: u32 = 0; position < pixels; position++) {
+    set<u32>(ORIGINS, position, pair(run, anchor));
+    const gap: u32 = get<u16>(TABLE, position);
+    anchor = select<u32>(min(anchor, gap), bottom, gap);
+    run += <u32>(gap === 0);
   }
-  markRun(end, pixels, CUT_OFF);
-}
-
-/** The node in which the leaf at a position reaches the border. */
-function anchorOf(position: u32, rank: u32): u32 {
-  const start = runStart(rank);
-  // The first leaf of a run asks a harmless question, and the answer is set aside.
-  const node = leastBetween<u16>(TABLE, tableRow, start, max(position, start + 1));
-  return select<u32>(bottom, node, position === start);
 }
 
 /** Ends in different runs meet in the highest of three nodes: where each reaches the border, and where their runs meet. */
-function answerCrossing(p: u32, q: u32, w1: usize, w2: usize): void {
-  const runP = get<u16>(RUN, p);
-  const runQ = get<u16>(RUN, q);
-  // Neighbours that never meet have a masked pixel among them, and their edge keeps the 0 of node 0.
-  if (runP === CUT_OFF || runQ === CUT_OFF) return;
-  const meeting = inline.always(meetingOf(get<u32>(borderVertices, runP), get<u32>(borderVertices, runQ)));
-  if (meeting === 0) return;
-  const anchor = min(inline.always(anchorOf(p, runP)), inline.always(anchorOf(q, runQ)));
-  store<Level>(w1, greater(nodeLevel(nodes, anchor), nodeLevel(borderNodes, meeting)));
-  store<Level>(w2, greater(nodeRange(nodes, anchor), nodeRange(borderNodes, meeting)));
+function answerCrossings(crossings: u32, from: usize, to: usize, w1: usize, w2: usize): void {
+  for (let crossing: u32 = 0; crossing < crossings; crossing++) {
+    const i = get<u32>(CROSSINGS, crossing);
+    const p = get<u32>(ORIGINS, get<u16>(from, i));
+    const q = get<u32>(ORIGINS, get<u16>(to, i));
+    // Neighbours that never meet have a masked pixel among them, and their edge keeps the 0 of node 0.
+    if (max(firstOf(p), firstOf(q)) >= borderCount) continue;
+    const meeting = inline.always(
+      meetingOf(get<u32>(BORDER_POSITIONS, firstOf(p)), get<u32>(BORDER_POSITIONS, firstOf(q))),
+    );
+    if (meeting === 0) continue;
+    const anchor = min(secondOf(p), secondOf(q));
+    set<Level>(w1, i, greater(nodeLevel(nodes, anchor), nodeLevel(borderNodes, meeting)));
+    set<Level>(w2, i, greater(nodeRange(nodes, anchor), nodeRange(borderNodes, meeting)));
+  }
 }
 
 /** Answers `length` edges, whose ends have their positions in the arrays `from` and `to`. */
@@ -77,10 +64,7 @@ function answerRow(from: usize, to: usize, length: u32, w1: usize, w2: usize): v
     set<u32>(CROSSINGS, crossings, i);
     crossings += <u32>(node === 0);
   }
-  for (let crossing: u32 = 0; crossing < crossings; crossing++) {
-    const i = get<u32>(CROSSINGS, crossing);
-    answerCrossing(get<u16>(from, i), get<u16>(to, i), at<Level>(w1, i), at<Level>(w2, i));
-  }
+  answerCrossings(crossings, from, to, w1, w2);
 }
 
 /** Writes the edges of the tile's core that stay in the image into two edge maps over the box `output`. */
@@ -88,15 +72,14 @@ export function answerTile(tile: usize, border: usize, dendrogram: usize, output
   const box = boxOf(tile);
   const core = coreOf(tile);
   const pixels = pixelCount(box);
-  positions = positionsOf(dendrogram);
+  const positions = positionsOf(dendrogram);
   nodes = nodesOf(dendrogram, pixels);
-  bottom = nodeCount(dendrogram) - 1;
   tableRow = rowLength(pixels);
-  borderVertices = border;
-  borderPixels = at<u32>(border, borderLength(tile));
+  borderCount = borderLength(tile);
   memory.copy(TABLE, gapsOf(dendrogram, pixels), pixels * 2);
+  traceOrigins(pixels, nodeCount(dendrogram) - 1);
   buildTable<u16>(TABLE, pixels);
-  markRuns(pixels, borderLength(tile));
+  for (let run: u32 = 0; run < borderCount; run++) set<u32>(BORDER_POSITIONS, run, positionOf(get<u32>(border, run)));
 
   for (let direction: u32 = 0; direction < directions; direction++) {
     const step = stepIn(box, direction);

@@ -9,19 +9,15 @@ import { describeNeeding, pythonWith } from '../support/needs.js';
 // Few values give nested holes, pieces that meet at corners, and regions in several parts.
 const side = fc.integer({ min: 1, max: 9 });
 const partitions = fc.sample(
-  fc
-    .tuple(side, side, fc.constantFrom([0, 1, 1], [1, 1, 2], [0, 1, 1, 1, 2, 3]))
-    .chain(([width, height, values]) =>
-      fc
-        .array(fc.constantFrom(...values), { minLength: width * height, maxLength: width * height })
-        .map((list) => ({
-          width,
-          height,
-          depth: 1,
-          labels: Uint32Array.from(renumbered(list)),
-          regions: countOf(list),
-        })),
-    ),
+  fc.tuple(side, side, fc.constantFrom([0, 1, 1], [1, 1, 2], [0, 1, 1, 1, 2, 3])).chain(([width, height, values]) =>
+    fc.array(fc.constantFrom(...values), { minLength: width * height, maxLength: width * height }).map((list) => ({
+      width,
+      height,
+      depth: 1,
+      labels: Uint32Array.from(renumbered(list)),
+      regions: countOf(list),
+    })),
+  ),
   { seed: 6, numRuns: 300 },
 );
 
