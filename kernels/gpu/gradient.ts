@@ -6,7 +6,7 @@
 
 type Planes = number[][][];
 
-export interface Invocation {
+interface Invocation {
   thread: { x: number; y: number; z: number };
 }
 

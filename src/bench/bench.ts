@@ -8,7 +8,7 @@ import { type SampleType, sampleTypeOf } from '../raster/samples.js';
 import { type Case, generatedCase, imageCase } from './cases.js';
 import { type Measured, measure } from './measure.js';
 
-export interface BenchOptions {
+interface BenchOptions {
   /** Without any, generated images of each size and type are measured. */
   images: string[];
   sizes: number[];

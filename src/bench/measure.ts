@@ -8,13 +8,13 @@ import type { GradientRequest, Gradients } from '../gradient/stage.js';
 import { constrainedConnectivity } from '../index.js';
 import { plainGradients } from './plain.js';
 
-export interface Contender {
+interface Contender {
   path: Path;
   batcher: Batcher;
 }
 
 /** Times are median seconds. */
-export interface Timing {
+interface Timing {
   /** Whether the output equals plain JavaScript's, byte for byte. */
   agrees: boolean;
   /** From pixels in this process to gradients and ranges in this process. */

@@ -18,7 +18,7 @@ export interface OpenDevice extends Opened {
   link: Link;
 }
 
-export interface Unavailable {
+interface Unavailable {
   route: Route;
   reason: string;
 }

@@ -6,7 +6,7 @@ import { describeMachine, type Machine } from './machine.js';
 import { missingPackages } from './packages.js';
 import { type Device, PATHS, type Path } from './protocol.js';
 
-export interface Diagnosis {
+interface Diagnosis {
   machine: Machine & { defaultMemoryBytes: number };
   simd: { available: boolean; reason?: string };
   /** Every way to a device, best first within each back end. There is no `driver` where a package is missing. */

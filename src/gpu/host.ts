@@ -51,7 +51,9 @@ async function start(): Promise<Kernels> {
 // A signal to the whole process group is the job's to act on. This process ends with the job, however that ends, and
 // skips the drivers' exit handlers.
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => {});
-process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
+const end = (): boolean => process.kill(process.pid, 'SIGKILL');
+process.on('disconnect', end);
+if (!process.connected) end();
 
 const fail = (error: unknown): void => send({ failure: messageOf(error) });
 let turn = start();

@@ -5,7 +5,7 @@ import type { OpenDevice } from './devices.js';
 import { Link } from './link.js';
 import type { Outcome } from './protocol.js';
 
-export interface StageOptions {
+interface StageOptions {
   /**
    * Whether the user asked for the device. Its loss then fails the blocks in flight, and the next block opens it again.
    * Otherwise all blocks from then on are declined.
