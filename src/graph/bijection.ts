@@ -14,7 +14,7 @@ import {
 } from './graph.js';
 import { type Merges, spanningForest } from './kruskal.js';
 import { refuteBypassed } from './predicates.js';
-import { paintMerges } from './saliency.js';
+import { paint } from './saliency.js';
 import { type Tree, treeOf } from './sections.js';
 import { labelSets, type Regions, singletons, unite } from './sets.js';
 import { ListTopology, type Topology } from './topology.js';
@@ -144,7 +144,7 @@ export function saliencyMap(graph: Graph, hierarchy: Hierarchy): Float64Array {
   const inLeaves = checkLabels(topology, hierarchy, leaves);
   const leafOf = hierarchy.labels && new Int32Array(hierarchy.labels).map((label) => label - 1);
   const tree = binary(hierarchy, leaves);
-  const map = paintMerges(topology, new Ancestors(tree), tree.level, leafOf);
+  const map = paint(topology, { ancestors: new Ancestors(tree), values: tree.level, leafOf });
   checkConnected(topology, map, tree.level, inLeaves);
   return map;
 }

@@ -5,7 +5,7 @@ import { Ancestors } from './ancestors.js';
 import { closedAltitudes, componentRanges, strongSaliency } from './constraints.js';
 import { checkLevel, checkValues, type EdgeList, forestOf, type Graph, topologyOf, weightedTopology } from './graph.js';
 import { allocateLike, type Forest, spanningForest } from './kruskal.js';
-import { paintMerges } from './saliency.js';
+import { paint } from './saliency.js';
 import type { MapOf } from './watersheds.js';
 
 /**
@@ -67,7 +67,7 @@ function rangesOf(graph: Graph, weights: Levels, values: Samples): { forest: For
  */
 export function rangeWatershed(graph: Graph, weights: Levels, values: Samples): Float64Array {
   const { forest, range } = rangesOf(graph, weights, values);
-  return paintMerges(forest.graph, new Ancestors(forest), range);
+  return paint(forest.graph, { ancestors: new Ancestors(forest), values: range });
 }
 
 /**
@@ -79,7 +79,7 @@ export function rangeWatershed(graph: Graph, weights: Levels, values: Samples): 
 export function rangeClosing(graph: Graph, weights: Levels, values: Samples, lambda: number): Float64Array {
   checkLevel('lambda', lambda);
   const { forest, range } = rangesOf(graph, weights, values);
-  return paintMerges(forest.graph, new Ancestors(forest), closedAltitudes(forest, range, lambda));
+  return paint(forest.graph, { ancestors: new Ancestors(forest), values: closedAltitudes(forest, range, lambda) });
 }
 
 /**
@@ -89,5 +89,6 @@ export function rangeClosing(graph: Graph, weights: Levels, values: Samples, lam
  * O(E log V). Not in Najman 2011, which takes constrained connectivity from the same work of Soille's.
  */
 export function strongConnectivity<Weights extends Levels>(graph: Graph, weights: Weights): MapOf<Weights> {
-  return strongSaliency(forestOf(graph, weights), weights) as Levels as MapOf<Weights>;
+  const forest = forestOf(graph, weights);
+  return paint(forest.graph, strongSaliency(forest, weights)) as MapOf<Weights>;
 }

@@ -2,10 +2,10 @@
 import type { Levels, Samples } from '../raster/samples.js';
 import { Ancestors } from './ancestors.js';
 import { allocateLike, type Forest } from './kruskal.js';
-import { completeLevels, paintMerges } from './saliency.js';
+import { completeLevels, type Saliency } from './saliency.js';
 
 /** Each edge gets the greatest weight inside the lowest component that holds both its ends. */
-export function strongSaliency<Weights extends Levels>(forest: Forest, weights: Weights): Weights {
+export function strongSaliency(forest: Forest, weights: Levels): Saliency {
   const { graph, leaves, merges, left, right } = forest;
   const ancestors = new Ancestors(forest);
   const heaviest = allocateLike(weights, merges);
@@ -15,7 +15,7 @@ export function strongSaliency<Weights extends Levels>(forest: Forest, weights: 
   });
   const below = (node: number): number => (node < leaves ? 0 : heaviest[node - leaves]);
   for (let m = 0; m < merges; m++) heaviest[m] = Math.max(heaviest[m], below(left[m]), below(right[m]));
-  return paintMerges(graph, ancestors, completeLevels(forest, heaviest));
+  return { ancestors, values: completeLevels(forest, heaviest) };
 }
 
 /** By merge, the range of the vertices' values over the whole component that it is part of. */

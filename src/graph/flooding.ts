@@ -2,10 +2,9 @@
 // some measure dies out, and that measure, its extinction value, is the level at which the hierarchy merges their basins.
 // Most edges only add a vertex to a lake, so the union-find and the tree are over lakes, several times fewer than vertices.
 import { allocate, type Levels, type LevelType, sampleTypeOf } from '../raster/samples.js';
-import { Ancestors } from './ancestors.js';
 import { spanningForest } from './kruskal.js';
-import { paintMerges } from './saliency.js';
-import { find } from './sets.js';
+import { type Saliency, saliencyOf } from './saliency.js';
+import { find, labelSets, singletons, unite } from './sets.js';
 import { sortEdges } from './sort.js';
 import { ListTopology, type Topology } from './topology.js';
 
@@ -13,7 +12,7 @@ import { ListTopology, type Topology } from './topology.js';
  * What orders the merges. `zones` is area as on the doubled graph, where a vertex on no edge of weight 0 is a minimum by
  * itself. `pass` is the altitude at which two lakes meet.
  */
-type Measure = 'area' | 'volume' | 'dynamics' | 'zones' | 'pass';
+export type Measure = 'area' | 'volume' | 'dynamics' | 'zones' | 'pass';
 
 const TYPES: Partial<Record<Measure, LevelType>> = { area: 'u32', zones: 'u32', volume: 'f64' };
 
@@ -118,13 +117,27 @@ function flood(graph: Topology, weights: Levels, lakes: Lakes, doubled: boolean)
   return lakeOf;
 }
 
-/** The saliency map of a watershed hierarchy. Areas are u32, volumes f64, and the rest have the type of the weights. */
-export function floodingSaliency(graph: Topology, weights: Levels, measure: Measure): Levels {
+/** Joins the lakes that met at extinction value 0, on a plateau, into basins, and builds the tree of those. */
+function basinSaliency({ count, meetings, sources, targets, extinctions }: Lakes, lakeOf: Int32Array): Saliency {
+  const sets = singletons(count + 1);
+  for (let i = 0; i < meetings; i++) if (extinctions[i] === 0) unite(sets, sources[i], targets[i]);
+  const { labels: basinOf, count: basins } = labelSets(sets);
+  let passes = 0;
+  for (let i = 0; i < meetings; i++) {
+    sources[passes] = basinOf[sources[i]];
+    targets[passes] = basinOf[targets[i]];
+    extinctions[passes] = extinctions[i];
+    passes += +(extinctions[i] > 0);
+  }
+  for (let vertex = 0; vertex < lakeOf.length; vertex++) lakeOf[vertex] = basinOf[lakeOf[vertex]];
+  const tree = spanningForest(new ListTopology(basins + 1, sources.subarray(0, passes), targets), extinctions);
+  return { ...saliencyOf(tree), leafOf: lakeOf };
+}
+
+/** A watershed hierarchy. Areas are u32, volumes f64, and the rest have the type of the weights. */
+export function floodingSaliency(graph: Topology, weights: Levels, measure: Measure): Saliency {
   const doubled = measure === 'zones';
   const type = TYPES[measure] ?? (sampleTypeOf(weights) as LevelType);
   const lakes = new Lakes(doubled ? graph.vertices : graph.vertices >> 1, measure, type);
-  const lakeOf = flood(graph, weights, lakes, doubled);
-  const { count, meetings, sources, targets, extinctions } = lakes;
-  const tree = spanningForest(new ListTopology(count + 1, sources.subarray(0, meetings), targets), extinctions);
-  return paintMerges(graph, new Ancestors(tree), tree.level, lakeOf);
+  return basinSaliency(lakes, flood(graph, weights, lakes, doubled));
 }

@@ -1,7 +1,7 @@
-import { pixelCount, type Shape } from '../raster/box.js';
+import { type Box, pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import { type Connectivity, DIRECTIONS, type Direction } from '../raster/grid.js';
 import type { Levels } from '../raster/samples.js';
-import type { Topology } from './topology.js';
+import type { Edges, Topology } from './topology.js';
 
 // A set of the edges that a pixel owns has one bit per direction.
 const RIGHT = 1;
@@ -38,13 +38,23 @@ export class GridTopology implements Topology {
   }
 
   forEachEdge(visit: (edge: number, x: number, y: number) => void): void {
-    const { vertices, steps } = this;
-    const visitRow = (start: number, owned: Uint8Array): void => {
-      for (let x = 0; x < owned.length; x++)
-        for (let d = 0, pixel = start + x; d < steps.length; d++)
-          if (owned[x] & (1 << d)) visit(d * vertices + pixel, pixel, pixel + steps[d]);
+    this.edgesOf(wholeBox(this.shape)).forEachEdge(visit);
+  }
+
+  /** The edges of whole rows that follow each other, as indices into an edge map of that box alone. */
+  edgesOf(rows: Box): Edges {
+    const { steps } = this;
+    const first = (rows.z * this.shape.height + rows.y) * rows.width;
+    const pixels = pixelCount(rows);
+    return {
+      slots: pixels * steps.length,
+      forEachEdge: (visit) =>
+        this.forEachRow(rows, (start, owned) => {
+          for (let x = 0; x < owned.length; x++)
+            for (let d = 0, pixel = start + x; d < steps.length; d++)
+              if (owned[x] & (1 << d)) visit(d * pixels + pixel - first, pixel, pixel + steps[d]);
+        }),
     };
-    this.forEachRow(visitRow);
   }
 
   /** Leaves out the last edge, in sorted order, of each 2×2 cell: it closes a cycle. That is some 40% of a plane's edges. */
@@ -55,7 +65,7 @@ export class GridTopology implements Topology {
     const edges = new Uint32Array(this.slots + 1);
     const droppedBelow = new Uint8Array(width);
     let count = 0;
-    this.forEachRow((start, owned) => {
+    this.forEachRow(wholeBox(this.shape), (start, owned) => {
       let [end, droppedNext] = [count, 0];
       for (let x = 0; x < width; x++) {
         const pixel = start + x;
@@ -85,7 +95,7 @@ export class GridTopology implements Topology {
   }
 
   /** Gives each row's first pixel and, for each of its pixels, the set of directions in which it has an edge. */
-  private forEachRow(visit: (start: number, owned: Uint8Array) => void): void {
+  private forEachRow(rows: Box, visit: (start: number, owned: Uint8Array) => void): void {
     const { width, height, depth } = this.shape;
     const { mask, steps, directions } = this;
     const owned = new Uint8Array(width);
@@ -93,8 +103,9 @@ export class GridTopology implements Topology {
       directions.reduce((set, direction, d) => set | (+test(direction) << d), 0);
     const [leftward, rightward] = [setOf(({ dx }) => dx < 0), setOf(({ dx }) => dx > 0)];
     const [downward, onward] = [setOf(({ dy }) => dy > 0), setOf(({ dz }) => dz > 0)];
-    for (let z = 0, start = 0; z < depth; z++)
-      for (let y = 0; y < height; y++, start += width) {
+    for (let z = rows.z; z < rows.z + rows.depth; z++)
+      for (let y = rows.y; y < rows.y + rows.height; y++) {
+        const start = (z * height + y) * width;
         owned.fill(((1 << steps.length) - 1) & ~(y + 1 < height ? 0 : downward) & ~(z + 1 < depth ? 0 : onward));
         owned[0] &= ~leftward;
         owned[width - 1] &= ~rightward;

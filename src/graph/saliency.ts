@@ -2,27 +2,29 @@
 import type { Levels } from '../raster/samples.js';
 import { Ancestors } from './ancestors.js';
 import { allocateLike, type Forest } from './kruskal.js';
-import type { Topology } from './topology.js';
+import type { Edges } from './topology.js';
+
+/** A hierarchy as a binary tree, from which its edge map can be painted, whole or part by part. */
+export interface Saliency<Values extends Levels = Levels> {
+  ancestors: Ancestors;
+  /** By merge. */
+  values: Values;
+  /** By vertex; absent when the leaves are the vertices. */
+  leafOf?: Int32Array;
+}
 
 const BATCH = 1024;
 
-/** Gives each edge the value of the merge at which its ends meet, or 0 if `leafOf` puts them in one leaf. */
-export function paintMerges<Values extends Levels>(
-  graph: Topology,
-  ancestors: Ancestors,
-  values: Values,
-  leafOf?: Int32Array,
+/** Gives each edge the value of the merge at which its ends meet. Leaves the rest of `map` alone, edges inside a leaf too. */
+export function paint<Values extends Levels>(
+  part: Edges,
+  { ancestors, values, leafOf }: Saliency<Values>,
+  map: Values = allocateLike(values, part.slots),
 ): Values {
-  const map = allocateLike(values, graph.slots);
   // The edges between leaves are gathered first: a branch that picks them cannot be predicted, and would stall the queries.
   const [edges, xs, ys] = [new Int32Array(BATCH), new Int32Array(BATCH), new Int32Array(BATCH)];
   let count = 0;
-  const flush = (): void => {
-    for (let i = 0; i < count; i++) xs[i] = ancestors.of(xs[i], ys[i]);
-    for (let i = 0; i < count; i++) map[edges[i]] = values[xs[i]];
-    count = 0;
-  };
-  graph.forEachEdge((edge, x, y) => {
+  part.forEachEdge((edge, x, y) => {
     const a = leafOf === undefined ? x : leafOf[x];
     const b = leafOf === undefined ? y : leafOf[y];
     edges[count] = edge;
@@ -33,11 +35,17 @@ export function paintMerges<Values extends Levels>(
   });
   flush();
   return map;
+
+  function flush(): void {
+    for (let i = 0; i < count; i++) xs[i] = ancestors.of(xs[i], ys[i]);
+    for (let i = 0; i < count; i++) map[edges[i]] = values[xs[i]];
+    count = 0;
+  }
 }
 
-/** Ψ of the forest's weights: each edge gets the connection value of its ends. */
-export function connectionMap(forest: Forest): Levels {
-  return paintMerges(forest.graph, new Ancestors(forest), forest.level);
+/** Ψ of the forest's weights, in which each edge has the connection value of its ends. */
+export function saliencyOf(forest: Forest): Saliency {
+  return { ancestors: new Ancestors(forest), values: forest.level };
 }
 
 /** A component is complete only after the last merge at its level: gives that merge's value to those before it. */

@@ -3,18 +3,22 @@ import type { Levels } from '../raster/samples.js';
 /** Nodes of a binary tree over the vertices, and edges in four directions, must fit 31-bit indices. */
 export const MAX_VERTICES = 2 ** 29 - 1;
 
-/** All that the algorithms know of a graph, so that one version of each serves edge lists and grids. */
-export interface Topology {
-  readonly vertices: number;
+/** The edges of a graph, or of a part of it. */
+export interface Edges {
   /** The length of an array of weights. An edge is an index into it; on a grid some indices are not edges. */
   readonly slots: number;
+  /** Visits the edges in the order that breaks ties between equal weights. */
+  forEachEdge(visit: (edge: number, x: number, y: number) => void): void;
+}
+
+/** All that the algorithms know of a graph, so that one version of each serves edge lists and grids. */
+export interface Topology extends Edges {
+  readonly vertices: number;
   /** Vertices with a 0 here are not part of the graph. */
   readonly mask?: Uint8Array;
   source(edge: number): number;
   target(edge: number): number;
-  /** Visits the edges in the order that breaks ties between equal weights. */
-  forEachEdge(visit: (edge: number, x: number, y: number) => void): void;
-  /** A new array, in that same order, of edges among which are all those of the minimum spanning forest. */
+  /** A new array, in the order of ties, of edges among which are all those of the minimum spanning forest. */
   candidates(weights: Levels): Uint32Array;
 }
 

@@ -1,7 +1,7 @@
 import type { Levels } from '../raster/samples.js';
-import { floodingSaliency } from './flooding.js';
+import { floodingSaliency, type Measure } from './flooding.js';
 import { forestOf, type Graph, refuse, weightedTopology } from './graph.js';
-import { connectionMap } from './saliency.js';
+import { paint, saliencyOf } from './saliency.js';
 import { inducedRegions } from './sections.js';
 
 type Attribute = 'area' | 'volume' | 'dynamics';
@@ -9,13 +9,19 @@ type Attribute = 'area' | 'volume' | 'dynamics';
 /** The array type of a map that is computed from `Weights`: the same, on a buffer of its own. */
 export type MapOf<Weights extends Levels> = Extract<Levels, Pick<Weights, typeof Symbol.toStringTag>>;
 
+function flooded(graph: Graph, weights: Levels, measure: Measure): Levels {
+  const topology = weightedTopology(graph, weights);
+  return paint(topology, floodingSaliency(topology, weights, measure));
+}
+
 /**
  * The ultrametric opening Ψ(F): each edge gets the connection value of its ends. Of a gradient, this is W¹.
  *
  * O(E log V). Najman 2011, section 4.
  */
 export function ultrametricOpening<Weights extends Levels>(graph: Graph, weights: Weights): MapOf<Weights> {
-  return connectionMap(forestOf(graph, weights)) as MapOf<Weights>;
+  const forest = forestOf(graph, weights);
+  return paint(forest.graph, saliencyOf(forest)) as MapOf<Weights>;
 }
 
 /**
@@ -27,7 +33,7 @@ export function ultrametricOpening<Weights extends Levels>(graph: Graph, weights
  */
 export function topologicalWatershed<Weights extends Levels>(graph: Graph, weights: Weights): MapOf<Weights> {
   const topology = weightedTopology(graph, weights);
-  const map = floodingSaliency(topology, weights, 'pass');
+  const map = paint(topology, floodingSaliency(topology, weights, 'pass'));
   const { labels, count } = inducedRegions(topology, (edge) => map[edge] === 0);
   const bottom = new Float64Array(count + 1).fill(Number.POSITIVE_INFINITY);
   topology.forEachEdge((edge, x) => {
@@ -45,7 +51,7 @@ export function topologicalWatershed<Weights extends Levels>(graph: Graph, weigh
  * O(E log V). Najman 2011, definition 10.
  */
 export function ultrametricWatershed<Weights extends Levels>(graph: Graph, weights: Weights): MapOf<Weights> {
-  return floodingSaliency(weightedTopology(graph, weights), weights, 'pass') as MapOf<Weights>;
+  return flooded(graph, weights, 'pass') as MapOf<Weights>;
 }
 
 /**
@@ -60,7 +66,7 @@ export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Att
 export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Attribute): Levels {
   if (!['area', 'volume', 'dynamics'].includes(attribute))
     refuse('attribute', '"area", "volume" or "dynamics"', attribute);
-  return floodingSaliency(weightedTopology(graph, weights), weights, attribute);
+  return flooded(graph, weights, attribute);
 }
 
 /**
@@ -70,5 +76,5 @@ export function watershedHierarchy(graph: Graph, weights: Levels, attribute: Att
  * O(E log V). Najman 2011, end of section 6.3.
  */
 export function areaFiltering(graph: Graph, weights: Levels): Uint32Array {
-  return floodingSaliency(weightedTopology(graph, weights), weights, 'zones') as Uint32Array;
+  return flooded(graph, weights, 'zones') as Uint32Array;
 }

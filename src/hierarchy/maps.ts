@@ -1,11 +1,11 @@
 import { strongSaliency } from '../graph/constraints.js';
 import { floodingSaliency } from '../graph/flooding.js';
-import { spanningForest } from '../graph/kruskal.js';
-import { connectionMap } from '../graph/saliency.js';
+import { allocateLike, spanningForest } from '../graph/kruskal.js';
+import { paint, type Saliency, saliencyOf } from '../graph/saliency.js';
 import type { Topology } from '../graph/topology.js';
 import { defineTask } from '../pool/task.js';
 import { release } from '../pool/transfer.js';
-import { wholeBox } from '../raster/box.js';
+import { gridBoxes } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
 import type { Source } from '../read/source.js';
 import type { Result } from '../result/open.js';
@@ -15,13 +15,13 @@ import { type HierarchyName, inputOf } from './names.js';
 import { readFrame, readGrid } from './stored.js';
 import { readWeights } from './weights.js';
 
-const SALIENCIES: Record<HierarchyName, (graph: Topology, weights: Levels) => Levels> = {
+const SALIENCIES: Record<HierarchyName, (graph: Topology, weights: Levels) => Saliency> = {
   area: (graph, weights) => floodingSaliency(graph, weights, 'area'),
   volume: (graph, weights) => floodingSaliency(graph, weights, 'volume'),
   dynamics: (graph, weights) => floodingSaliency(graph, weights, 'dynamics'),
   'w2-area': (graph, w2) => floodingSaliency(graph, w2, 'zones'),
   strong: (graph, weights) => strongSaliency(spanningForest(graph, weights), weights),
-  ultrametric: (graph, weights) => connectionMap(spanningForest(graph, weights)),
+  ultrametric: (graph, weights) => saliencyOf(spanningForest(graph, weights)),
 };
 
 interface MapRequest {
@@ -42,9 +42,14 @@ export const encodeHierarchy = defineTask(
     const data = await (input === 'weights'
       ? readWeights(weights as Source, frame, graph)
       : readFrame(result, input, frame));
-    const map = SALIENCIES[name](graph, data);
-    const encoded = encodeWindow(target, frame, { box: wholeBox(target), bands: target.bands, data: map });
-    release(data, map);
+    const saliency = SALIENCIES[name](graph, data);
+    // A row of tiles at a time, so that the whole map is never in memory.
+    const { width, bands, tile } = target;
+    const strip = allocateLike(saliency.values, bands * width * tile.height);
+    const encoded = [...gridBoxes(target, { ...tile, width })].flatMap((box) =>
+      encodeWindow(target, frame, { box, bands, data: paint(graph.edgesOf(box), saliency, strip.fill(0)) }),
+    );
+    release(data, saliency.leafOf, strip);
     return encoded;
   },
 );

@@ -4,6 +4,7 @@ import { pixelCount, type Shape } from '../raster/box.js';
 import { type Connectivity, DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { bytesPerSample, type LevelType } from '../raster/samples.js';
 import type { MapOptions, Meta } from '../result/meta.js';
+import { writeGrain } from '../write/layout.js';
 import { type HierarchyName, hierarchiesIn, hierarchyType, inputOf, treeType, wholeFrameOutputs } from './names.js';
 
 type Image = Meta['image'];
@@ -21,7 +22,7 @@ export const WRITER_BYTES = 2 * MIB;
 const READER_BYTES = 8 * MIB;
 /** By leaf, the table of common ancestors; by lake, its fields, its set and its meeting. */
 const ANCESTOR_BYTES = 20;
-const LAKE_BYTES = 44;
+const LAKE_BYTES = 48;
 
 /** By edge: counting sort for levels of up to 16 bits, and radix sort with keys for the rest. */
 function sortBytes(width: number): number {
@@ -48,7 +49,8 @@ function outputBytes(name: HierarchyName | 'tree', shape: Shape, connectivity: C
     return forest + pixels * (directions * bytesPerSample(type) + 13 + nodes);
   }
   const width = bytesPerSample(hierarchyType(name, type));
-  const mapAndFile = 2 * directions * width;
+  // The encoded frame, and the strip that is painted.
+  const mapAndFile = directions * width * (1 + Math.min(1, (writeGrain(shape).height * shape.width) / pixels));
   if (name === 'strong' || name === 'ultrametric') return forest + pixels * (mapAndFile + ANCESTOR_BYTES + width);
   // A basin has two pixels at least, a flat zone one.
   const lakes = (name === 'w2-area' ? 1 : 0.5) * (LAKE_BYTES + sortBytes(width) + 12 + 2 * width + ANCESTOR_BYTES);

@@ -1,6 +1,6 @@
 import { InputError } from '../errors.js';
 import { GridTopology } from '../graph/grid.js';
-import { MAX_VERTICES, type Topology } from '../graph/topology.js';
+import { MAX_VERTICES } from '../graph/topology.js';
 import { formatBytes } from '../pool/memory.js';
 import { pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
@@ -14,7 +14,7 @@ export async function readFrame(result: Result, name: string, frame: number): Pr
 }
 
 /** The graph of one frame of a result. */
-export async function readGrid(result: Result, frame: number): Promise<Topology> {
+export async function readGrid(result: Result, frame: number): Promise<GridTopology> {
   const { image, options, maps } = result.meta;
   const mask = maps.mask && ((await readFrame(result, 'mask', frame)) as Uint8Array);
   return new GridTopology(image, options.connectivity, mask);

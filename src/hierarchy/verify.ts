@@ -4,7 +4,7 @@ import { Ancestors } from '../graph/ancestors.js';
 import { firstBadWeight } from '../graph/graph.js';
 import { type Forest, spanningForest } from '../graph/kruskal.js';
 import { firstBypassed, firstOnEdges } from '../graph/predicates.js';
-import { completeLevels, connectionMap } from '../graph/saliency.js';
+import { completeLevels, paint, saliencyOf } from '../graph/saliency.js';
 import type { Topology } from '../graph/topology.js';
 import type { WorkContext } from '../pool/context.js';
 import { defineTask, forEachLimited } from '../pool/task.js';
@@ -55,7 +55,7 @@ function checkWatershed(graph: Topology, map: Levels): Fault {
 }
 
 function checkW1(w1: Levels, gradient: Forest): Fault {
-  const opened = connectionMap(gradient);
+  const opened = paint(gradient.graph, saliencyOf(gradient));
   return firstOnEdges(gradient.graph, (edge) =>
     w1[edge] === opened[edge]
       ? undefined
