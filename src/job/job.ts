@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
-import { type CutJob, checkCut } from '../cut/request.js';
+import { type CutJob, checkCut, mapsCut } from '../cut/request.js';
 import { messageOf, UsageError } from '../errors.js';
+import { usesWeights } from '../hierarchy/names.js';
 import { PATH, PATHS, type Rule } from './rules.js';
 import { CUT, OPTIONS, SCHEDULE, type Table, type Values } from './settings.js';
 import { suggestion } from './suggest.js';
@@ -111,16 +112,30 @@ function readCuts(given: unknown, origin: Origin): Cut[] {
   });
 }
 
+/** Weights that nothing reads would be taken for having shaped w1 and w2. */
+function checkWeights(origin: Origin, job: Job): Job {
+  const { weights, emit = [] } = job.options;
+  const maps = [...emit, ...job.cuts.map(cutJobOf).flatMap(mapsCut)];
+  if (weights === undefined || usesWeights({ emit: maps, weights })) return job;
+  const [given, wanted] = ['weights', 'emit'].map((key) => origin.name(['options', key]));
+  const advice = `add area, volume, dynamics, strong or ultrametric to ${wanted}`;
+  return refuse(
+    origin,
+    ['options', 'weights'],
+    `${given} would not be used, since w1 and w2 are the image's own; ${advice}`,
+  );
+}
+
 /** Checks a job and makes its paths absolute. */
 export function readJob(given: unknown, origin: Origin): Job {
   const job = readKeys(given, JOB_KEYS, [], origin);
   const schedule = typeof job.schedule === 'string' ? { cron: job.schedule } : job.schedule;
-  return {
+  return checkWeights(origin, {
     base: origin.base,
     inputs: readValue(PATHS, job.inputs, ['inputs'], origin),
     output: resolve(origin.base, readValue(PATH, job.output, ['output'], origin)),
     options: readSection(OPTIONS, job.options, ['options'], origin),
     cuts: readCuts(job.cuts, origin),
     schedule: schedule === undefined ? undefined : readSection(SCHEDULE, schedule, ['schedule'], origin),
-  };
+  });
 }
