@@ -22,6 +22,17 @@ function checkColour({ path, type, bands }: Source, colour: 'grey' | 'lab'): voi
     );
 }
 
+/** Floats that run to 255 would give a lightness in the thousands. Resampling may overshoot 1 a little. */
+function checkUnitRange({ path, type }: Source, window: Window): Window {
+  const { data, mask } = window;
+  for (let i = 0; WHITE[type] === 1 && i < data.length; i++)
+    if (Math.abs(data[i]) > 2 && mask?.[i % mask.length] !== 0)
+      throw new InputError(
+        `${path}: --colour lab takes floats from 0 to 1, but one is ${data[i]}; scale them, or leave --colour out`,
+      );
+  return window;
+}
+
 /** The type and bands of the windows that `readPrepared` gives. Throws when the preparation does not suit the source. */
 export function preparedImage(source: Source, preparation: Preparation): { type: SampleType; bands: number } {
   const { colour, smooth: sigma = 0 } = preparation;
@@ -38,7 +49,7 @@ export async function readPrepared(source: Source, preparation: Preparation, fra
   const { colour, smooth: sigma = 0 } = preparation;
   const { type } = preparedImage(source, preparation);
   let window = await readWindow(source, frame, sigma > 0 ? grow(box, gaussianRadius(sigma), source) : box);
-  if (colour === 'lab') window = toLab(window);
+  if (colour === 'lab') window = toLab(checkUnitRange(source, window));
   if (colour === 'grey' && window.bands > 1) window = toGrey(window);
   return sigma > 0 ? smooth(window, box, sigma, type as 'f32' | 'f64') : window;
 }

@@ -1,0 +1,28 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { readFrame } from '../../src/hierarchy/stored.js';
+import { processImage } from '../../src/image/process.js';
+import { inlineRunner } from '../../src/pool/task.js';
+import { bytesOf, sampleTypeOf } from '../../src/raster/samples.js';
+import { openSource } from '../../src/read/open.js';
+import { npyHeader } from '../../src/write/npy.js';
+import { temporaryFolder } from '../support/cli.js';
+
+const root = temporaryFolder();
+let names = 0;
+export const newPath = (extension = '') => join(root, `${names++}${extension}`);
+
+export function saveNpy(data, shape, path = newPath('.npy')) {
+  writeFileSync(path, Buffer.concat([npyHeader(sampleTypeOf(data), shape), bytesOf(data)]));
+  return path;
+}
+
+/** The result of one image, made in this thread; `read` gives a frame of one of its maps. */
+export async function resultOf(path, given) {
+  const options = { format: 'tiff', compression: 'deflate', metric: 'linf', cuts: [], ...given };
+  const folder = newPath();
+  mkdirSync(folder);
+  const context = { runner: inlineRunner, memory: 2 ** 32, scratch: newPath() };
+  const result = { folder, meta: await processImage(await openSource(path, options), folder, options, context) };
+  return { result, read: (name, frame = 0) => readFrame(result, name, frame) };
+}
