@@ -50,7 +50,7 @@ export function createBacklog({ memory, scratch }: WorkContext): Backlog {
     size: () => rows.size,
     put(row) {
       if (rows.has(row.first)) throw new Error(`tile ${row.first} was added twice`);
-      const fits = held + row.bytes.length <= memory;
+      const fits = row.bytes.length === 0 || held + row.bytes.length <= memory;
       if (fits) held += row.bytes.length;
       rows.set(row.first, fits ? row : spillRow(row));
     },

@@ -1,10 +1,9 @@
-import { closeSync, openSync } from 'node:fs';
 import { handOver } from '../pool/transfer.js';
-import { type Box, gridBoxes, intersect, pixelCount, wholeBox } from '../raster/box.js';
-import { allocate, bytesOf, bytesPerSample, type Samples, sampleTypeOf } from '../raster/samples.js';
-import { copySamples, forEachRun, type Window } from '../raster/window.js';
+import { type Box, gridBoxes, intersect, pixelCount } from '../raster/box.js';
+import { allocate, bytesOf, type Samples, sampleTypeOf } from '../raster/samples.js';
+import { copySamples, cropWindow, type Window } from '../raster/window.js';
 import { deflate } from './deflate.js';
-import { writeAt } from './file.js';
+import { stripBytes, writeInPlace } from './npy-rows.js';
 import { joined, lengthOf } from './pack.js';
 import { pngStrip } from './png.js';
 import { type Encoded, type TileRow, tileNumber, type WriteTarget } from './target.js';
@@ -53,30 +52,18 @@ function pngRows({ box, data }: Window, row: Box): Content {
   return { bytes: handOver(bytes), facts };
 }
 
-/** The place of every sample in an .npy is known beforehand, so nothing has to wait for its turn. */
-function writeInPlace(target: WriteTarget, frame: number, { box, bands, data }: Window): void {
-  const size = bytesPerSample(target.type);
-  const start = target.start + frame * bands * pixelCount(target) * size;
-  const file = openSync(target.path, 'r+');
-  try {
-    forEachRun(box, bands, box, wholeBox(target), (from, to, length) =>
-      writeAt(file, new Uint8Array(data.buffer, data.byteOffset + from * size, length * size), start + to * size),
-    );
-  } finally {
-    closeSync(file);
-  }
-}
-
 /** Does all the work on a window that needs no other window. Pass the result to the writer's `add`. */
 export function encodeWindow(target: WriteTarget, frame: number, window: Window): Encoded {
   checkWindow(target, frame, window);
   const { box } = window;
   const { format, tile } = target;
-  if (format === 'npy') writeInPlace(target, frame, window);
+  const inPlace = format === 'npy' && (box.width === target.width || stripBytes(target) === 0);
+  if (inPlace) writeInPlace(target, frame, window);
   const staging = allocate(target.type, format === 'tiff' ? pixelCount(tile) : 0);
   const contentOf = (row: Box): Content => {
     if (format === 'tiff') return tiffTiles(target, window, row, staging);
-    return format === 'png' ? pngRows(window, row) : { bytes: new Uint8Array(), facts: [] };
+    if (format === 'png') return pngRows(window, row);
+    return { bytes: inPlace ? new Uint8Array() : handOver(bytesOf(cropWindow(window, row).data)), facts: [] };
   };
   return Array.from(gridBoxes(box, { ...tile, width: box.width }), (part) => {
     const row = { ...part, x: box.x, y: box.y + part.y, z: box.z + part.z };

@@ -25,7 +25,7 @@ export interface WriteTarget extends Shape, WriteOptions {
 export interface TileRow {
   first: number;
   count: number;
-  /** Empty for an .npy, whose samples go from the worker straight to their place. */
+  /** Has a buffer of its own. Empty if the worker has put the samples in their place already. */
   bytes: Uint8Array;
   /** What the end of the file needs to know: the size of each band of each tile in a TIFF, checksums in a PNG. */
   facts: number[];

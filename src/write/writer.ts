@@ -7,6 +7,7 @@ import { createBacklog } from './backlog.js';
 import { createDraft, type Draft } from './file.js';
 import { numpyShape, type RasterLayout } from './layout.js';
 import { npyHeader } from './npy.js';
+import { stripBytes, stripJoiner } from './npy-rows.js';
 import { pngHead, pngTail } from './png.js';
 import { type Encoded, type TileRow, tileShape, tilesPerPlane, type WriteOptions, type WriteTarget } from './target.js';
 import { finishTiff, TIFF_HEADER_BYTES } from './tiff.js';
@@ -47,27 +48,29 @@ export async function createWriter(
   const draft = createDraft(path);
   const place = { path: draft.path, start: head.length, tile: tileShape(layout, format) };
   const target: WriteTarget = { width, height, depth, type, frames, bands, format, compression, ...place };
-  const backlog = createBacklog(context);
+  const backlog = createBacklog({ ...context, memory: context.memory - stripBytes(target) });
+  const store = format === 'npy' ? stripJoiner(target, draft) : ({ bytes }: TileRow): void => draft.append(bytes);
   const facts: number[] = [];
   let next = 0;
+  let burst = 0;
   let open = true;
 
   function append(row: TileRow): void {
     if (next === 0) draft.append(head);
-    draft.append(row.bytes);
+    store(row);
+    burst += row.bytes.length;
     release(row.bytes);
     for (const fact of row.facts) facts.push(fact);
     next += row.count;
   }
 
   async function drain(): Promise<void> {
-    let pause = draft.size + BURST_BYTES;
     for (let row = backlog.take(next); row; row = backlog.take(next)) {
       append(row);
-      if (draft.size < pause) continue;
+      if (burst < BURST_BYTES) continue;
+      burst = 0;
       await setImmediate();
       context.signal?.throwIfAborted();
-      pause = draft.size + BURST_BYTES;
     }
   }
 

@@ -33,6 +33,7 @@ describe.each([
   ['a TIFF stack', STACK, TIFF],
   ['an uncompressed TIFF', STACK, { format: 'tiff', compression: 'none' }],
   ['an .npy', STACK, { format: 'npy', compression: 'none' }],
+  ['an .npy too wide to join into strips', { ...PLANE, width: 1030, height: 260, type: 'f64' }, { format: 'npy' }],
   ['a PNG', { ...PLANE, bands: 1 }, { format: 'png', compression: 'deflate' }],
 ])('%s', (_, layout, options) => {
   it.each([0, 100_000, 2 ** 30])('has the same bytes from shuffled windows, holding %d bytes', async (memory) => {
