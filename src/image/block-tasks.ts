@@ -85,6 +85,17 @@ async function withPixels<Result>(
   return result;
 }
 
+/** For a result that needs neither W¹ nor W². */
+export const measureBlock = defineTask(
+  import.meta.url,
+  'measureBlock',
+  async (visit: Visit & { input: Input }): Promise<Yield> => {
+    const out: Yield = { tiles: {}, masked: false };
+    await withPixels(visit, visit.input, out, () => {});
+    return out;
+  },
+);
+
 export const summariseBlock = defineTask(
   import.meta.url,
   'summariseBlock',

@@ -10,7 +10,15 @@ import type { Source } from '../read/source.js';
 import { spillSource } from '../read/spill.js';
 import type { Preparation } from '../result/meta.js';
 import type { RasterWriter } from '../write/writer.js';
-import { finishBlock, type Input, type MapName, summariseBlock, type Visit, type Yield } from './block-tasks.js';
+import {
+  finishBlock,
+  type Input,
+  type MapName,
+  measureBlock,
+  summariseBlock,
+  type Visit,
+  type Yield,
+} from './block-tasks.js';
 import type { ImageContext } from './options.js';
 import { decodeFrame, type Frame, fetchPixels, type Supply } from './pixels.js';
 import { type Plan, tooLittleMemory } from './plan.js';
@@ -82,6 +90,17 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     tally.masked ||= masked;
     if (part) preview?.add(part);
     for (const [name, encoded] of Object.entries(tiles)) await writers.get(name as MapName)?.add(encoded);
+  }
+
+  if (!preview && !WATERSHEDS.some((name) => writers.has(name))) {
+    let done = 0;
+    return forEachLimited(blocks, plan.threads, async (block) => {
+      signal?.throwIfAborted();
+      await collect(
+        await runner.run(measureBlock, { ...visitOf(block, PIXEL_MAPS), input: await inputOf(block, true) }),
+      );
+      onProgress(++done / blocks.length);
+    });
   }
 
   let keptBytes = 0;
