@@ -1,5 +1,4 @@
 // The paper's main theorem, in both directions: hierarchical segmentations and ultrametric watersheds are one thing.
-import { UsageError } from '../errors.js';
 import type { Levels } from '../raster/samples.js';
 import { Ancestors } from './ancestors.js';
 import {
@@ -39,7 +38,7 @@ export interface Hierarchy {
 export function dendrogram(graph: Graph, weights: Levels): Dendrogram {
   const forest = forestOf(graph, weights);
   const refuted = refuteBypassed(forest, weights);
-  if (refuted) throw new UsageError(`weights must be an ultrametric watershed, but ${refuted.message}`);
+  if (refuted) throw new RangeError(`weights must be an ultrametric watershed, but ${refuted.message}`);
   const { graph: topology, leaves, merges, edge, level } = forest;
   const sets = singletons(leaves);
   let flat = 0;
@@ -68,7 +67,7 @@ function leavesOf({ parents, altitudes }: Hierarchy): number {
   }
   const leaves = root === 0 ? 1 : isParent.indexOf(1);
   const late = isParent.indexOf(0, leaves);
-  if (late >= 0) throw new UsageError(`hierarchy must list its leaves first, but leaf ${late} follows node ${leaves}`);
+  if (late >= 0) throw new RangeError(`hierarchy must list its leaves first, but leaf ${late} follows node ${leaves}`);
   return leaves;
 }
 
@@ -90,7 +89,7 @@ function checkLabels({ vertices, mask }: Topology, { labels }: Hierarchy, leaves
   }
   // With every pixel masked, the tree is a root and nothing else.
   const empty = leaves > 1 ? used.indexOf(0) : -1;
-  if (empty >= 0) throw new UsageError(`leaf ${empty} of the hierarchy has no vertex: no label is ${empty + 1}`);
+  if (empty >= 0) throw new RangeError(`leaf ${empty} of the hierarchy has no vertex: no label is ${empty + 1}`);
   return further;
 }
 
@@ -125,7 +124,7 @@ function checkConnected(graph: Topology, map: Float64Array, levels: Float64Array
   for (let m = 0; m < inLeaves + wanted.length; m++) {
     const at = m < inLeaves ? 0 : wanted[m - inLeaves];
     if ((m < merges ? level[m] : Number.POSITIVE_INFINITY) > at)
-      throw new UsageError(
+      throw new RangeError(
         `hierarchy must have connected regions, but one at altitude ${at} is not connected in the graph`,
       );
   }

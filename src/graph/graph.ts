@@ -1,5 +1,4 @@
 // The public description of a graph, and the checks that let everything behind it trust its input.
-import { UsageError } from '../errors.js';
 import { type Connectivity, DIRECTIONS, defaultConnectivity } from '../raster/grid.js';
 import { type Levels, type Samples, sampleTypeOf } from '../raster/samples.js';
 import { GridTopology } from './grid.js';
@@ -37,7 +36,8 @@ function kindOf(value: unknown): string {
 
 export function refuse(name: string, allowed: string, received: unknown): never {
   const shown = typeof received === 'string' ? `"${received}"` : String(received);
-  throw new UsageError(`${name} must be ${allowed}, but is ${typeof received === 'object' ? kindOf(received) : shown}`);
+  const Failure = typeof received === 'number' ? RangeError : TypeError;
+  throw new Failure(`${name} must be ${allowed}, but is ${typeof received === 'object' ? kindOf(received) : shown}`);
 }
 
 export function checkWhole(name: string, value: number, least: number, most: number): void {
@@ -62,7 +62,7 @@ function listTopology({ vertices, sources, targets }: EdgeList): Topology {
   const topology = new ListTopology(vertices, sources, targets);
   topology.forEachEdge((edge, x, y) => {
     if (x !== y && x >= 0 && y >= 0 && x < vertices && y < vertices) return;
-    throw new UsageError(
+    throw new RangeError(
       `edge ${edge} must join two different vertices from 0 to ${vertices - 1}, but joins ${x} and ${y}`,
     );
   });
