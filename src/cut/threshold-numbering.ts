@@ -1,9 +1,10 @@
 // Numbers a frame's regions from the summaries of its blocks, with no table of all regions. The blocks split the frame's
 // rows into segments, and segments are in raster order: a region's label is the number of regions that start in earlier
 // segments, plus its rank in its own.
+import { find, singletons } from '../graph/sets.js';
 import { release } from '../pool/transfer.js';
 import type { Box } from '../raster/box.js';
-import { type BlockRegions, findRoot } from './threshold-links.js';
+import type { BlockRegions } from './threshold-links.js';
 import { type Blocks, blockCounts, entryRanges, type Summary } from './threshold-seams.js';
 
 /** What turns the labels of a block into those of the frame. */
@@ -34,17 +35,17 @@ function forEachPort(
 }
 
 /** A forest over the ports, in which the root of each region is the port that holds its first pixel. */
-function joinPorts(parts: Part[], segments: Uint32Array, entryCount: number): Uint32Array {
-  const parents = new Uint32Array(segments.length);
-  for (let node = 0; node < parents.length; node++) parents[node] = node;
+function joinPorts(parts: Part[], segments: Uint32Array, entryCount: number): Int32Array {
+  const parents = singletons(segments.length);
   const nodeAt = new Uint32Array(entryCount).fill(NO_NODE);
   for (const { entries, firstNode } of parts)
     for (let at = 0; at < entries.length; at += 2) nodeAt[entries[at]] = firstNode + entries[at + 1];
   for (const { exits, firstNode } of parts)
     for (let at = 0; at < exits.length; at += 2) {
       if (nodeAt[exits[at]] === NO_NODE) continue;
-      const a = findRoot(parents, firstNode + exits[at + 1]);
-      const b = findRoot(parents, nodeAt[exits[at]]);
+      const a = find(parents, firstNode + exits[at + 1]);
+      const b = find(parents, nodeAt[exits[at]]);
+      if (a === b) continue;
       if ((segments[a] - segments[b] || a - b) < 0) parents[b] = a;
       else parents[a] = b;
     }
@@ -79,7 +80,7 @@ export function numberRegions(
   const firstLabels = new Uint32Array(image.depth * image.height * columns);
   for (const { startsInRow, segmentOf } of parts)
     for (let row = 0; row < startsInRow.length; row++) firstLabels[segmentOf(row)] = startsInRow[row];
-  for (let node = 0; node < nodes; node++) if (parents[node] !== node) firstLabels[segments[node]]--;
+  for (let node = 0; node < nodes; node++) if (parents[node] >= 0) firstLabels[segments[node]]--;
   let count = 0;
   for (let segment = 0; segment < firstLabels.length; segment++) {
     const starts = firstLabels[segment];
@@ -92,7 +93,7 @@ export function numberRegions(
   for (const part of parts)
     forEachPort(part, (node, _, rank) => {
       if (node > 0 && segments[node] !== segments[node - 1]) continued = 0;
-      if (parents[node] === node) rootLabels[node] = firstLabels[segments[node]] + rank - continued;
+      if (parents[node] < 0) rootLabels[node] = firstLabels[segments[node]] + rank - continued;
       else continued++;
     });
 
@@ -101,7 +102,7 @@ export function numberRegions(
     return {
       firstInRow: startsInRow.map((_, row) => firstLabels[segmentOf(row)]),
       ports,
-      portLabels: ports.map((_, port) => rootLabels[findRoot(parents, firstNode + port)]),
+      portLabels: ports.map((_, port) => rootLabels[find(parents, firstNode + port)]),
     };
   };
   return { count, numberingOf };

@@ -20,8 +20,8 @@ export interface CutPlan extends Blocks {
 const BEST_PIXELS = 2 ** 20;
 /** Indices in a block stay small integers. */
 const MOST_PIXELS = 2 ** 28;
-/** Links, labels, a table of up to one entry a pixel, and the encoded labels in parts and joined. */
-const BYTES_PER_PIXEL = 1 + 4 + 4 + 2 * 4;
+/** Links and their copy in the kernel, labels, a table of up to one entry a pixel, and the encoded labels in parts and joined. */
+const BYTES_PER_PIXEL = 2 + 4 + 4 + 2 * 4;
 /** The place of a port in its block, and its parent, segment and label. */
 const BYTES_PER_PORT = 16;
 /** The place and size of a tile of the label file, until its directory is written. */
@@ -45,8 +45,8 @@ function blockShapes({ layout, options }: LabelFile): Shape[] {
 function seamBytes(blocks: Blocks): number {
   const { end: entries, xSides } = entryRanges(blocks);
   const rows = blocks.image.depth * blocks.image.height * blockCounts(blocks).width;
-  // Nodes and entries are numbered in 32 bits.
-  if (Math.max(2 * entries, rows) >= 2 ** 32) return Number.POSITIVE_INFINITY;
+  // Ports and segments are numbered in 31 bits.
+  if (Math.max(2 * entries, rows) >= 2 ** 31) return Number.POSITIVE_INFINITY;
   const exitsPerEntry = xSides > 1 ? 3 : 1;
   return entries * (12 + 8 * exitsPerEntry + 2 * BYTES_PER_PORT) + 8 * rows;
 }

@@ -33,7 +33,7 @@ export const surveyBlock = defineTask(
     const summary = summarise(blocks, box, links, regions);
     const packedLinks = joined(deflate(links, { sample: 1, row: box.width }));
     for (const array of [packedLinks, ...Object.values(summary)]) handOver(array);
-    release(links, regions.labels);
+    release(links);
     return { summary, packedLinks };
   },
 );
@@ -65,7 +65,7 @@ export const writeBlock = defineTask(
     if (numbering) renumber(regions, numbering);
     const data = storedLabels(file, regions.labels);
     const encoded = encodeWindow(target, frame, { box, bands: 1, data });
-    release(links, regions.labels, data);
+    release(links, data);
     return { encoded, count: regions.count };
   },
 );

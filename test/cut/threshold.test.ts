@@ -68,8 +68,8 @@ it('numbers regions as flooding does, for any links and any blocks', () => {
       }),
     );
   const cases = fc.record({
-    image: fc.oneof(shape(24, 1), shape(9, 7)),
-    block: shape(7, 4),
+    image: fc.oneof(shape(40, 1), shape(9, 7)),
+    block: fc.oneof(shape(7, 4), shape(7, 4), shape(40, 4)),
     directions: fc.constantFrom(...Object.values(DIRECTIONS)),
     open: fc.constantFrom(0, 0.25, 0.4, 0.55, 0.8, 1),
     masked: fc.constantFrom(0, 0, 0.1, 0.4, 1),
@@ -84,16 +84,17 @@ it('numbers regions as flooding does, for any links and any blocks', () => {
       );
       const boxes = [...gridBoxes(image, blocks.block)];
       const parts = boxes.map((box) => cropWindow({ box: wholeBox(image), bands: 1, data: links }, box).data);
-      const regions = boxes.map((box, at) => labelBlock(parts[at], box, directions));
+      const regionsOf = (at) => labelBlock(parts[at], boxes[at], directions);
       const { count, numberingOf } = numberRegions(
         blocks,
         boxes,
-        boxes.map((box, at) => summarise(blocks, box, parts[at], regions[at])),
+        boxes.map((box, at) => summarise(blocks, box, parts[at], regionsOf(at))),
       );
       const whole = { box: wholeBox(image), bands: 1, data: new Uint32Array(links.length) };
       for (const [at, box] of boxes.entries()) {
-        renumber(regions[at], numberingOf(at));
-        copySamples({ box, bands: 1, data: regions[at].labels }, whole);
+        const regions = regionsOf(at);
+        renumber(regions, numberingOf(at));
+        copySamples({ box, bands: 1, data: regions.labels }, whole);
       }
       const expected = flood(
         image,
@@ -170,6 +171,9 @@ it.each([
   ['f64', [0.1, Math.fround(0.1)], 0.1, [1, 1, 2]],
   ['u32', [2 ** 32 - 2, 2 ** 32 - 1], 2 ** 32 - 1.5, [1, 1, 2]],
   ['u8', [255, 0], 256, [1, 1, 1]],
+  ['u8', [128, 129], 128.9, [1, 1, 2]],
+  ['u16', [40_000, 40_001], 40_000, [1, 1, 2]],
+  ['u16', [65_535, 0], Infinity, [1, 1, 1]],
 ])('cuts %s levels %j at %d', async (type, levels, limit, labels) => {
   const w2 = allocate(type, 6);
   w2.set(levels);
