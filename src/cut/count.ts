@@ -2,10 +2,15 @@
 import { type Forest, mergeAreas } from '../graph/kruskal.js';
 import { find, labelSets, type Regions, singletons, unite } from '../graph/sets.js';
 
-/** The sets of pixels that the forest still joins without the merges marked in `undone`. */
+/** The sets of pixels that the forest still joins without the merges marked in `undone`, as `unite` would make them. */
 export function setsWithout({ graph, leaves, merges, edge }: Forest, undone: Uint8Array): Int32Array {
+  // In raster order the sets stay in the cache, which they do not in the order of levels.
+  const kept = new Uint8Array(graph.slots);
+  for (let m = 0; m < merges; m++) kept[edge[m]] = 1 - undone[m];
   const sets = singletons(leaves);
-  for (let m = 0; m < merges; m++) if (!undone[m]) unite(sets, graph.source(edge[m]), graph.target(edge[m]));
+  graph.forEachEdge((slot, x, y) => {
+    if (kept[slot]) unite(sets, x, y);
+  });
   return sets;
 }
 

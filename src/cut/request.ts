@@ -1,5 +1,6 @@
 import { UsageError } from '../errors.js';
 import { forestBytes } from '../hierarchy/memory.js';
+import { hierarchiesIn, hierarchyType } from '../hierarchy/names.js';
 import { pixelCount, type Shape } from '../raster/box.js';
 import { type Connectivity, DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
 import { bytesPerSample, type LevelType, type SampleType } from '../raster/samples.js';
@@ -119,7 +120,8 @@ export function cutBytes(
   const pixels = pixelCount(image);
   const edges = pixels * DIRECTIONS[connectivity].length;
   const levelType = levelTypeOf(image.type, image.bands, metric);
-  const type = (mapType ?? (/^w[12]$/.test(hierarchyOf(job)) ? levelType : 'f64')) as LevelType;
+  const [hierarchy] = hierarchiesIn([hierarchyOf(job)]);
+  const type = (mapType ?? (hierarchy ? hierarchyType(hierarchy, levelType) : levelType)) as LevelType;
   const forest = forestBytes(image, connectivity, type) + edges * bytesPerSample(type) + pixels * 16;
   const reading = pixels * (source.bands * bytesPerSample(source.type) + 1) + source.decodeBytes;
   const sorting = edges * (bytesPerSample(levelType) + (bytesPerSample(levelType) > 2 ? 12 : 4));

@@ -5,6 +5,7 @@ import { labelSets, type Regions, singletons } from '../graph/sets.js';
 import { defineTask } from '../pool/task.js';
 import { handOver } from '../pool/transfer.js';
 import type { Source } from '../read/source.js';
+import { countPixels } from '../regions/partition.js';
 import type { Result } from '../result/open.js';
 import { absorbSmall } from './absorb.js';
 import { countParts, cutToCount } from './count.js';
@@ -48,20 +49,36 @@ function countWarning(forest: Forest, request: CutRequest, count: number): strin
   return `${made}: ${hierarchyOf(request)} has no more${minArea > 1 ? ` of at least ${minArea} pixels` : ''}`;
 }
 
-export async function segment(forest: Forest, { request, frame, markers, finer }: FrameCut): Promise<Segmented> {
-  const { regions, minArea = 1 } = request;
-  if (regions !== undefined) {
-    const cut = cutToCount(forest, regions, minArea);
-    return { ...cut, warning: countWarning(forest, request, cut.count) };
-  }
-  if (!markers) return absorbSmall(forest, await finerRegions(finer as LabelStack, frame), minArea);
+function isolationWarning(
+  { result, request: { minArea = 1 } }: FrameCut,
+  { labels, count }: Regions,
+): string | undefined {
+  const { image, maps } = result.meta;
+  if (minArea === 1 || !maps.mask) return undefined;
+  const small = countPixels({ ...image, labels, regions: count }).filter((pixels) => pixels > 0 && pixels < minArea);
+  if (small.length === 0) return undefined;
+  return `the mask isolates ${small.length} ${small.length === 1 ? 'region' : 'regions'} of under ${minArea} pixels`;
+}
 
+async function grow(forest: Forest, markers: Source, frame: number, minArea: number): Promise<Segmented> {
   const { unseeded, ...cut } = cutByMarkers(forest, await readMarkers(markers, frame));
   if (unseeded > 0 && unseeded === cut.count && markers.frames === 1 && frame === 0)
     throw new InputError(`${markers.path}: no marker lies on a valid pixel; markers are the values other than 0`);
   const warning =
     unseeded > 0 ? `no marker reaches ${unseeded} of the image's parts; each is a region of its own` : undefined;
   return { ...(minArea > 1 ? absorbSmall(forest, cut, minArea) : cut), warning };
+}
+
+export async function segment(forest: Forest, job: FrameCut): Promise<Segmented> {
+  const { request, frame, markers, finer } = job;
+  const { regions, minArea = 1 } = request;
+  let cut: Segmented;
+  if (regions !== undefined) {
+    cut = cutToCount(forest, regions, minArea);
+    cut.warning = countWarning(forest, request, cut.count);
+  } else if (markers) cut = await grow(forest, markers, frame, minArea);
+  else cut = absorbSmall(forest, await finerRegions(finer as LabelStack, frame), minArea);
+  return { ...cut, warning: cut.warning ?? isolationWarning(job, cut) };
 }
 
 export const segmentFrame = defineTask(import.meta.url, 'segmentFrame', async (cut: FrameCut): Promise<Segmented> => {

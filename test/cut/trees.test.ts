@@ -28,6 +28,20 @@ const row = (levels) => ({
   data: Uint8Array.from([...levels, 0, ...levels.map(() => 0), 0]),
 });
 
+it('orders ties by gradient, also in a hierarchy made of that gradient, where most edges need no sorting', () =>
+  holds(fc.boolean(), (drawn, derived) => {
+    const { gradient } = drawn;
+    const zones = Array.from({ length: 4 }, (_, level) => byLevel({ ...drawn, data: gradient }, 2 * level));
+    const slots = edgesOf({ ...drawn, data: [...gradient.keys()] });
+    const map = { ...drawn, data: drawn.data.slice() };
+    if (derived)
+      for (const { a, b, level: slot } of slots) map.data[slot] = zones.filter((zone) => zone[a] !== zone[b]).length;
+    const expected = [];
+    merged(pixelsOf(map), edgesOf(map, gradient), ({ a, b }) => expected.push([a, b]) > 0);
+    const { graph, edge } = forestOf(map, gradient);
+    expect([...edge].map((slot) => [graph.source(slot), graph.target(slot)])).toEqual(expected);
+  }));
+
 describe('a cut to a number of regions', () => {
   it('merges in order until that many are left', () =>
     holds(upTo(20), (map, regions) => {
