@@ -106,7 +106,7 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
   const described = { ...image, frames, type, bands };
   const emit = [...options.emit, ...options.cuts.flatMap(mapsCut)];
   const hierarchies = hierarchyBytes(described, { ...options, emit, connectivity }, threads);
-  const cuts = options.cuts.map((job) => cutBytes(described, connectivity, job));
+  const cuts = options.cuts.map((job) => cutBytes(described, connectivity, job, { metric: options.metric, source }));
   const afterwards = { least: Math.max(hierarchies.least, ...cuts), most: Math.max(hierarchies.most, ...cuts) };
   const inMemory = Math.ceil(working + writers * backlogBytes.most + decoding + held + afterwards.most);
   const reading = spills ? spillBytes(source, threads) : threads * source.decodeBytes;
