@@ -1,7 +1,7 @@
 /** Units of length by the symbol that OME gives them, with their size in metres and their other spellings. */
 const UNITS: [symbol: string, metres: number, spellings: RegExp][] = [
   ['pm', 1e-12, /^(pm|picomet(er|re)s?)$/],
-  ['Å', 1e-10, /^(å|a|\\u00c5|[aå]ngstr[oö]ms?)$/],
+  ['Å', 1e-10, /^(å|\\u00c5|[aå]ngstr[oö]ms?)$/],
   ['nm', 1e-9, /^(nm|nanomet(er|re)s?)$/],
   ['µm', 1e-6, /^([µμu]m|\\u00b5m|microns?|micromet(er|re)s?)$/],
   ['mm', 1e-3, /^(mm|millimet(er|re)s?)$/],
