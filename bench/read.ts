@@ -1,14 +1,14 @@
-// `npx tsx bench/read.ts`: how fast one thread decodes each encoding. Needs gdal_translate, which writes the files.
+// `npx tsx bench/read.ts`: the processor time that decoding takes. Needs gdal_translate, which writes the files.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Bench } from 'tinybench';
+import { openSource } from '#dist/src/read/open.js';
+import { readWindow } from '#dist/src/read/window.js';
 import { generate } from '../datasets/generate.js';
 import { gridBoxes, pixelCount, wholeBox } from '../src/raster/box.js';
 import { bytesOf, type SampleType } from '../src/raster/samples.js';
-import { openSource } from '../src/read/open.js';
-import { readWindow } from '../src/read/window.js';
 
 const SHAPE = { width: 3072, height: 2048, depth: 1 };
 const ENVI_TYPES: Partial<Record<SampleType, number>> = { u8: 1, u16: 12, f32: 4 };
@@ -18,6 +18,12 @@ const IMAGES: [SampleType, number, string[]][] = [
   ['u16', 1, ['ENDIANNESS=BIG', 'TILED=YES COMPRESS=DEFLATE PREDICTOR=2', 'TILED=YES COMPRESS=ZSTD PREDICTOR=2']],
   ['f32', 1, ['', 'TILED=YES COMPRESS=DEFLATE PREDICTOR=3']],
 ];
+
+/** Processor time, which takes in the threads of libvips. */
+function cpuMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
 
 const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
 try {
@@ -35,7 +41,14 @@ try {
         throw new Error(`${source.layout} was misread`);
       const side = (grain: number): number => grain * Math.ceil(768 / grain);
       const window = { width: side(source.grain.width), height: side(source.grain.height), depth: 1 };
-      const bench = new Bench({ iterations: 5, time: 0, warmupIterations: 1, warmupTime: 0, throws: true });
+      const bench = new Bench({
+        now: cpuMilliseconds,
+        iterations: 5,
+        time: 0,
+        warmupIterations: 1,
+        warmupTime: 0,
+        throws: true,
+      });
       bench.add('read', async () => {
         for (const box of gridBoxes(source, window)) await readWindow(source, 0, box);
       });

@@ -109,10 +109,15 @@ async function paintChunks(job: Job, layers: Layer[], firstChunk: number): Promi
   const rowsInRun = right - left + 1 === across ? bottom - top + 1 : 1;
   for (let row = top; row <= bottom; row += rowsInRun) {
     const first = row * across + left;
-    for (const [index, extent] of extentsOf(page, firstChunk + first, rowsInRun * (right - left + 1)).entries()) {
-      const chunk = first + index;
+    const extents = extentsOf(page, firstChunk + first, rowsInRun * (right - left + 1));
+    for (let index = 0; index < extents.length; index++) {
+      const [chunk, extent] = [first + index, extents[index]];
       const [x, y] = [(chunk % across) * chunkWidth, Math.floor(chunk / across) * chunkHeight];
       const cell = { x, y, z: plane.z, width: chunkWidth, height: rowsIn(page, chunk), depth: 1 };
+      // Uncompressed strips that follow each other in the file are read as one.
+      if (isPlain(page) && across === 1 && extent.length > 0)
+        while (extents[index + 1]?.start === extent.start + cell.height * page.rowBytes)
+          cell.height += rowsIn(page, first + ++index);
       if (extent.length === 0)
         for (const { data } of layers)
           forEachRun(intersect(cell, plane), 1, box, box, (at, _, length) => data.fill(job.blank, at, at + length));
