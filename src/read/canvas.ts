@@ -54,7 +54,7 @@ export function stage({ encoding, rows, rowSamples, predictor, load }: Slab): St
   const [stored, spare] = space.at;
   load(heap, stored, length);
 
-  // Whole words are wanted little-endian. Other integers are a stream of bits from the top down, as big-endian ones are.
+  // Whole words are wanted little-endian. Other integers are unpacked as a stream of bits, the top one first.
   const packed = kind !== 'f' && bits !== 8 * size;
   if (predictor?.of === 'bytes') kernel.undoFloatDifferences(stored, bits / 8, rowSamples, rows, predictor.lag, spare);
   else if (packed ? bits === 24 && littleEndian : bits > 8 && !littleEndian)
@@ -75,7 +75,7 @@ export function indexIn(box: Box, part: Box): number {
   return ((part.z - box.z) * box.height + part.y - box.y) * box.width + part.x - box.x;
 }
 
-/** Copies one plane's `part` into `data`, which is dense over `box`. The walk over the staged samples counts samples. */
+/** Copies one plane's `part` into `data`, which is dense over `box`. `walk` counts staged samples. */
 export function place(
   { kernel, heap, samples, spare, size }: Staged,
   walk: { first: number; x: number; y: number },

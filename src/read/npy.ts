@@ -17,6 +17,10 @@ interface Header {
   offset: number;
 }
 
+function namesOf(axes: string): string {
+  return [...axes].map((axis) => AXIS_NAMES[axis]).join(', ');
+}
+
 function readHeader(file: InputFile): Header {
   const lead = file.peek(0, 12);
   if (lead.toString('latin1', 0, 6) !== '\x93NUMPY' || lead[6] < 1 || lead[6] > 3)
@@ -68,7 +72,7 @@ function contentsOf(file: InputFile, { encoding, fortran, shape, offset }: Heade
     ...size,
     path: file.path,
     format: 'npy',
-    layout: `${describeEncoding(encoding)}, ${fortran ? 'Fortran' : 'C'} order, (${[...axes].map((axis) => AXIS_NAMES[axis]).join(', ')})`,
+    layout: `${describeEncoding(encoding)}, ${fortran ? 'Fortran' : 'C'} order, (${namesOf(axes)})`,
     type: typeOf(encoding),
     longIntegers: isLongInteger(encoding),
     // In Fortran order one frame is spread over the whole file.
@@ -83,10 +87,9 @@ export function inspectNpy(file: InputFile, options: ReadOptions): Contents {
   const header = readHeader(file);
   const axes = guessAxes(file.path, header.shape, options);
   const contents = contentsOf(file, header, axes);
-  if (axes.length > 2 && axes !== 'YXC' && (options.stack ?? 'auto') === 'auto') {
-    const names = [...axes].map((axis) => AXIS_NAMES[axis]).join(', ');
+  if ([3, 4].includes(axes.length) && axes !== 'YXC' && (options.stack ?? 'auto') === 'auto') {
     const advice = axes.length === 3 ? 'pass --stack volume if it is a volume' : 'give it five axes to be explicit';
-    if (axes.length < 5) contents.warnings.push(`shape (${header.shape.join(', ')}) is read as (${names}); ${advice}`);
+    contents.warnings.push(`shape (${header.shape.join(', ')}) is read as (${namesOf(axes)}); ${advice}`);
   }
   return contents;
 }

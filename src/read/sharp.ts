@@ -11,8 +11,8 @@ const PASSING =
   /No space left|quota exceeded|out of memory|Too many open files|Input\/output error|unable to open for write/i;
 
 /**
- * Runs `use` on a pipeline that leaves the samples as stored. sharp is loaded here, on first use. A decoder's warning is
- * an error, because the decoders fill what they cannot read with grey.
+ * Runs `use` on a pipeline that leaves the samples as stored. sharp is loaded here, on first use. A decoder's warning
+ * is an error, because the decoders fill what they cannot read with grey.
  */
 export async function withSharp<Result>(
   path: string,

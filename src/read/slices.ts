@@ -58,7 +58,7 @@ export async function openSlices(folder: string, { bands, nodata, stack }: ReadO
   checkSize(folder, { ...first, depth, frames, channelCount: first.bands });
   const storage: SlicesStorage = { kind: 'slices', ...packNames(names), options, streamBytes: 0 };
   const source = { ...first, path: folder, format: 'slices', depth, frames, storage };
-  source.layout = `${names.length} files from ${names[0]} to ${names.at(-1)}; the first is ${first.format}, ${first.layout}`;
+  source.layout = `${names[0]} to ${names.at(-1)}; the first is ${first.format}, ${first.layout}`;
   const warnings = new Set(gapWarnings(names));
   for (const [index, name] of names.entries()) {
     const slice = checkSlice(index === 0 ? first : await openFile(join(folder, name), options), first);

@@ -6,7 +6,7 @@ import { InputError } from '../../src/errors.js';
 import { intersect, pixelCount, wholeBox } from '../../src/raster/box.js';
 import { openSource } from '../../src/read/open.js';
 import { readWindow } from '../../src/read/window.js';
-import { temporaryFolder } from '../support/cli.js';
+import { temporaryFolder, ultrashed } from '../support/cli.js';
 import { describeNeeding } from '../support/needs.js';
 import { hasWriters, WRITERS, writeCases } from './cases.js';
 
@@ -84,4 +84,19 @@ describeNeeding(WRITERS, hasWriters, 'damaged files', () => {
       ),
       { seed: 5, numRuns: RUNS },
     ));
+
+  it('finishes a batch of damaged files, with a result or a cause for each', () => {
+    const [inputs, out] = [temporaryFolder(), temporaryFolder()];
+    for (const [index, [file, at]] of fc.sample(fc.tuple(sample, place), { seed: 7, numRuns: 60 }).entries()) {
+      const bytes = Buffer.from(originals.get(file).bytes);
+      bytes[indexIn(bytes, at)] ^= 0x21;
+      writeFileSync(join(inputs, `${index}.tif`), index % 3 ? bytes : bytes.subarray(0, indexIn(bytes, at)));
+    }
+    const { status } = ultrashed(['run', inputs, '--out', out, '--backend', 'cpu', '--memory', '500M']);
+    const { images } = JSON.parse(readFileSync(join(out, 'report.json'), 'utf8'));
+    expect(status).toBe(1);
+    expect(images).toHaveLength(60);
+    expect(new Set(images.map((image) => image.status))).toEqual(new Set(['done', 'failed']));
+    for (const { source, error } of images) if (error) expect(error).toMatch(new RegExp(`^${source}: .+; `));
+  });
 });

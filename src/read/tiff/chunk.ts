@@ -29,10 +29,12 @@ export function pieceBytesOf(page: Page): number {
   return isPicture(page) || page.subsampling ? chunk : Math.min(chunk, PIECE_BYTES);
 }
 
-/** What reading from a page takes, whatever the window. A piece has its input, its decoder, and the last one beside it. */
+/** What reading from a page takes, whatever the window. */
 export function decodeBytesOf(page: Page): number {
-  const row = sampleRowBytes(page);
-  return SLAB_MEMORY + (row > SLAB_BYTES ? 3 * row : 0) + (isPlain(page) ? 0 : 4 * pieceBytesOf(page));
+  const [row, piece] = [sampleRowBytes(page), pieceBytesOf(page)];
+  // A piece has its input, its decoder and the last piece beside it; a stream also leaves several to be collected.
+  const pieces = isPlain(page) ? 0 : piece < row * page.chunkHeight ? 8 : 4;
+  return SLAB_MEMORY + (row > SLAB_BYTES ? 3 * row : 0) + pieces * piece;
 }
 
 /** Gives each pixel of subsampled YCbCr the colour of its unit, which is stored as its lumas, then Cb, then Cr. */

@@ -134,8 +134,8 @@ async function* zstd(page: Page, extent: Extent): Pieces {
   }
 }
 
-function* stored(page: Page, extent: Extent): Pieces {
-  yield* inputs(page, extent, INPUT_BYTES);
+function stored(page: Page, extent: Extent): Pieces {
+  return inputs(page, extent, INPUT_BYTES);
 }
 
 /** `bytes` is how many are due; the pieces may hold more, or fewer if the data is damaged. */

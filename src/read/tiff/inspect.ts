@@ -141,10 +141,10 @@ export function inspectTiff(file: InputFile): Contents {
 
   const page = used[0] === all[0] ? first : readPage(new Directory(tiff, used[0].offset));
   const { width, height, samples, encoding } = page;
-  if (encoding.bits === 24 && encoding.kind !== 'f')
-    warnings.push(
-      `programs differ on the byte order of 24-bit integers; ${looksLikeGdal(page.directory) ? "GDAL's" : "libtiff's"} is assumed`,
-    );
+  if (encoding.bits === 24 && encoding.kind !== 'f') {
+    const writer = looksLikeGdal(page.directory) ? 'GDAL' : 'libtiff';
+    warnings.push(`programs differ on the byte order of 24-bit integers; ${writer}'s is assumed`);
+  }
   const imageJ = imageJFields(description);
   const offsetSigned = isOffsetSigned(imageJ) && encoding.kind === 'u' && encoding.bits === 16 && samples === 1;
   // CIELAB's a and b are signed beside an unsigned L; with half the range added, all three differences are right.

@@ -53,7 +53,12 @@ for dtype, (codec, predictor) in itertools.product('u1 i1 u2 i2 u4 i4 u8 i8 f4 f
 for bits in range(1, 32):
     (blocks, interleave, order, _), bands = next(layouts), next(band_counts)
     dtype = 'u1' if bits <= 8 else 'u2' if bits <= 16 else 'u4'
-    options = [f'NBITS={bits}', f'INTERLEAVE={interleave}', f'ENDIANNESS={order}', f'COMPRESS={["LZW", "NONE"][bits % 3 == 0]}']
+    options = [
+        f'NBITS={bits}',
+        f'INTERLEAVE={interleave}',
+        f'ENDIANNESS={order}',
+        f'COMPRESS={["LZW", "NONE"][bits % 3 == 0]}',
+    ]
     exact(f'{bits}-bits.tif', samples(dtype, bands, 45, 70, bits=bits), *options, *blocks)
 for order in ['LITTLE', 'BIG']:
     exact(f'24-bits-{order}.tif', samples('u4', 2, 45, 70, bits=24), 'NBITS=24', f'ENDIANNESS={order}')
@@ -70,7 +75,10 @@ for codec, blocks in itertools.product(['CCITTRLE', 'CCITTFAX3', 'CCITTFAX4'], [
 write('bits.tif', bits, 'NBITS=1')
 colour = samples('u2', 3, 45, 70)
 write('colour.tif', colour, 'PHOTOMETRIC=RGB')
-for source, data, codecs in [('bits', bits, 'g3:1d g3:2d g3:2d:fill g4 none packbits'), ('colour', colour, 'none lzw:2 zip')]:
+for source, data, codecs in [
+    ('bits', bits, 'g3:1d g3:2d g3:2d:fill g4 none packbits'),
+    ('colour', colour, 'none lzw:2 zip'),
+]:
     for codec, fill in itertools.product(codecs.split(), ['lsb2msb', 'msb2lsb']):
         file = f'tiffcp-{source}-{codec.replace(":", "-")}-{fill}.tif'
         subprocess.run(['tiffcp', '-B', '-c', codec, '-f', fill, '-r', '20', f'{source}.tif', file], check=True)
@@ -90,11 +98,23 @@ for name, bands, options in [
     for blocks in [TILES, ['BLOCKYSIZE=16']]:
         file = f'jpeg-{name}-{blocks[0][:5]}.tif'
         write(file, smooth(bands, 45, 70), 'COMPRESS=JPEG', *options, *blocks)
-        expect(file, gdal.Open(f'GTIFF_RAW:{file}' if name == 'cmyk' else file).ReadAsArray().reshape(-1, 45, 70), tolerance=1)
+        expect(
+            file,
+            gdal.Open(f'GTIFF_RAW:{file}' if name == 'cmyk' else file).ReadAsArray().reshape(-1, 45, 70),
+            tolerance=1,
+        )
 exact('webp.tif', smooth(3, 45, 70), 'COMPRESS=WEBP', 'WEBP_LOSSLESS=YES', 'PHOTOMETRIC=RGB', *TILES)
 
 valid = samples('u1', 45, 70) > 60
-for dtype, nodata in [('u1', 0), ('u2', 65535), ('i2', -9999), ('u4', 2**32 - 1), ('i4', -(2**31)), ('f4', -9999.9), ('f8', 0.1)]:
+for dtype, nodata in [
+    ('u1', 0),
+    ('u2', 65535),
+    ('i2', -9999),
+    ('u4', 2**32 - 1),
+    ('i4', -(2**31)),
+    ('f4', -9999.9),
+    ('f8', 0.1),
+]:
     data = samples(dtype, 3, 45, 70)
     data[:, ~valid] = nodata
     data[1, :, :9] = nodata
@@ -159,7 +179,9 @@ crs = osr.SpatialReference()
 crs.ImportFromEPSG(32633)
 dataset.SetProjection(crs.ExportToWkt())
 dataset = None
-expect('palette.tif', data, source=dict(georeference=dict(pixelScale=[30, 20, 0], tiepoints=[0, 0, 0, 500000, 4100000, 0])))
+expect(
+    'palette.tif', data, source=dict(georeference=dict(pixelScale=[30, 20, 0], tiepoints=[0, 0, 0, 500000, 4100000, 0]))
+)
 write('control-points.tif', data).SetGCPs([gdal.GCP(10, 20, 0, 1, 2), gdal.GCP(30, 40, 5, 3, 4)], crs.ExportToWkt())
 expect('control-points.tif', data, source=dict(georeference=dict(tiepoints=[1, 2, 0, 10, 20, 0, 3, 4, 0, 30, 40, 5])))
 

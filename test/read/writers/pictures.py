@@ -85,7 +85,9 @@ for orientation in range(1, 9):
 
 photo.save('lossy.webp')
 expect('lossy.webp', Image.open('lossy.webp'), 'YXC', tolerance=1)
-Image.fromarray(np.dstack([rgb * valid[..., None], 200 * valid.astype('u1')])).save('alpha.webp', lossless=True, exact=True)
+Image.fromarray(np.dstack([rgb * valid[..., None], 200 * valid.astype('u1')])).save(
+    'alpha.webp', lossless=True, exact=True
+)
 expect('alpha.webp', rgb * valid[..., None], 'YXC', mask=valid)
 frames = colours[samples('u1', 3, 45, 70, bits=6)]
 for format in ['gif', 'webp', 'png']:
@@ -121,7 +123,14 @@ for litter in ['._Z 1.png', 'Thumbs.db', 'Z 2.TIF.ovr', 'notes.txt']:
 expect('slices', volume, 'ZYX', options=dict(stack='volume'))
 expect('slices', volume, 'ZYX', mask=volume != 3, name='slices with nodata', options=dict(nodata=3))
 folder('gap', {'1.png': rgb, '2.png': np.dstack([rgb, valid.astype('u1')]), '4.png': rgb})
-expect('gap', [rgb[..., 2]] * 3, 'ZYX', mask=[valid | True, valid, valid | True], options=dict(bands=[3]), warning='between 2.png and 4.png')
+expect(
+    'gap',
+    [rgb[..., 2]] * 3,
+    'ZYX',
+    mask=[valid | True, valid, valid | True],
+    options=dict(bands=[3]),
+    warning='between 2.png and 4.png',
+)
 folder('uneven', {'1.png': grey, '2.png': grey[1:]})
 refused('uneven', '2.png: it is 70 × 44')
 folder('nothing', {})

@@ -14,7 +14,12 @@ hyper = samples('u2', 3, 5, 2, 13, 17)
 # ImageJ
 calibration = dict(resolution=(4, 2), metadata=dict(axes='TZCYX', unit='micron', spacing=1.5, finterval=2))
 spacing = dict(x=0.25, y=0.5, z=1.5, unit='µm', frameSeconds=2)
-for name, more in [('plain', {}), ('big-endian', dict(byteorder='>')), ('deflate', dict(compression='zlib')), ('one-directory', dict(truncate=True))]:
+for name, more in [
+    ('plain', {}),
+    ('big-endian', dict(byteorder='>')),
+    ('deflate', dict(compression='zlib')),
+    ('one-directory', dict(truncate=True)),
+]:
     imwrite(f'imagej-{name}.tif', hyper, imagej=True, **calibration, **more)
     expect(f'imagej-{name}.tif', hyper, 'TZCYX', source=dict(format='imagej', spacing=spacing))
 expect('imagej-plain.tif', hyper.reshape(15, 2, 13, 17), 'TCYX', name='stack planes', options=dict(stack='planes'))
@@ -23,7 +28,13 @@ expect('imagej-plain.tif', hyper[:, :, 1], 'TZYX', name='one channel', options=d
 with open('imagej-one-directory.tif', 'rb') as whole, open('imagej-cut.tif', 'wb') as cut:
     cut.write(whole.read()[:-1000])
 refused('imagej-cut.tif', 'truncated')
-imwrite('imagej-one-taken-out.tif', hyper[0, 0, 0], description='ImageJ=1.54f\nimages=9\nslices=9', metadata=None, rowsperstrip=4)
+imwrite(
+    'imagej-one-taken-out.tif',
+    hyper[0, 0, 0],
+    description='ImageJ=1.54f\nimages=9\nslices=9',
+    metadata=None,
+    rowsperstrip=4,
+)
 expect('imagej-one-taken-out.tif', hyper[0, 0, 0], 'YX', warning='but it has 1')
 rgb = samples('u1', 2, 5, 13, 17, 3)
 imwrite('imagej-rgb.tif', rgb, imagej=True, metadata=dict(axes='TZYXS'))
@@ -31,7 +42,12 @@ expect('imagej-rgb.tif', rgb, 'TZYXC')
 imwrite('imagej-rgb-channels.tif', rgb, imagej=True, metadata=dict(axes='ZCYXS'))
 expect('imagej-rgb-channels.tif', rgb.transpose(0, 1, 4, 2, 3).reshape(2, 15, 13, 17), 'ZCYX')
 signed = samples('i2', 5, 13, 17)
-imwrite('imagej-signed.tif', (signed.astype('i4') + 32768).astype('u2'), imagej=True, metadata=dict(axes='ZYX', cf=0, c0=-32768.0, c1=1.0))
+imwrite(
+    'imagej-signed.tif',
+    (signed.astype('i4') + 32768).astype('u2'),
+    imagej=True,
+    metadata=dict(axes='ZYX', cf=0, c0=-32768.0, c1=1.0),
+)
 expect('imagej-signed.tif', signed, 'ZYX')
 for name, lines, data, axes, more in [
     ('48-bit', 'channels=3\nmode=composite', samples('u2', 13, 17, 3), 'YXC', {}),
@@ -59,7 +75,8 @@ expect('pyramid.ome.tif', hyper, 'TZCYX', warning='left out: 5 of 35.*another se
 
 def ome(file, pages, runs):
     pixels = '<o:Pixels DimensionOrder="XYZCT" SizeX="17" SizeY="13" SizeZ="5" SizeC=\'2\' SizeT="1" Type="uint16">'
-    xml = f'<?xml version="1.0"?><!-- <Pixels SizeZ="9"> --><o:OME xmlns:o="ome" UUID="urn:a"><o:Image>{pixels}{runs}</o:Pixels></o:Image></o:OME>'
+    xml = '<?xml version="1.0"?><!-- <Pixels SizeZ="9"> -->'
+    xml += f'<o:OME xmlns:o="ome" UUID="urn:a"><o:Image>{pixels}{runs}</o:Pixels></o:Image></o:OME>'
     imwrite(file, pages, description=xml, metadata=None, **GREY)
 
 
@@ -69,7 +86,11 @@ def run(attributes, uuid):
 
 stack = hyper[0]
 places = [(z, c) for z in [3, 0, 4, 1, 2] for c in [1, 0]]
-ome('shuffled.ome.tif', np.stack([stack[place] for place in places]), ''.join(run(f'IFD="{page}" FirstZ="{z}" FirstC="{c}"', 'b') for page, (z, c) in enumerate(places)))
+ome(
+    'shuffled.ome.tif',
+    np.stack([stack[place] for place in places]),
+    ''.join(run(f'IFD="{page}" FirstZ="{z}" FirstC="{c}"', 'b') for page, (z, c) in enumerate(places)),
+)
 expect('shuffled.ome.tif', stack, 'ZCYX')
 ome('bare.ome.tif', stack.transpose(1, 0, 2, 3), '<o:TiffData/>')
 expect('bare.ome.tif', stack, 'ZCYX')
@@ -104,7 +125,13 @@ with TiffWriter('mixed-pages.tif') as writer:
     writer.write(signed[1], metadata=None, compression='zlib', predictor=2, tile=(16, 16))
     writer.write(signed[1] > 0, metadata=None, subfiletype=4, photometric='mask')
     writer.write(signed[1, ::2, ::2], metadata=None, subfiletype=1)
-expect('mixed-pages.tif', signed[:2], 'TYX', mask=[np.ones((13, 17)), signed[1] > 0], warning='left out: 1 of 3.*size or type')
+expect(
+    'mixed-pages.tif',
+    signed[:2],
+    'TYX',
+    mask=[np.ones((13, 17)), signed[1] > 0],
+    warning='left out: 1 of 3.*size or type',
+)
 imwrite('all-reduced.tif', signed, subfiletype=1, **GREY)
 expect('all-reduced.tif', signed, 'TYX')
 with TiffWriter('thumbnail-first.tif') as writer:
@@ -158,7 +185,16 @@ for order, name in [('<', 'little'), ('>', 'big')]:
     for bits, top_first in [(24, triples), (32, floats.astype('>f4').view('u1').reshape(13, 17, 4))]:
         stored = np.diff(top_first.transpose(0, 2, 1).reshape(13, -1), prepend=np.uint8(0))
         file = f'f{bits}-predictor-3-{name}.tif'
-        retagged(file, zlib.compress(stored.tobytes()), (13, 17), order, BitsPerSample=bits, SampleFormat=3, Compression=8, Predictor=3)
+        retagged(
+            file,
+            zlib.compress(stored.tobytes()),
+            (13, 17),
+            order,
+            BitsPerSample=bits,
+            SampleFormat=3,
+            Compression=8,
+            Predictor=3,
+        )
         expect(file, floats, 'YX')
 
 
@@ -192,7 +228,15 @@ expect('subsampled.tif', np.concatenate([luma, units[..., 4:].repeat(2, 0).repea
 # Headers that claim too much
 retagged('too-wide.tif', b'0', (1, 1), ImageWidth=2**24 + 1)
 refused('too-wide.tif', 'claims 16777217 pixels on a side')
-retagged('bomb.tif', zlib.compress(bytes(1000)), (1, 1), ImageWidth=10**6, ImageLength=10**6, RowsPerStrip=10**6, Compression=8)
+retagged(
+    'bomb.tif',
+    zlib.compress(bytes(1000)),
+    (1, 1),
+    ImageWidth=10**6,
+    ImageLength=10**6,
+    RowsPerStrip=10**6,
+    Compression=8,
+)
 refused('bomb.tif', 'cannot hold')
 retagged('too-few-strips.tif', b'0', (1, 1), ImageLength=10**7)
 refused('too-few-strips.tif', 'cannot list 10000000 strips')
