@@ -12,6 +12,7 @@ import { run } from './commands/run.js';
 import { schedule } from './commands/schedule.js';
 import { status } from './commands/status.js';
 import { verify } from './commands/verify.js';
+import { view } from './commands/view.js';
 import { worker } from './commands/worker.js';
 import { type Command, dispatch } from './parse.js';
 
@@ -21,6 +22,7 @@ const COMMANDS: Command[] = [
   run,
   info,
   // Using a result
+  view,
   cut,
   render,
   verify,

@@ -1,3 +1,4 @@
+import type { Shape } from '../../raster/box.js';
 import type { Meta } from '../../result/meta.js';
 
 /** By hand, because loading the locale data would cost a short run more than the rest of its contact sheet. */
@@ -27,11 +28,16 @@ export function formatSeconds(seconds: number): string {
   return seconds < 6000 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
 }
 
-export function describeImage({ width, height, depth, frames, bands, type }: Meta['image']): string {
-  const parts = [
-    `${width} × ${height}${depth > 1 ? ` × ${depth}` : ''}`,
-    frames > 1 && plural(frames, 'frame'),
-    bands > 1 ? `${bands} × ${type}` : type,
-  ];
+export function formatZoom(zoom: number): string {
+  return zoom >= 10 ? `${Math.round(zoom)}×` : `${(100 * zoom).toFixed(zoom < 0.1 ? 1 : 0)}%`;
+}
+
+export function describeShape({ width, height, depth }: Shape): string {
+  return `${width} × ${height}${depth > 1 ? ` × ${depth}` : ''}`;
+}
+
+export function describeImage(image: Meta['image']): string {
+  const { frames, bands, type } = image;
+  const parts = [describeShape(image), frames > 1 && plural(frames, 'frame'), bands > 1 ? `${bands}×${type}` : type];
   return parts.filter(Boolean).join(' · ');
 }
