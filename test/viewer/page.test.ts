@@ -32,10 +32,11 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     writeImage(join(input, 'f32.npy'), { ...PLANE, type: 'f32' }, punch);
     writeImage(join(input, 'moved.npy'), PLANE);
     writeImage(join(input, 'wide.npy'), { width: 2300, height: 90 });
-    writeImage(join(input, 'volume.npy'), STACK);
+    writeImage(join(folder, 'volume.npy'), STACK);
     writeImage(join(folder, 'f64.npy'), { ...PLANE, type: 'f64' }, punch);
     writeImage(join(folder, 'frames.npy'), STACK);
     run(join(folder, 'f64.npy'), '--out', out, '--connectivity', 8, '--format', 'npy', '--emit', 'w1,w2,area');
+    run(join(folder, 'volume.npy'), '--out', out, '--stack', 'volume');
     run(join(folder, 'frames.npy'), '--out', out, '--stack', 'planes');
     writeFileSync(join(input, '<b>broken.tif'), 'not an image');
     expect(ultrashed(['run', input, '--out', out, '--backend', 'cpu']).status).toBe(1);
@@ -149,6 +150,27 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
       await drawn(page);
       expect(differences(await expectCut(PLANE), atLevel) === 0).toBe(same);
     }
+  });
+
+  it('opens a crossing of contours where a region goes on through the corner', async () => {
+    await open('f64.npy', { x: 30, y: 30, zoom: 12 });
+    await slide('#omega', 0.4);
+    const labels = labelsBy(await text('#command'));
+    const [corners] = await colours('overlay', { width: 60, height: 60 }, 12, [[11, 11]]);
+    const seen = new Set();
+    for (const [cell, word] of corners.entries()) {
+      const [a, b, c, d] = [0, 1, 270, 271].map((step) => labels[Math.floor(cell / 60) * 270 + (cell % 60) + step]);
+      if (a !== b && a !== c && b !== d && c !== d)
+        seen.add(`${a === d || b === c ? 'joined' : 'apart'} ${isContour(word)}`);
+    }
+    expect([...seen].sort()).toEqual(['apart 1', 'joined 0']);
+  });
+
+  it('offers a command that works with no limit at all', async () => {
+    await open('f32.npy', centred(PLANE, 4));
+    await slide('#omega', 1);
+    expect((await lines(PLANE, 4)).some(Boolean)).toBe(false);
+    expect(await regions()).toBe(new Set(labelsBy(await text('#command')).filter(Boolean)).size);
   });
 
   it('cuts another hierarchy by its level', async () => {

@@ -15,7 +15,10 @@ const listing = () => readdirSync(out, { recursive: true }).map((name) => [name,
 let viewer: Viewer, small: Samples, before: unknown;
 
 beforeAll(async () => {
-  writeImage(join(folder, 'in/long.npy'), LONG);
+  // Flat stretches leave even the largest cells without a contour.
+  writeImage(join(folder, 'in/long.npy'), LONG, (data) => {
+    for (let at = 0; at < data.length; at++) if ((at % LONG.width) % 1000 > 700) data[at] = 0;
+  });
   small = writeImage(join(folder, 'in/small.npy'), SMALL);
   cpSync(join(ROOT, 'datasets/chelsea.png'), join(folder, 'in/chelsea.png'));
   run(join(folder, 'in'), '--out', out, '--emit', 'w1,w2,preview,dynamics');
@@ -51,7 +54,7 @@ const cut = (result, flags) => labelsBy(`ultrashed cut '${join(out, result)}' ${
 describe('tiles', () => {
   it('hold a contour in a cell exactly when the cut has one there, at every reduction', async () => {
     const { maps } = await api('result', { result: 'long.npy' });
-    const omega = maps.w2.scale.stops.at(-5);
+    const omega = maps.w2.scale.stops.at(-20);
     const contours = contoursOf(cut('long.npy', `--omega ${omega}`), LONG.width);
     for (let reduction = 1; reduction <= 6; reduction++) {
       const factor = 2 ** reduction;
