@@ -2,7 +2,7 @@
 import { type Channel, channelsOf } from '../picture/colours.js';
 import { defineTask } from '../pool/task.js';
 import { type Box, intersect, pixelCount, wholeBox } from '../raster/box.js';
-import type { LevelType } from '../raster/samples.js';
+import { bytesOf, type LevelType, type Samples } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import type { Source } from '../read/source.js';
 import { readWindow } from '../read/window.js';
@@ -14,7 +14,7 @@ export type Contrast = Pick<Channel, 'low' | 'high'>;
 
 const WINDOWS = 40;
 /** Windows that are all masked, or all one region, do not count; but the search for others ends here. */
-const MOST_WINDOWS = 600;
+const MOST_WINDOWS = 400;
 const SAMPLES = 2 ** 18;
 
 function gcd(a: number, b: number): number {
@@ -54,6 +54,12 @@ async function sample(source: Source, most: number, counts: (window: Window) => 
   return bands;
 }
 
+function isBlank(samples: Samples): boolean {
+  const bytes = bytesOf(samples);
+  // Equal to itself shifted by one, so all like the first; and the comparison runs at the speed of memory.
+  return bytes[0] === 0 && Buffer.compare(bytes.subarray(1), bytes.subarray(0, -1)) === 0;
+}
+
 function joined(bands: number[][]): Float64Array {
   const all = new Float64Array(bands.length * bands[0].length);
   for (const [band, taken] of bands.entries()) all.set(taken, band * taken.length);
@@ -64,7 +70,7 @@ export const surveyMap = defineTask(
   import.meta.url,
   'surveyMap',
   async ({ map, hierarchy }: { map: Source; hierarchy: boolean }): Promise<Description['maps'][string]> => {
-    const levels = joined(await sample(map, SAMPLES / map.bands, ({ data }) => data.some((level) => level > 0))).sort();
+    const levels = joined(await sample(map, SAMPLES / map.bands, ({ data }) => !isBlank(data))).sort();
     const type = map.type as LevelType;
     const highest = levels.findLast(Number.isFinite) || 1;
     return { type, highest, scale: hierarchy ? scaleOf(levels, type) : undefined };
@@ -77,12 +83,14 @@ const DIM = 64;
 /** By band. One contrast serves all slices and frames, so that they can be compared. */
 export const surveySource = defineTask(import.meta.url, 'surveySource', async (source: Source): Promise<Contrast[]> => {
   const most = SAMPLES / Math.max(4, source.bands);
-  const bands = await sample(source, most, ({ mask }) => mask?.some((valid) => valid > 0) ?? true);
+  const bands = await sample(source, most, ({ mask }) => !mask || !isBlank(mask));
   const asStored = source.type === 'u8' && bands.some((taken) => taken.some((value) => value >= DIM));
   const box = wholeBox({ width: bands[0].length, height: 1, depth: 1 });
   return bands.map((taken) => {
     const data = asStored ? new Uint8Array(taken) : new Float64Array(taken);
     const [{ low, high }] = channelsOf({ box, bands: 1, data }, new Uint32Array(box.width).fill(1));
-    return { low, high };
+    // Whatever differs from a sample that is all one value must still show.
+    const margin = low < high ? 0 : Math.abs(low) * 1e-6 || 1e-30;
+    return { low: low - margin, high: high + margin };
   });
 });

@@ -31,7 +31,9 @@ export function createChainPanel(about: Description, update: (change: Partial<St
     const within = about.partial ? ' within the outline' : '';
     const thinned = links.length < length ? ` (${links.length} listed)` : '';
     caption.textContent =
-      length > 0 ? `${samples}In ${plural(length, 'nested region')}${within}${thinned}.` : 'Masked.';
+      length > 0
+        ? `${samples}In ${plural(length, length > 1 ? 'nested region' : 'region')}${within}${thinned}.`
+        : 'Masked.';
     const names = [symbolOf(subject.map), 'Range', 'Area'];
     head.replaceChildren(...names.map((name) => element('th', { scope: 'col' }, name)));
     const focused = document.activeElement?.closest('tr')?.dataset.step;

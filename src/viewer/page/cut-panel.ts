@@ -7,8 +7,8 @@ import { createSlider, type Slider } from './slider.js';
 import { cutCommand, type State, startingLimits } from './state.js';
 
 export interface CutPanel {
-  /** Counting can be long, so it waits until the picture is `settled`. It starts from `corner` if not all is counted. */
-  show(state: State, corner: Point | undefined, settled: boolean): void;
+  /** Counts, from `corner` if not in the whole image, only when `ready`: that must not hold up the picture. */
+  show(state: State, corner: Point | undefined, ready: boolean): void;
   /** Moves the last slider by one stop. */
   step(by: number): void;
 }
@@ -66,7 +66,7 @@ export function createCutPanel(about: Description, setLimits: (limits: Limits) =
 
   let asked = '';
   return {
-    show(state, { x, y, z } = { x: 0, y: 0, z: 0 }, settled) {
+    show(state, { x, y, z } = { x: 0, y: 0, z: 0 }, ready) {
       limits = state.limits;
       const maps = Object.keys(limits);
       if (maps.length === 0) return;
@@ -79,7 +79,7 @@ export function createCutPanel(about: Description, setLimits: (limits: Limits) =
       const url = apiUrl('counts', { ...limits, frame: state.frame, x, y, z, version: about.version });
       if (url === asked) return;
       total.ariaBusy = 'true';
-      if (!settled) return;
+      if (!ready) return;
       asked = url;
       count(url);
     },

@@ -59,7 +59,7 @@ function open(about: Description): void {
     const middle = state.pixel ?? { x: Math.floor(now.x), y: Math.floor(now.y), z: state.z };
     const part = about.partial && partAround(about.image, about.partial.shape, middle);
     const missing = scene(state, now, { part, chosen: chainPanel.show(state) });
-    cutPanel.show(state, part, missing === 0);
+    cutPanel.show(state, part, missing === 0 || part !== undefined);
     showDisplay(state);
     stage.ariaBusy = String(missing > 0);
     byId('loading').hidden = missing === 0;
