@@ -1,7 +1,8 @@
 import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
-import { basename, dirname, extname, join, relative, resolve, sep } from 'node:path';
+import { basename, dirname, join, resolve, sep } from 'node:path';
 import { isLitter, looksLikeImage, naturalCompare } from '../read/litter.js';
 import { causeOf } from './faults.js';
+import { type Glob, parseGlob } from './glob.js';
 import { isWithin, realPath } from './paths.js';
 import { META_FILE, storedMeta } from './stored.js';
 
@@ -37,10 +38,9 @@ interface Walk extends Search, Found {
   /** The real paths of the folders seen from the current input. */
   seen: Set<string>;
   /** Links to folders wait until the real folders are done, so that an image is named after its real place. */
-  links: { path: string; result: string }[];
+  links: { path: string; result: string; glob?: Glob }[];
 }
 
-const GLOB = /[*?[\]{}]/;
 const below = (result: string, name: string): string => (result ? `${result}/${name}` : name);
 
 export function statOrCause(path: string): Stats | string {
@@ -51,13 +51,12 @@ export function statOrCause(path: string): Stats | string {
   }
 }
 
-function isExcluded(real: string, { excluded, permits }: Walk): boolean {
-  return excluded.includes(real) || permits?.(real) === false;
-}
-
-async function walkFolder(folder: string, result: string, walk: Walk): Promise<void> {
+/** Takes the images in and below a folder: all of them, or those that `glob` matches. */
+async function walkFolder(folder: string, result: string, walk: Walk, outer?: Glob): Promise<void> {
+  const glob = outer?.matches(result) ? undefined : outer;
+  if (glob && !glob.mayHold(result)) return;
   const real = realPath(folder);
-  if (walk.seen.has(real) || (result && isExcluded(real, walk))) return;
+  if (walk.seen.has(real) || walk.permits?.(real) === false || (result && walk.excluded.includes(real))) return;
   walk.seen.add(real);
   const itself = { source: folder, result: result || basename(folder) };
   let entries: Dirent[];
@@ -72,67 +71,37 @@ async function walkFolder(folder: string, result: string, walk: Walk): Promise<v
 
   const images: string[] = [];
   const folders: string[] = [];
+  let partial = false;
   for (const entry of entries.sort((a, b) => naturalCompare(a.name, b.name))) {
     const { name } = entry;
     if (name.startsWith('.') || isLitter(name) || walk.excluded.includes(real + sep + name)) continue;
     const path = join(folder, name);
     const target = entry.isSymbolicLink() ? statOrCause(path) : entry;
     if (typeof target === 'string' || target.isFile()) {
-      if (looksLikeImage(name)) images.push(name);
+      if (glob && (glob.foldersOnly || !glob.matches(below(result, name)))) partial ||= looksLikeImage(name);
+      else if (glob?.namesExtension || looksLikeImage(name)) images.push(name);
       else walk.passedOver.push(path);
     } else if (entry.isDirectory()) folders.push(name);
-    else if (target.isDirectory()) walk.links.push({ path, result: below(result, name) });
+    else if (target.isDirectory()) walk.links.push({ path, result: below(result, name), glob });
   }
   try {
-    if (await walk.isVolume?.(folder, images)) walk.inputs.push(itself);
+    if (!partial && (await walk.isVolume?.(folder, images))) walk.inputs.push(itself);
     else for (const name of images) walk.inputs.push({ source: join(folder, name), result: below(result, name) });
   } catch (error) {
     walk.inputs.push({ ...itself, problem: causeOf(error) });
   }
-  for (const name of folders) await walkFolder(join(folder, name), below(result, name), walk);
+  for (const name of folders) await walkFolder(join(folder, name), below(result, name), walk, glob);
 }
 
 async function followLinks(root: string, walk: Walk): Promise<void> {
   const realRoot = realPath(root);
-  for (const { path, result } of walk.links) {
+  for (const { path, result, glob } of walk.links) {
     const real = realPath(path);
     // A link to a folder above would take in everything beside the input.
     const leadsUp = isWithin(real, realRoot) || isWithin(real, realPath(dirname(path)));
     if (!leadsUp && !walk.excluded.some((other) => isWithin(other, real) && !isWithin(other, realRoot)))
-      await walkFolder(path, result, walk);
+      await walkFolder(path, result, walk, glob);
   }
-}
-
-/** Results are named by the path below the pattern's last plain folder. */
-async function walkGlob(pattern: string, walk: Walk): Promise<string> {
-  const parts = pattern.replaceAll(sep, '/').split('/');
-  const start = parts.findIndex((part) => GLOB.test(part));
-  const root = resolve(
-    walk.base,
-    parts
-      .slice(0, start)
-      .map((part) => `${part}/`)
-      .join(''),
-  );
-  const realRoot = realPath(root);
-  if (walk.permits?.(realRoot) === false) return root;
-  const { globSync } = await import('tinyglobby');
-  const rest = parts.slice(start).join('/');
-  const matches = globSync(rest, { cwd: root, onlyFiles: false, expandDirectories: false, absolute: true });
-  const namesExtension = /^\.[^*?]+$/.test(extname(rest));
-  const inner = walk.excluded.filter((other) => !isWithin(other, realRoot));
-
-  for (const path of matches.map((match) => resolve(match)).sort(naturalCompare)) {
-    const result = relative(root, path).replaceAll(sep, '/');
-    const real = realPath(path);
-    if (result.startsWith('../') || inner.some((other) => isWithin(other, real)) || isExcluded(real, walk)) continue;
-    if (isLitter(basename(path)) || walk.seen.has(realPath(dirname(path)))) continue;
-    const stats = statOrCause(path);
-    if (typeof stats !== 'string' && stats.isDirectory()) await walkFolder(path, result, walk);
-    else if (!namesExtension && !looksLikeImage(basename(path))) walk.passedOver.push(path);
-    else if (!storedMeta(dirname(path))) walk.inputs.push({ source: path, result });
-  }
-  return root;
 }
 
 /** The images that files, folders and globs stand for, in natural order. */
@@ -148,13 +117,11 @@ export async function discover(names: string[], search: Search): Promise<Found> 
     const walk: Walk = { ...search, ...found, excluded, seen: new Set(), links: [] };
     const stats = statOrCause(source);
     const before = found.inputs.length;
-    if (typeof stats === 'string') {
-      if (GLOB.test(name)) await followLinks(await walkGlob(name, walk), walk);
-      else found.inputs.push({ ...named, problem: stats });
-    } else if (stats.isDirectory()) {
-      await walkFolder(source, '', walk);
-      await followLinks(source, walk);
-    } else found.inputs.push(named);
+    const glob = typeof stats === 'string' ? await parseGlob(name, search.base) : undefined;
+    if (glob || (typeof stats !== 'string' && stats.isDirectory())) {
+      await walkFolder(glob?.root ?? source, '', walk, glob);
+      await followLinks(glob?.root ?? source, walk);
+    } else found.inputs.push(typeof stats === 'string' ? { ...named, problem: stats } : named);
     if (found.inputs.length === before) found.empty.push(name);
   }
   return found;

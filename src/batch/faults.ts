@@ -36,6 +36,8 @@ export function unwritable(output: string, error: unknown): Error {
 
 /** Its error is one line that starts with the image's path. */
 export function failedReport({ source, result }: Pick<ImageReport, 'source' | 'result'>, error: unknown): ImageReport {
-  const message = messageOf(error).replace(/\s*\n\s*/g, ' ');
+  const message = messageOf(error)
+    .replace(/\s*\n\s*/g, ' ')
+    .replace(/^worker exited with code: /, 'a thread crashed on it, with exit code ');
   return { source, result, status: 'failed', error: message.startsWith(source) ? message : `${source}: ${message}` };
 }

@@ -50,7 +50,7 @@ export async function recordRun(
       );
       await rename(draft, path);
     } else onNote(`${path} is not from a run, so it stays and no report is written; --json prints one`);
-    await writeContactSheet(output, (ours && (await readReports(output))) || report);
+    await writeContactSheet(output, (ours && (await readReports(output))) || report, workspace.folder);
   } catch (error) {
     throw unwritable(output, error);
   }

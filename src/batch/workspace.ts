@@ -19,6 +19,7 @@ const ABANDONED_MS = 600_000;
 
 export interface Workspace {
   output: string;
+  folder: string;
   /** A path in the workspace that nothing has yet. */
   newPath(): string;
   /** Waits for earlier runs of the same job on this machine, whose work this one would only repeat. */
@@ -89,6 +90,7 @@ export async function inWorkspace<Outcome>(
 
   const workspace: Workspace = {
     output,
+    folder,
     newPath: () => join(folder, `${serial++}`),
     async waitForTurn(onWait, signal) {
       const isAhead = (other: Neighbour): boolean =>

@@ -48,16 +48,27 @@ const SYNTAX_HINTS: Record<string, string> = {
   TAB_AS_INDENT: 'indent with spaces',
 };
 
+/** What pasting leaves in a line. The parser's own words for these do not show the cause. */
+const PASTED: [RegExp, string][] = [
+  [/\u00a0/, 'this line has a no-break space; type a plain one'],
+  [/^\s*```/, 'remove the ``` lines around the job'],
+  [/^\s*\/[/*]/, 'a comment starts with #'],
+];
+
 /** Reads a job from YAML, or from JSON, which YAML includes. */
 export function readJobFile(path: string): Job {
   const lineCounter = new LineCounter();
-  const document = parseDocument(readText(path), { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' });
+  const text = readText(path);
+  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: 'error' });
   const at = (offset: number): string =>
     `${path}:${lineCounter.linePos(offset).line}:${lineCounter.linePos(offset).col}: `;
 
   const [fault] = [...document.errors, ...document.warnings];
-  if (fault)
-    throw new UsageError(at(fault.pos[0]) + [fault.message, SYNTAX_HINTS[fault.code]].filter(Boolean).join('; '));
+  if (fault) {
+    const line = text.split('\n')[lineCounter.linePos(fault.pos[0]).line - 1] ?? '';
+    const hint = PASTED.find(([pattern]) => pattern.test(line))?.[1] ?? SYNTAX_HINTS[fault.code];
+    throw new UsageError(`${at(fault.pos[0])}${fault.message}${hint ? `; ${hint}` : ''}`);
+  }
   visit(document, {
     Alias(_, alias) {
       if (!alias.resolve(document)) throw new UsageError(at(alias.range?.[0] ?? 0) + SYNTAX_HINTS.BAD_ALIAS);

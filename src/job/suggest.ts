@@ -10,7 +10,8 @@ export function suggestion(
   const distance = (name: string): number => {
     const lower = name.toLowerCase();
     const shortened = Math.min(typed.length, lower.length) > 2 && (lower.startsWith(typed) || typed.startsWith(lower));
-    return Math.min(leven(typed, lower), shortened ? 1.5 : Number.POSITIVE_INFINITY);
+    const shuffled = [...typed].sort().join() === [...lower].sort().join();
+    return Math.min(leven(typed, lower), shortened || shuffled ? 1.5 : Number.POSITIVE_INFINITY);
   };
   const [best] = known.toSorted((a, b) => distance(a) - distance(b));
   const allowed = Math.min(3, Math.floor(typed.length / 2));

@@ -12,7 +12,7 @@ async function mayReplace(path: string): Promise<boolean> {
 }
 
 /** Writes DIR/index.html, which opens with no server, unless someone else's is there. Failures come first. */
-export async function writeContactSheet(dir: string, { images, earlier = [] }: Report): Promise<void> {
+export async function writeContactSheet(dir: string, { images, earlier = [] }: Report, drafts = dir): Promise<void> {
   const path = join(dir, 'index.html');
   if (!(await mayReplace(path))) return;
   const entries = [...images, ...earlier]
@@ -30,7 +30,7 @@ export async function writeContactSheet(dir: string, { images, earlier = [] }: R
   const body = html`<p class="hint">To zoom in and choose a cut, run <code>ultrashed view .</code> in this folder.</p>
 <ul class="cards">${cards}</ul>`;
   // Shards may end at the same moment, so each writes a file of its own and moves it into place.
-  const draft = join(dir, `.index-${randomUUID()}.html`);
+  const draft = join(drafts, `.index-${randomUUID()}.html`);
   try {
     await writeFile(draft, batchPage(basename(resolve(dir)), entries, body));
     await rename(draft, path);

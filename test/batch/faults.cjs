@@ -1,0 +1,34 @@
+// Preloaded into every thread of a run under test, to make the system fail at a chosen place. FAULT is JSON:
+//   { call, path?, to?, nth?, once?, action: 'kill' | 'crash' | 'hang' | an error code, touch? }
+// `path` and `to` are patterns for the call's first and second arguments.
+// `once` and `touch` are files: the first limits the fault to one time over all processes, the second marks its moment.
+const fs = require('node:fs');
+const { syncBuiltinESMExports } = require('node:module');
+
+const { call, path = '', to, nth, once, action, touch } = JSON.parse(process.env.FAULT);
+const { openSync, closeSync } = fs;
+let count = 0;
+
+function strike() {
+  try {
+    if (once) closeSync(openSync(once, 'wx'));
+  } catch {
+    return;
+  }
+  if (touch) closeSync(openSync(touch, 'w'));
+  if (action === 'kill') process.kill(process.pid, 'SIGKILL');
+  // In a worker this ends the thread alone.
+  if (action === 'crash') process.exit(9);
+  if (action === 'kill' || action === 'hang') Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
+  throw Object.assign(Error(`${action}: a fault for the test`), { code: action });
+}
+
+for (const name of call.split(',')) {
+  const holder = name.endsWith('Sync') ? fs : fs.promises;
+  const original = holder[name];
+  holder[name] = (...args) => {
+    if (RegExp(path).test(args[0]) && (!to || RegExp(to).test(args[1])) && (++count === nth || !nth)) strike();
+    return original(...args);
+  };
+}
+syncBuiltinESMExports();
