@@ -8,7 +8,8 @@ import { memoryNeeds } from '../image/plan.js';
 import { processImage } from '../image/process.js';
 import type { MACHINE, Values } from '../job/settings.js';
 import { defaultMemory, formatBytes, idleMemory, MIB } from '../pool/memory.js';
-import { createPool } from '../pool/pool.js';
+import type { Pool } from '../pool/pool.js';
+import { inlineRunner, type Runner } from '../pool/task.js';
 import { openSource } from '../read/open.js';
 import { createAdmission, SMALL_IMAGES_PER_PLACE } from './admission.js';
 import { publish } from './publish.js';
@@ -34,6 +35,8 @@ export interface Machine {
 
 /** What the smallest image needs. */
 const LEAST_BUDGET = 16 * MIB;
+/** A run of one image this small is over before a thread would have started. */
+const TINY_SAMPLES = 2 ** 18;
 
 /** Idle threads may take up to half of the memory. */
 function defaultThreads(memory: number): number {
@@ -62,7 +65,12 @@ export async function openMachine(
     throw new UsageError(`even the smallest image ${shortfall(LEAST_BUDGET)}`);
   }
 
-  const runner = createPool(threads);
+  let pool: Promise<Pool> | undefined;
+  function runnerFor(samples: number): Runner | Promise<Runner> {
+    if (tasks.length === 1 && samples <= TINY_SAMPLES) return { ...inlineRunner, threads };
+    pool ??= import('../pool/pool.js').then(({ createPool }) => createPool(threads));
+    return pool;
+  }
   // One image more than there are threads fills the gaps while another is in a step that one thread does alone.
   const places = threads + 1;
   const admit = createAdmission(budget, places);
@@ -79,6 +87,7 @@ export async function openMachine(
       const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
       const release = await admit(granted);
       try {
+        const runner = await runnerFor(pixels * source.bands);
         signal.throwIfAborted();
         mkdirSync(staged);
         const context = { runner, memory: granted, scratch, signal, tile, stage };
@@ -86,11 +95,12 @@ export async function openMachine(
           ...context,
           onProgress: (fraction) => onProgress(fraction, pixels),
         });
+        const { cuts } = task.options;
         // Writing over the file would make ext4 flush it to disk.
         unlinkSync(join(staged, META_FILE));
         writeFileSync(
           join(staged, META_FILE),
-          `${JSON.stringify({ ...meta, fingerprint: task.fingerprint }, null, 2)}\n`,
+          `${JSON.stringify({ ...meta, cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint }, null, 2)}\n`,
         );
         await publish(staged, workspace.output, task.result);
         return reportOf(task, 'done', meta);
@@ -101,7 +111,7 @@ export async function openMachine(
       }
     },
     async close() {
-      await Promise.all([runner.close(), stage?.close()]);
+      await Promise.all([pool?.then((started) => started.close()), stage?.close()]);
     },
   };
 }

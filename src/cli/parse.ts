@@ -14,7 +14,11 @@ interface Declared {
 }
 
 /** The type declarations of yargs leave these out. */
-type Parser = Argv & { getOptions(): Declared; usageConfiguration(settings: object): void };
+type Parser = Argv & {
+  getOptions(): Declared;
+  usageConfiguration(settings: object): void;
+  getInternalMethods(): { getUsageInstance(): { cacheHelpMessage(): void } };
+};
 
 /** What other tools call our flags, where the nearest spelling would be the wrong hint. */
 const SYNONYMS = new Map(Object.entries({ output: 'out', jobs: 'threads', workers: 'threads', overwrite: 'force' }));
@@ -47,6 +51,8 @@ export async function dispatch(args: string[], commands: Command[], version: str
 
   const parser = yargs(first === 'help' ? [...args.slice(1), '--help'] : args);
   (parser as Parser).usageConfiguration({ 'hide-types': true });
+  // yargs lays out a command's help each time it runs, in case it fails. That is slow, and we never print it then.
+  (parser as Parser).getInternalMethods().getUsageInstance().cacheHelpMessage = () => {};
   parser
     .scriptName('ultrashed')
     .usage('$0 <command>\n\nExact hierarchies of segmentations for large images and image stacks.')

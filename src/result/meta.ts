@@ -47,6 +47,8 @@ export interface Meta extends Placement {
   /** Every file in the folder besides meta.json, with its size in bytes. */
   files: Record<string, number>;
   warnings: string[];
+  /** From `run`: the cuts that it made, as they were asked for. */
+  cuts?: object[];
   /** From `run`: a digest of the options and of the input files' sizes and times, which tells a rerun what is new. */
   fingerprint?: string;
   execution: {
