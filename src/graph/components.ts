@@ -2,7 +2,7 @@ import type { Levels } from '../raster/samples.js';
 import type { Forest } from './kruskal.js';
 
 /** A forest with the merges of each component made one node. */
-export interface Components {
+interface Components {
   leaves: number;
   /** Leaves first, then components in the order of their last merges. The root is last and its own parent. */
   parents: Int32Array;

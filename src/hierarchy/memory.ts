@@ -11,7 +11,7 @@ type Image = Meta['image'];
 type Options = Pick<MapOptions, 'emit' | 'weights' | 'connectivity' | 'metric'>;
 
 /** What the headers of `options.weights` say. */
-export interface WeightsCost {
+interface WeightsCost {
   type: LevelType;
   decodeBytes: number;
 }

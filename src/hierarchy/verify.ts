@@ -17,7 +17,7 @@ import { coordinatesOf, placeOf } from './place.js';
 import { checkRoom, readFrame, readGrid } from './stored.js';
 
 /** An edge that breaks a rule. The coordinates are those of its first pixel. */
-export interface CounterExample {
+interface CounterExample {
   frame: number;
   x: number;
   y: number;

@@ -5,7 +5,7 @@ import { divideImage, leavesOf, type Problem, type RegionTree } from '../engine/
 import { InputError } from '../errors.js';
 import { hierarchyBytes } from '../hierarchy/memory.js';
 import { formatBytes, idleMemory, MIB } from '../pool/memory.js';
-import { preparedImage } from '../prepare/prepare.js';
+import { preparedImage, smoothingBytes } from '../prepare/prepare.js';
 import { pixelCount, type Shape } from '../raster/box.js';
 import { DIRECTIONS, defaultConnectivity, levelTypeOf } from '../raster/grid.js';
 import { bytesPerSample } from '../raster/samples.js';
@@ -87,11 +87,15 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
     );
 
   const pixelBytes = bands * bytesPerSample(type) + Number(source.maskable);
-  // A prepared window lives beside the one that it was made from, and smoothing holds sums in doubles.
-  const readBytes = pixelBytes + source.bands * bytesPerSample(source.type) + (options.smooth ? 32 : 0);
+  // A prepared window lives beside the one that it was made from.
+  const readBytes = pixelBytes + source.bands * bytesPerSample(source.type);
+  const smoothing = (shape: Shape): number => smoothingBytes(source, options, shape);
+  const blockSmoothing = leavesOf(blocks).reduce((most, { box }) => Math.max(most, smoothing(box)), 0);
   const mapBytes = DIRECTIONS[connectivity].length * bytesPerSample(levelTypeOf(type, bands, options.metric));
   const working =
-    threads * arena + (threads + 1) * blockPixels * (readBytes + 3 * mapBytes) + Math.min(PREVIEW_BYTES, 6 * pixels);
+    threads * (arena + blockSmoothing) +
+    (threads + 1) * blockPixels * (readBytes + 3 * mapBytes) +
+    Math.min(PREVIEW_BYTES, 6 * pixels);
   const writers = Math.min(WRITERS, options.emit.length + 1);
   const backlog = (bytes: number): number => Math.min(bytes, pixels * frames * mapBytes);
   const backlogBytes = { least: backlog(BACKLOG_BYTES.least), most: backlog(BACKLOG_BYTES.most) };
@@ -100,7 +104,7 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
   const spills = rereads > MAX_REREADING;
   const piece = rereads > 1.1 ? pieceOf(source) : undefined;
   const decoders = piece ? Math.min(threads, frameLanes * Math.ceil(pixels / pixelCount(piece))) : threads;
-  const decoding = decoders * (source.decodeBytes + (piece ? pixelCount(piece) * readBytes : 0));
+  const decoding = decoders * (source.decodeBytes + (piece ? pixelCount(piece) * readBytes + smoothing(piece) : 0));
   const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + (blocks.halves ? state + parcels : 0));
 
   const described = { ...image, frames, type, bands };

@@ -1,6 +1,6 @@
 import { InputError, UsageError } from '../errors.js';
-import { type Box, grow } from '../raster/box.js';
-import type { SampleType } from '../raster/samples.js';
+import { type Box, grow, type Shape } from '../raster/box.js';
+import { bytesPerSample, type SampleType } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import type { Source } from '../read/source.js';
 import { readWindow } from '../read/window.js';
@@ -42,6 +42,19 @@ export function preparedImage(source: Source, preparation: Preparation): { type:
   const type = colour === 'lab' ? 'f32' : source.type;
   const float = type === 'u32' || type === 'i32' || type === 'f64' ? 'f64' : 'f32';
   return { type: sigma > 0 ? float : type, bands: colour === 'grey' ? 1 : source.bands };
+}
+
+/** What smoothing a box of this shape holds: its margin as read and converted, and the outcome of each pass. */
+export function smoothingBytes(source: Source, preparation: Preparation, shape: Shape): number {
+  if (!preparation.smooth) return 0;
+  const { type, bands } = preparedImage(source, preparation);
+  // One pixel more, for the neighbours that a block reads.
+  const margin = 2 * (gaussianRadius(preparation.smooth) + 1);
+  const wide = (side: keyof Shape): number => Math.min(source[side], shape[side] + margin);
+  const prepared = bands * bytesPerSample(type) + 1;
+  const read = source.bands * bytesPerSample(source.type) + 1 + (preparation.colour ? prepared : 0);
+  const passes = shape.width * (wide('height') + shape.height) * wide('depth');
+  return wide('width') * wide('height') * wide('depth') * read + passes * prepared;
 }
 
 /** A window after the change of colour, then the smoothing. A pixel's value does not depend on the box. */

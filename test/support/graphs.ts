@@ -127,7 +127,7 @@ function spanningEdges(G, F) {
  * A watershed hierarchy by its meaning. At each level K, mark the components that measure more than K as the water reaches
  * the next level, and have no such component inside; then grow the marks along the spanning tree, which never joins two.
  */
-export function watershedBy(G, F, measure) {
+function watershedBy(G, F, measure) {
   const levels = levelsOf(F);
   const lakes = allComponents(G, F)
     .filter(({ level }) => level < levels.at(-1))
