@@ -1,6 +1,7 @@
 // The one table of settings. Flags, their help, job files and the JSON Schema are all made from it.
 import { CUT_OUTPUTS } from '../cut/request.js';
 import { HIERARCHIES } from '../hierarchy/names.js';
+import { MAX_SIGMA } from '../prepare/smooth.js';
 import { BYTES, listOf, NODATA, numeric, oneOf, PATH, type Rule, SHARD_OF, SWITCH, text } from './rules.js';
 
 export interface Setting<Value = unknown> {
@@ -34,7 +35,10 @@ export const COMPUTING = {
   connectivity: { rule: oneOf([4, 8, 6]), help: 'Neighbours of a pixel', otherwise: '4, and 6 for a volume' },
   metric: { rule: oneOf(['linf', 'l1', 'l2']), help: 'How the differences of bands combine', otherwise: 'linf' },
   colour: { rule: oneOf(['grey', 'lab']), help: 'Convert RGB first' },
-  smooth: { rule: numeric('number', 0), help: 'Blur first, by a Gaussian of this standard deviation in pixels' },
+  smooth: {
+    rule: numeric('number', 0, MAX_SIGMA),
+    help: 'Blur first, by a Gaussian of this standard deviation in pixels',
+  },
   weights: {
     rule: PATH,
     help: 'Your own edge weights or boundary probabilities: a file, or a folder with a file per image',

@@ -6,10 +6,7 @@ import type { Source } from '../read/source.js';
 import { readWindow } from '../read/window.js';
 import type { Preparation } from '../result/meta.js';
 import { toGrey, toLab, WHITE } from './colour.js';
-import { gaussianRadius, smooth } from './smooth.js';
-
-/** Every block is read with a margin of four deviations, which must stay small beside the block. */
-const MAX_SIGMA = 32;
+import { gaussianRadius, MAX_SIGMA, smooth } from './smooth.js';
 
 function checkColour({ path, type, bands }: Source, colour: 'grey' | 'lab'): void {
   if (bands !== 1 && bands !== 3)

@@ -2,6 +2,9 @@ import { type Box, pixelCount } from '../raster/box.js';
 import { allocate, type Samples } from '../raster/samples.js';
 import { copySamples, type Window } from '../raster/window.js';
 
+/** Every block is read with a margin of four deviations, which must stay small beside the block. */
+export const MAX_SIGMA = 32;
+
 const AXES = [
   { start: 'x', side: 'width' },
   { start: 'y', side: 'height' },
