@@ -133,7 +133,7 @@ describe('planning', () => {
     expect(
       await fingerprint({ options: { emit: ['preview', 'w2', 'w1'], metric: 'linf', threads: 1, tile: 32 } }),
     ).toBe(plain);
-    const weighted = { options: { weights: 'w.npy' } };
+    const weighted = { options: { weights: 'w.npy', emit: ['area'] } };
     const others = [
       { options: { metric: 'l1' } },
       { options: { nodata: 0 } },

@@ -14,7 +14,7 @@ const HEAD = 'inputs: a\noutput: b\n';
 
 describe('a job file', () => {
   const text =
-    'inputs: [été, "*.png"]\noutput: résultats\noptions:\n  memory: 1.5G\n  weights: w\ncuts:\n  - min-area: 4\n';
+    'inputs: [été, "*.png"]\noutput: résultats\noptions:\n  memory: 1.5G\n  weights: w\n  emit: [area]\ncuts:\n  - min-area: 4\n';
   const utf16 = (text) => Buffer.from(text, 'utf16le');
   it.each([
     ['UTF-8', text],
@@ -24,14 +24,14 @@ describe('a job file', () => {
     ['big-endian UTF-16', utf16(`\ufeff${text}`).swap16()],
     [
       'JSON with tabs',
-      '{\n\t"inputs": ["été", "*.png"],\n\t"output": "résultats",\n\t"options": {"memory": "1.5G", "weights": "w"},\n\t"cuts": [{"min-area": 4}]\n}',
+      '{\n\t"inputs": ["été", "*.png"],\n\t"output": "résultats",\n\t"options": {"memory": "1.5G", "weights": "w", "emit": ["area"]},\n\t"cuts": [{"min-area": 4}]\n}',
     ],
   ])('is read from %s, with paths from its own folder', (_, content) => {
     expect(read(content)).toEqual({
       base: folder,
       inputs: ['été', '*.png'],
       output: join(folder, 'résultats'),
-      options: { memory: 1.5 * 2 ** 30, weights: join(folder, 'w') },
+      options: { memory: 1.5 * 2 ** 30, weights: join(folder, 'w'), emit: ['area'] },
       cuts: [{ 'min-area': 4 }],
     });
   });
@@ -51,7 +51,7 @@ describe('a job file', () => {
     ],
     [`${HEAD}format: npy`, ':3:1: unknown key "format"; it belongs under "options"'],
     [`${HEAD}options: { metric: l3 }`, ':3:12: options.metric must be one of linf, l1, l2, but is "l3"'],
-    [`${HEAD}options:\n  smooth: 1,5`, 'options.smooth must be a number from 0 up, but is "1,5"'],
+    [`${HEAD}options:\n  smooth: 1,5`, 'options.smooth must be a number from 0 to 32, but is "1,5"'],
     [`${HEAD}options: { shard: 5/4 }`, 'with I at most N'],
     [`${HEAD}cuts: [{ alpha: 1 }, { alpha: 2 }]`, ':3:22: two cuts would write the same files'],
     [`${HEAD}cuts: [{ alpha: 1, regions: 2 }]`, 'exclude each other'],
