@@ -14,7 +14,7 @@ import type { Meta } from '../result/meta.js';
 import { createDraft, writeParts } from '../write/file.js';
 import { type LabelStack, readFrame, readMarkers, readPartition } from './inputs.js';
 
-export interface Described {
+interface Described {
   path: string;
   meta: Meta;
   stack: LabelStack;

@@ -33,7 +33,7 @@ export interface CutJob extends CutRequest {
 
 const THRESHOLDS = ['alpha', 'omega', 'level'] as const;
 
-export function hasThreshold(request: CutRequest): boolean {
+function hasThreshold(request: CutRequest): boolean {
   return THRESHOLDS.some((key) => request[key] !== undefined);
 }
 

@@ -76,7 +76,10 @@ export async function withWorkers<Outcome>(
     process.stderr.write(`ultrashed: warning: ${message}\n`);
   };
   const interrupt = new AbortController();
-  const stop = (signal: NodeJS.Signals): void => interrupt.abort(signal);
+  const stop = (signal: NodeJS.Signals): void => {
+    process.stderr.write('ultrashed: stopping after this step; interrupt again to stop at once\n');
+    interrupt.abort(signal);
+  };
   process.once('SIGINT', stop).once('SIGTERM', stop);
   const runner = createPool(threads);
   try {

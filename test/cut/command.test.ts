@@ -259,6 +259,16 @@ describe('pictures', () => {
   });
 });
 
+it('warns of parts that the mask isolates, and never joins them', () => {
+  save('split.npy', Float32Array.of(1, Number.NaN, 2, 3, 9, 8), [1, 6]);
+  succeed('run split.npy --out r');
+  expect(succeed('cut r/split.npy --regions 3 --min-area 2 --out x.npy').stderr).toMatch(
+    /isolates 1 region of under 2/,
+  );
+  expect(load('x.npy')).toEqual([1, 0, 2, 2, 3, 3]);
+  expect(succeed('cut r/split.npy --regions 1 --out x.npy').stderr).toMatch(/2 regions, not 1: the mask splits/);
+});
+
 it('refuses a tree that would pass --memory, with a figure that is enough; thresholds stream', () => {
   save('large.npy', checkerboard(1000), [1000, 1000]);
   succeed('run large.npy --out r --emit w2');
