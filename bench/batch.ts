@@ -15,7 +15,10 @@ import { generate } from '../datasets/generate.js';
 const COUNTS = { tiny: 1, large: 12, small: 1000, rerun: 10_000 };
 const SMALL_SIDE = 256;
 /** Runs in the child. On Linux, maxRSS would start from the size of this process. */
-const PRINT_USAGE = `data:text/javascript,import fs from 'node:fs'; process.on('exit', () => {
+const PRINT_USAGE = `import fs from 'node:fs';
+import { isMainThread } from 'node:worker_threads';
+process.on('exit', () => {
+  if (!isMainThread) return;
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
   const peak = fs.existsSync('/proc/self/status') ? parseInt(fs.readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1]) : maxRSS;
   console.error(JSON.stringify({ cpu: (userCPUTime + systemCPUTime) / 1e6, peak: peak * 1024 }));
@@ -63,7 +66,11 @@ async function fill(name: keyof typeof COUNTS, folder: string): Promise<void> {
 function timeRun(folder: string, count: number, status: string, ...more: string[]): Record<string, string | number> {
   const args = [builtFile('src/cli/main.js'), 'run', folder, '--out', `${folder}-out`, '--quiet', ...more, ...flags];
   const start = performance.now();
-  const run = spawnSync(process.execPath, ['--import', PRINT_USAGE, ...args], { encoding: 'utf8' });
+  const run = spawnSync(
+    process.execPath,
+    ['--import', `data:text/javascript,${encodeURIComponent(PRINT_USAGE)}`, ...args],
+    { encoding: 'utf8' },
+  );
   const seconds = (performance.now() - start) / 1000;
   assert.equal(run.status, 0, run.stderr);
   const { images }: Report = JSON.parse(readFileSync(`${folder}-out/report.json`, 'utf8'));

@@ -16,7 +16,6 @@ interface Declared {
 /** The type declarations of yargs leave these out. */
 type Parser = Argv & {
   getOptions(): Declared;
-  usageConfiguration(settings: object): void;
   getInternalMethods(): { getUsageInstance(): { cacheHelpMessage(): void } };
 };
 
@@ -50,7 +49,6 @@ export async function dispatch(args: string[], commands: Command[], version: str
     );
 
   const parser = yargs(first === 'help' ? [...args.slice(1), '--help'] : args);
-  (parser as Parser).usageConfiguration({ 'hide-types': true });
   // yargs lays out a command's help each time it runs, in case it fails. That is slow, and we never print it then.
   (parser as Parser).getInternalMethods().getUsageInstance().cacheHelpMessage = () => {};
   parser
@@ -61,6 +59,8 @@ export async function dispatch(args: string[], commands: Command[], version: str
     .example('$0 run --help', 'Show the flags of a command')
     .parserConfiguration({ 'dot-notation': false, 'parse-positional-numbers': false })
     .detectLocale(false)
+    // Numbers arrive as text too, to be checked like a job file's.
+    .updateStrings({ string: 'value' })
     .version(version)
     .alias('help', 'h')
     .wrap(Math.min(120, process.stdout.columns || 100))
