@@ -33,7 +33,7 @@ export async function fileWithin(root: string, name: string, file: string): Prom
   const path = await realpath(join(root, name, file)).catch(() => undefined);
   const below = path && relative(root, path);
   if (!path || !below || below.split(sep)[0] === '..' || isAbsolute(below) || !(await stat(path)).isFile())
-    throw new Refusal(404, `There is no ${join(name, file)} among these results.`);
+    throw new Refusal(404, `${join(name, file)} is not among these results.`);
   return path;
 }
 

@@ -5,7 +5,7 @@ import type { Scale } from './page/protocol.js';
 /** With the position for no limit, this is about one to a screen pixel of the slider, and an index fits a byte. */
 const MOST_STOPS = 255;
 /** The share of the edges that are contours when a result is first opened. */
-const STARTING_SHARE = 0.12;
+const STARTING_SHARE = 0.08;
 
 /** The number with the fewest digits that, as a limit, takes in `level` and nothing from `next` up. */
 export function tidyLevel(level: number, next: number, type: LevelType): number {
@@ -60,8 +60,10 @@ export function scaleOf(sorted: Float64Array, type: LevelType): Scale {
   levels.set(positive, 1);
   const indices = levels.length <= MOST_STOPS ? [...levels.keys()] : thin(levels, sorted);
   const stops = indices.map((at) => tidyLevel(levels[at], levels[at + 1] ?? Number.POSITIVE_INFINITY, type));
-  const typical = sorted[Math.floor(sorted.length * (1 - STARTING_SHARE))] ?? 0;
-  // At the last stop there is no contour left.
-  const start = Math.min(firstFrom(stops, typical), stops.length - 2);
-  return { stops, start: stops[Math.max(0, start)] };
+  // One level can hold most of the edges, so the stop with the nearest share may lie on either side of it.
+  const misses = indices.map((at) => {
+    const cut = at + 1 < levels.length ? sorted.length - firstFrom(sorted, levels[at + 1]) : 0;
+    return cut === 0 ? Number.POSITIVE_INFINITY : Math.abs(Math.log(cut / sorted.length / STARTING_SHARE));
+  });
+  return { stops, start: stops[misses.indexOf(Math.min(...misses))] };
 }

@@ -35,3 +35,8 @@ it('gives much of the slider to the levels that most edges have', () => {
   levels[4999] = 1e30;
   expect(scaleOf(levels, 'f64').stops.filter((stop) => stop < 2).length).toBeGreaterThan(100);
 });
+
+it('starts below a level that would leave next to no contour', () => {
+  const levels = Float64Array.from({ length: 1000 }, (_, at) => (at < 700 ? 5 : at < 999 ? 200 : 201));
+  expect(scaleOf(levels, 'u8').start).toBe(5);
+});

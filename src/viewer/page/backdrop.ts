@@ -3,14 +3,14 @@ import type { Grid } from './contours.js';
 import type { Description } from './protocol.js';
 import type { Tile } from './tiles.js';
 
-/** A map in grey, on a logarithmic scale: each pixel shows the higher of its right and down edges. */
+/** A map in grey, by the higher of each pixel's right and down edges. Most of a logarithmic scale is kept dark. */
 function greysOf({ planes }: Tile, { type, highest, scale }: Description['maps'][string]): Uint8ClampedArray {
   const unit = scale?.stops[1] ?? (type.startsWith('f') ? highest / 255 : 1);
   const gain = 1 / Math.log1p(highest / unit);
   const [right, down = right] = planes;
   const greys = new Uint8ClampedArray(right.length);
   for (let at = 0; at < greys.length; at++)
-    greys[at] = 255 * (gain * Math.log1p(Math.max(right[at], down[at]) / unit)) ** 2;
+    greys[at] = 255 * (gain * Math.log1p(Math.max(right[at], down[at]) / unit)) ** 4;
   return greys;
 }
 

@@ -11,78 +11,84 @@ export interface Grid {
 }
 
 /** As one little-endian word of an ImageData. */
-function rgba(red: number, green: number, blue: number, opacity: number): number {
-  return (red | (green << 8) | (blue << 16) | (Math.round(255 * opacity) << 24)) >>> 0;
+function rgba([red, green, blue]: number[], opacity = 1): number {
+  return red | (green << 8) | (blue << 16) | (Math.round(255 * opacity) << 24);
 }
 
-const CONTOUR = rgba(255, 214, 0, 1);
-const CHOSEN_EDGE = rgba(0, 229, 255, 1);
-const CHOSEN_WASH = rgba(0, 170, 255, 0.3);
-const HATCH = [rgba(24, 28, 36, 1), rgba(38, 44, 56, 1)];
-
-const CASING = rgba(0, 0, 0, 0.55);
+const YELLOW = [255, 214, 0];
+const CYAN = [0, 229, 255];
+const CHOSEN_WASH = rgba([0, 170, 255], 0.3);
+const CASING = rgba([0, 0, 0], 0.55);
+const HATCH = [rgba([24, 28, 36]), rgba([38, 44, 56])];
 
 /** The side in device pixels from which a pixel has room for lines around it. */
 export const LINES_FROM = 3;
 
 /**
- * A contour cell's colour, by how many of the 5 × 5 cells around it have a contour too. A line has 5 to 10 and stays
+ * A contour cell's opacity, by how many of the 5 × 5 cells around it have a contour too. A line has 5 to 10 and stays
  * solid. Where regions are too small to tell apart, nearly all have, and the cells fade to a veil through which the
  * image and the lines around it still show.
  */
-const BY_CROWDING = Uint32Array.from({ length: 26 }, (_, count) =>
-  rgba(255, 214, 0, count < 5 ? 0.4 + 0.06 * count : Math.min(1, Math.max(0.25, 1 - (count - 11) * 0.058))),
-);
-
-const scratch = new OffscreenCanvas(1, 1);
-
-function drawCells(
-  context: CanvasRenderingContext2D,
-  { box }: Field,
-  grid: Grid,
-  colours: Uint32Array<ArrayBuffer>,
-): void {
-  Object.assign(scratch, { width: box.width, height: box.height });
-  scratch.getContext('2d')?.putImageData(new ImageData(new Uint8ClampedArray(colours.buffer), box.width), 0, 0);
-  const { left, top, size } = grid;
-  context.imageSmoothingEnabled = size < LINES_FROM && !Number.isInteger(size);
-  context.drawImage(scratch, left + box.x * size, top + box.y * size, box.width * size, box.height * size);
+function opacityAmong(crowd: number): number {
+  return crowd < 5 ? 0.4 + 0.06 * crowd : Math.min(1, Math.max(0.25, 1 - (crowd - 11) * 0.058));
 }
 
-/** The masked cells and the chosen region. */
-function washes({ box, flags }: Field, { size, density }: Grid): Uint32Array<ArrayBuffer> {
-  const colours = new Uint32Array(flags.length);
-  const check = Math.max(0, Math.round(Math.log2((8 * density) / size)));
-  for (let y = 0, at = 0; y < box.height; y++)
-    for (let x = 0; x < box.width; x++, at++)
-      if (flags[at] >= MASKED)
-        colours[at] = flags[at] & MASKED ? HATCH[(((box.x + x) ^ (box.y + y)) >> check) & 1] : CHOSEN_WASH;
-  return colours;
+/** By `crowd << 7 | square << 6 | flags`, where `square` is the cell's on a chessboard. A table spares all branches. */
+function paletteFor(contours: boolean): Int32Array {
+  return Int32Array.from({ length: 26 << 7 }, (_, key) => {
+    if (key & MASKED) return HATCH[(key >> 6) & 1];
+    if (contours && key & (RIGHT | DOWN)) return rgba(key & CHOSEN ? CYAN : YELLOW, opacityAmong(key >> 7));
+    return key & CHOSEN ? CHOSEN_WASH : 0;
+  });
 }
 
-function colourContourCells({ box: { width, height }, flags }: Field, colours: Uint32Array): void {
-  const isCut = (at: number): number => (flags[at] | (flags[at] >> 1)) & 1;
-  // Running sums: columns[x + 2] counts the five rows around y, and `around` five of those columns.
+const PALETTES = { underLines: paletteFor(false), alone: paletteFor(true) };
+const scratch = new OffscreenCanvas(1, 1).getContext('2d') as OffscreenCanvasRenderingContext2D;
+let cells = new ImageData(1, 1);
+
+function countRow(columns: Uint8Array, flags: Uint8Array, start: number, width: number, sign: number): void {
+  for (let x = 0; x < width; x++) columns[x + 2] += sign * ((flags[start + x] | (flags[start + x] >> 1)) & 1);
+}
+
+/** A square of the chessboard is 2^shift cells wide. */
+function colourCells({ box, flags }: Field, palette: Int32Array, shift: number, colours: Int32Array): void {
+  const [width, height, left] = [box.width | 0, box.height | 0, box.x | 0];
+  // Running sums: columns[x + 2] counts the five rows around y, and `crowd` five of those columns.
   const columns = new Uint8Array(width + 5);
   for (let y = -2; y < height; y++) {
-    if (y + 2 < height) for (let x = 0; x < width; x++) columns[x + 2] += isCut((y + 2) * width + x);
-    if (y >= 3) for (let x = 0; x < width; x++) columns[x + 2] -= isCut((y - 3) * width + x);
+    if (y + 2 < height) countRow(columns, flags, (y + 2) * width, width, 1);
+    if (y >= 3) countRow(columns, flags, (y - 3) * width, width, -1);
     if (y < 0) continue;
-    let around = columns[2] + columns[3];
-    for (let x = 0, at = y * width; x < width; x++, at++) {
-      around += columns[x + 4];
-      if (isCut(at)) {
-        const colour = BY_CROWDING[around];
-        colours[at] = flags[at] & CHOSEN ? (colour & 0xff000000) | (CHOSEN_EDGE & 0xffffff) : colour;
-      }
-      around -= columns[x];
+    const row = (box.y + y) | 0;
+    for (let x = 0, at = y * width, crowd = columns[2] + columns[3]; x < width; x++, at++) {
+      crowd += columns[x + 4];
+      colours[at] = palette[(crowd << 7) | (((((left + x) ^ row) >> shift) & 1) << 6) | flags[at]];
+      crowd -= columns[x];
     }
   }
 }
 
+function drawCells(context: CanvasRenderingContext2D, field: Field, grid: Grid, palette: Int32Array): void {
+  const { x, y, width, height } = field.box;
+  const { left, top, size, density } = grid;
+  if (cells.width !== width || cells.height !== height) {
+    cells = new ImageData(width, height);
+    Object.assign(scratch.canvas, { width, height });
+  }
+  colourCells(
+    field,
+    palette,
+    Math.max(0, Math.round(Math.log2((8 * density) / size))),
+    new Int32Array(cells.data.buffer),
+  );
+  scratch.putImageData(cells, 0, 0);
+  context.imageSmoothingEnabled = size < LINES_FROM && !Number.isInteger(size);
+  context.drawImage(scratch.canvas, left + x * size, top + y * size, width * size, height * size);
+}
+
 function drawLines(context: CanvasRenderingContext2D, { box, flags }: Field, grid: Grid, diagonals: boolean): void {
   const { width, height } = context.canvas;
-  const screen = new Uint32Array(width * height);
+  const screen = new Int32Array(width * height);
   const roomy = grid.size >= 16 * grid.density;
   const weight = Math.round(roomy ? 2 * grid.density : Math.min(grid.density, grid.size / 4));
   /** Where the line before each cell starts. */
@@ -110,7 +116,7 @@ function drawLines(context: CanvasRenderingContext2D, { box, flags }: Field, gri
       }
   };
   if (roomy) stroke(1, CASING, CASING);
-  stroke(0, CONTOUR, CHOSEN_EDGE);
+  stroke(0, rgba(YELLOW), rgba(CYAN));
 
   // Where a region goes on through a corner, the four lines that meet there stop short of it.
   const gap = Math.floor(grid.size / 6);
@@ -133,10 +139,8 @@ export function paintField(
   style: { lines: boolean; diagonals: boolean },
 ): void {
   if (field.flags.length === 0) return;
-  const colours = washes(field, grid);
   if (style.lines) drawLines(context, field, grid, style.diagonals);
-  else colourContourCells(field, colours);
-  context.globalCompositeOperation = 'destination-over';
-  drawCells(context, field, grid, colours);
+  context.globalCompositeOperation = style.lines ? 'destination-over' : 'source-over';
+  drawCells(context, field, grid, style.lines ? PALETTES.underLines : PALETTES.alone);
   context.globalCompositeOperation = 'source-over';
 }

@@ -94,7 +94,8 @@ export function createScene(about: Description, redraw: () => void, onError: (er
     below.rect(...image);
     below.clip();
     if (!stays) below.fill();
-    const previewShows = !whole && !drawn && preview.naturalWidth > 0;
+    const previewed = state.frame === 0 && state.z === about.image.depth >> 1;
+    const previewShows = previewed && !whole && !stays && preview.naturalWidth > 0;
     if (previewShows) below.drawImage(preview, ...image);
     below.imageSmoothingEnabled = pixels.size < 2 * pixels.density;
     for (const [key, tile] of tiles) paintTile(below, tile, sight.grid(key.reduction), about.maps[key.layer]);

@@ -19,6 +19,8 @@ export interface TileStore {
 
 /** Browsers open six connections to a host; the counts and the chain need the other two. */
 const IN_FLIGHT = 4;
+/** Drawing after every tile would take the processor from the server, which is making the next. */
+const REPORT_DELAY = 250;
 const KEPT_BYTES = 192 * 2 ** 20;
 
 /** The tiles that meet a box of cells. */
@@ -50,13 +52,20 @@ async function fetchTile(about: Description, key: TileKey, signal: AbortSignal):
   return { box, planes };
 }
 
-export function createTileStore(about: Description, onTile: () => void, onError: (error: Error) => void): TileStore {
+export function createTileStore(about: Description, onTiles: () => void, onError: (error: Error) => void): TileStore {
   const tiles = new RecentCache(KEPT_BYTES, weightOf);
   const loading = new Map<string, AbortController>();
   const failed = new Set<string>();
   let wanted = new Map<string, TileKey>();
   // Held apart from the cache, which a large screen of wide samples could overflow by itself.
   let inView = new Map<string, Tile>();
+
+  let pause = 0;
+  function report(): void {
+    clearTimeout(pause);
+    pause = 0;
+    onTiles();
+  }
 
   async function load(id: string, key: TileKey): Promise<void> {
     const request = new AbortController();
@@ -72,8 +81,8 @@ export function createTileStore(about: Description, onTile: () => void, onError:
       }
     }
     loading.delete(id);
-    fill();
-    onTile();
+    if (fill() === 0) report();
+    else pause ||= window.setTimeout(report, REPORT_DELAY);
   }
 
   function fill(): number {
