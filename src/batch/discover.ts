@@ -104,6 +104,9 @@ async function followLinks(root: string, walk: Walk): Promise<void> {
   }
 }
 
+/** Of hidden names, a desktop's are litter even when given; any other was typed on purpose. */
+const isStray = (name: string): boolean => isLitter(name) && !/^\.(?!_|DS_Store)/.test(name);
+
 /** The images that files, folders and globs stand for, in natural order. */
 export async function discover(names: string[], search: Search): Promise<Found> {
   const found: Found = { inputs: [], passedOver: [], empty: [] };
@@ -112,7 +115,7 @@ export async function discover(names: string[], search: Search): Promise<Found> 
     const source = resolve(search.base, name);
     const named = { source, result: basename(source) };
     // The shell expands `scenes/*` to the sidecars too, and to the output folder if it lies there.
-    if (names.length > 1 && (isLitter(named.result) || realPath(source) === excluded[0])) continue;
+    if (names.length > 1 && (isStray(named.result) || realPath(source) === excluded[0])) continue;
 
     const walk: Walk = { ...search, ...found, excluded, seen: new Set(), links: [] };
     const stats = statOrCause(source);

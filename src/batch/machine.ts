@@ -57,8 +57,9 @@ export async function openMachine(
   const stage = await selectStage(backend, { threads, memory, images: tasks, onNote });
   const overhead = idleMemory(threads) + stageBytes(stage) + reserved;
   const budget = memory - overhead;
+  // The threads are named too, since more memory would raise their default, and with it the need.
   const shortfall = (bytes: number): string =>
-    `needs --memory ${formatBytes(overhead + bytes)}${threads > 1 ? ` with ${threads} threads (less with fewer)` : ''}` +
+    `needs --memory ${formatBytes(overhead + bytes)} with --threads ${threads}${threads > 1 ? ' (less with fewer)' : ''}` +
     `, but has ${formatBytes(memory)}`;
   if (budget < LEAST_BUDGET) {
     await stage?.close();
@@ -80,6 +81,10 @@ export async function openMachine(
     lanes: places * SMALL_IMAGES_PER_PLACE,
     async process(task, workspace, { signal, onProgress }) {
       const source = await openSource(task.source, task.options);
+      if (task.options.stack === 'volume' && source.depth === 1)
+        source.warnings.push(
+          'it is a single plane; to make a volume of slices, give their folder instead of the files',
+        );
       const { least, inMemory } = memoryNeeds(source, task.options, threads, tile);
       if (Math.min(least, inMemory) > budget) throw new InputError(shortfall(Math.min(least, inMemory)));
       const pixels = source.width * source.height * source.depth * source.frames;

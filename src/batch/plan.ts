@@ -91,6 +91,10 @@ export async function findDataset(job: Job, { permits, mayBeEmpty }: Scope): Pro
     notes.push(`passed over ${passedOver[0]}${others}: not named like an image (give such a file by name to read it)`);
   }
   if (found.inputs.length === 0 && !mayBeEmpty) throw new InputError(notes.join('; ') || 'no images among the inputs');
+  // A mistyped path should not leave an output folder behind.
+  const [first] = found.inputs;
+  if (found.inputs.length === 1 && first.problem && !mayBeEmpty)
+    throw new InputError(`${first.source}: ${first.problem}`);
   const inputs = withOwnFolders(found.inputs, output);
   return { inputs: inputs.filter((input) => !options.shard || inShard(input, options.shard)), notes };
 }

@@ -47,6 +47,8 @@ describe('finding images', () => {
       expect(found.notes).toEqual([expect.stringMatching(/passed over .*notes\.txt: /)]);
     }
     expect(await resultsOf(base, ['in/a.tif', 'in/a.tif.ovr'])).toEqual(['a.tif']);
+    expect(await resultsOf(base, ['in/._a.tif', 'in/.git'])).toEqual(['b.png']);
+    await expect(resultsOf(base, ['typo'])).rejects.toThrow('typo: there is no such file');
     await expect(resultsOf(base, ['in/*.png'])).rejects.toThrow('no images in in/*.png');
   });
 
