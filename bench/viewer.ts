@@ -60,7 +60,7 @@ async function round(
     await page.goto(`${viewer.url}image`);
     await drawn(page);
     record('source and contours complete', await page.evaluate(() => performance.now()));
-    record('first picture', await page.evaluate(() => performance.getEntriesByName('first-picture')[0].startTime));
+    record('first picture', await page.evaluate(() => performance.getEntriesByName('picture')[0].startTime));
     await page.waitForSelector('#regions[aria-busy=false]');
     record('regions counted', await page.evaluate(() => performance.now()));
 

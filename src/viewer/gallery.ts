@@ -2,6 +2,7 @@
 import { lstatSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readReports } from '../batch/report.js';
+import { WORKSPACES } from '../batch/workspace.js';
 import { defineTask } from '../pool/task.js';
 import { pixelCount } from '../raster/box.js';
 import { naturalCompare } from '../read/litter.js';
@@ -45,7 +46,7 @@ function* resultsBelow(root: string, name: string): Generator<Entry> {
     if (entry) yield entry;
     else
       for (const child of readdirSync(folder, { withFileTypes: true }))
-        if (child.isDirectory() && !child.name.startsWith('.ultrashed'))
+        if (child.isDirectory() && child.name !== WORKSPACES)
           yield* resultsBelow(root, name ? `${name}/${child.name}` : child.name);
   } catch {
     // A folder that may not be read, or that a run has just replaced, must not hide the others.

@@ -222,6 +222,19 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     expect(names.sort()).toEqual(['source,0,5', 'w1,0,5', 'w2,0,5']);
   });
 
+  it('shows the preview while the server is still surveying, and until the tiles come', async () => {
+    const held = [];
+    await page.route(/api\/(result|tile)/, (route) => held.push(route));
+    await page.goto(`${viewer.url}image?result=u32.npy`, { waitUntil: 'commit' });
+    await page.waitForFunction(() => document.getElementById('preview')?.naturalWidth === 270);
+    await expect.poll(() => held.length, { timeout: 60_000 }).toBe(1);
+    await held.pop().continue();
+    await page.waitForSelector('#preview', { state: 'detached' });
+    expect(new Set((await colours('backdrop', PLANE, 3, [[1, 1]]))[0]).size).toBeGreaterThan(20);
+    await page.unrouteAll();
+    await drawn(page);
+  });
+
   it('shows bytes as they are, and stretches wider samples', async () => {
     const greys = async (name) => {
       await open(name, centred(PLANE, 4));

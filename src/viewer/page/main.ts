@@ -19,7 +19,18 @@ function note(text: string, className = ''): void {
     notes.append(element('p', { className }, text));
 }
 
-function open(about: Description): void {
+/** The server takes a moment to survey a result. A page that will show all of it has the preview up meanwhile. */
+function earlyPreview(): HTMLImageElement {
+  const preview = element('img', { id: 'preview', alt: '' });
+  if (['zoom', 'slice', 'frame'].some((key) => new URLSearchParams(location.search).has(key))) return preview;
+  preview.src = apiUrl('preview');
+  preview.addEventListener('load', () => requestAnimationFrame(() => performance.mark('picture')));
+  preview.addEventListener('error', () => preview.remove());
+  byId('stage').append(preview);
+  return preview;
+}
+
+function open(about: Description, preview: HTMLImageElement): void {
   const { width, height, depth, frames } = about.image;
   const stage = byId('stage');
   const state = readState(new URLSearchParams(location.search), about);
@@ -48,13 +59,14 @@ function open(about: Description): void {
     );
   }
 
-  const scene = createScene(about, redraw, ({ message }) => note(message, 'problem'));
+  const scene = createScene(about, preview, redraw, ({ message }) => note(message, 'problem'));
   const cutPanel = createCutPanel(about, (limits) => update({ limits }));
   const chainPanel = createChainPanel(about, update);
   const showDisplay = createDisplayPanel(about, update);
 
   function draw(): void {
     scheduled = false;
+    preview.remove();
     const now = view();
     const middle = state.pixel ?? { x: Math.floor(now.x), y: Math.floor(now.y), z: state.z };
     const part = about.partial && partAround(about.image, about.partial.shape, middle);
@@ -122,7 +134,8 @@ function open(about: Description): void {
 }
 
 try {
-  open(await (await ask(apiUrl('result'))).json());
+  const preview = earlyPreview();
+  open(await (await ask(apiUrl('result'))).json(), preview);
 } catch (error) {
   note((error as Error).message, 'problem');
   byId('stage').ariaBusy = 'false';

@@ -55,7 +55,12 @@ class Sight {
   }
 }
 
-export function createScene(about: Description, redraw: () => void, onError: (error: Error) => void): Scene {
+export function createScene(
+  about: Description,
+  preview: HTMLImageElement,
+  redraw: () => void,
+  onError: (error: Error) => void,
+): Scene {
   const [below, above] = ['backdrop', 'overlay'].map(
     (id) => byId<HTMLCanvasElement>(id).getContext('2d') as CanvasRenderingContext2D,
   );
@@ -64,9 +69,8 @@ export function createScene(about: Description, redraw: () => void, onError: (er
     keys.map((key) => [key, store.get(key)]).filter((pair): pair is [TileKey, Tile] => pair[1] !== undefined);
   const complete = (keys: TileKey[]): boolean => keys.every((key) => store.get(key));
 
-  const preview = new Image();
   preview.onload = redraw;
-  if (about.preview) preview.src = apiUrl('preview', { version: about.version });
+  if (about.preview) preview.src ||= apiUrl('preview');
 
   let painted = { place: '', content: '' };
   let drawn = false;
@@ -100,8 +104,7 @@ export function createScene(about: Description, redraw: () => void, onError: (er
     below.imageSmoothingEnabled = pixels.size < 2 * pixels.density;
     for (const [key, tile] of tiles) paintTile(below, tile, sight.grid(key.reduction), about.maps[key.layer]);
     below.restore();
-    if ((previewShows || whole) && performance.getEntriesByName('first-picture').length === 0)
-      performance.mark('first-picture');
+    if (whole && !drawn) performance.mark('picture');
     drawn ||= whole;
   }
 
