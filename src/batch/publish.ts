@@ -3,12 +3,12 @@
 //   NAME.target says where it stood  →  it becomes NAME.old  →  the new one takes its place  →  NAME.old is retired
 //
 // A run that is killed between any two steps leaves enough for the next run to finish them.
-import { existsSync, lstatSync, mkdirSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { rmdir, unlink } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
 import { InputError } from '../errors.js';
 import { codeOf } from './faults.js';
-import { isWithin } from './paths.js';
+import { isWithin, makeFolder } from './paths.js';
 import { META_FILE, storedMeta } from './stored.js';
 
 const [OLD, TARGET] = ['.old', '.target'];
@@ -42,7 +42,7 @@ function moveInto(folder: string, target: string): boolean {
     return true;
   } catch (error) {
     if (existsSync(target) || ['ENOTEMPTY', 'EEXIST'].includes(codeOf(error))) return false;
-    mkdirSync(dirname(target), { recursive: true });
+    makeFolder(dirname(target));
     renameSync(folder, target);
     return true;
   }

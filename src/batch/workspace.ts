@@ -1,11 +1,12 @@
 // Each run builds its results in a hidden folder of its own in the output folder. Runs share nothing but renames, so
 // they need no lock to be safe, and a dead one holds nobody up.
-import { mkdirSync, readdirSync, renameSync, rmdirSync, statSync, utimes } from 'node:fs';
+import { readdirSync, renameSync, rmdirSync, statSync, utimes } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { codeOf, unwritable } from './faults.js';
 import { isAlive, type Owner, thisProcess } from './owner.js';
+import { makeFolder } from './paths.js';
 import { finishReplacements } from './publish.js';
 
 export const WORKSPACES = '.ultrashed';
@@ -49,7 +50,7 @@ async function discard(folder: string, output: string): Promise<void> {
 
 function create(folder: string, output: string, attempts = 5): void {
   try {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
   } catch (error) {
     // A run that ends removes the empty parent, perhaps between our making it and our using it.
     if (codeOf(error) !== 'ENOENT' || attempts === 0) throw unwritable(output, error);
