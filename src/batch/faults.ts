@@ -29,7 +29,7 @@ export function isDiskFault(error: unknown): boolean {
 }
 
 export function unwritable(output: string, error: unknown): Error {
-  const fix = isDiskFault(error) ? 'make room and run again, or choose' : 'choose';
+  const fix = ['ENOSPC', 'EDQUOT'].includes(codeOf(error)) ? 'make room and run again, or choose' : 'choose';
   const message = `cannot write to ${output}: ${causeOf(error)}; ${fix} another output folder`;
   return Object.assign(Error(message), { code: codeOf(error) });
 }
