@@ -18,7 +18,7 @@ export function shown(message: string): string {
   );
 }
 
-export function duration(seconds: number): string {
+function duration(seconds: number): string {
   if (seconds < 59.5) return `${seconds.toFixed(seconds < 1 ? 2 : seconds < 10 ? 1 : 0)} s`;
   const [whole, minutes] = [Math.round(seconds), Math.round(seconds / 60)];
   return whole < 3600
