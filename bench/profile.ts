@@ -13,7 +13,7 @@ import type { Window } from '../src/raster/window.js';
 const STAGES: [stage: string, pattern: RegExp][] = [
   ['gradient', /engine\/gradient\//],
   ['sort', /engine\/candidates\//],
-  ['Kruskal', /engine\/kruskal\//],
+  ['Kruskal', /engine\/(kruskal|flat-zones\/absorb)/],
   ['ranges', /engine\/ranges\//],
   ['leaf order', /engine\/dendrogram\//],
   ['borders', /engine\/(vertices|timeline|project|border-tree\/build|block\/addTiles)/],

@@ -1,12 +1,15 @@
 // The two passes over the tiles of a block. The first leaves three lists, which are the block's whole state.
 import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
-import { edgeCount, sortedCandidates } from './candidates';
-import { ANCHOR_BYTES, endOf, NODE_BYTES, nodesOf, placeMerges, placeRoots, publishAnchors } from './dendrogram';
+import { edgeCount, flagCandidates, sortedCandidates } from './candidates';
+import { ANCHOR_BYTES, endOf, placeRoots, writeDendrogram } from './dendrogram';
 import { eventBytes } from './events';
+import { absorbFlatZones } from './flat-zones';
 import { Box, boxOf, pixelCount, REGION_BYTES } from './grid';
-import { spanningForest } from './kruskal';
+import { plantSingletons, spanningForest } from './kruskal';
+import { NODE_BYTES } from './nodes';
 import { answerTile } from './queries';
 import { measureMerges, reportToBorder, VERTEX } from './ranges';
+import { TILE } from './tile';
 import { addBorder, borderLength } from './vertices';
 
 let tiles: usize = 0;
@@ -39,20 +42,20 @@ function solveTile(tile: usize, border: usize, gradient: usize, eventsOnly: bool
   const borderPixels = at<u32>(border, borderCount);
   for (let i: u32 = 0; i < borderCount; i++) set<u32>(VERTEX, get<u32>(borderPixels, i), get<u32>(border, i));
 
-  const edges = sortedCandidates(box, gradient);
-  const merges = spanningForest(pixels, borderPixels, borderCount, edges, edgeCount);
+  flagCandidates(box, gradient);
+  plantSingletons(pixels, borderPixels, borderCount);
+  absorbFlatZones(box, borderPixels, borderCount);
+  const edges = sortedCandidates(box);
+  const merges = spanningForest(edges, edgeCount);
   const mark = arenaMark();
   measureMerges(box, merges);
   eventsEnd = reportToBorder(pixels, merges, eventsEnd);
   releaseTo(mark);
   if (eventsOnly) return;
 
-  const dendrogram = dendrogramsEnd;
-  const firstAnchor = anchorsEnd;
-  placeRoots(dendrogram, pixels, borderPixels, borderCount);
-  anchorsEnd = placeMerges(dendrogram, pixels, merges, firstAnchor);
-  publishAnchors(firstAnchor, anchorsEnd, nodesOf(dendrogram, pixels) - dendrograms);
-  dendrogramsEnd = endOf(dendrogram, pixels);
+  placeRoots(dendrogramsEnd, pixels, borderPixels, borderCount);
+  anchorsEnd = writeDendrogram(dendrogramsEnd, pixels, merges, dendrograms, anchorsEnd);
+  dendrogramsEnd = endOf(dendrogramsEnd, pixels);
 }
 
 /** The first pass. `eventsOnly` is for a block that will be solved again, rather than kept, for the second. */
@@ -68,6 +71,8 @@ export function solveTiles(gradient: usize, eventsOnly: bool): void {
 
 /** The second pass, once the border tree is built. */
 export function answerTiles(dendrogram: usize, output: usize, w1: usize, w2: usize): void {
+  // Vector lanes past a tile's last edge look up any node number at all, which has to stay inside the memory.
+  reserve(TILE * NODE_BYTES);
   for (let i: u32 = 0; i < tileCount; i++) {
     answerTile(tileAt(i), get<usize>(borders, i), dendrogram, changetype<Box>(output), w1, w2);
     dendrogram = endOf(dendrogram, pixelCount(boxOf(tileAt(i))));

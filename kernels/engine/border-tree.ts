@@ -2,9 +2,9 @@
 // gives each anchor its range, and builds the dendrogram of the border vertices for the edges between runs.
 import { get, reserve, reserveArray, set } from '../memory';
 import { absorb, componentExtent, componentSize, findRoot, plantComponents } from './components';
-import { NODE_BYTES, nodeLevel, setNode } from './dendrogram';
 import { extentOf, firstVertex, rangeOf, secondVertex, widen } from './events';
 import { Level } from './level';
+import { NODE_BYTES, nodeLevel, setNode } from './nodes';
 import { buildTable, leastBetween, rowLength, tableLength } from './range-minimum';
 import { itemAt, levelOf, payloadOf } from './sort';
 import { timeline, timelineLength } from './timeline';

@@ -22,11 +22,11 @@ const SPARE_EDGES = memory.data(MAX_DIRECTIONS * TILE * <i32>ITEM_BYTES, 16);
 
 export let edgeCount: u32 = 0;
 
-function weightsOf(direction: u32): usize {
+export function weightsOf(direction: u32): usize {
   return at<Level>(WEIGHTS, direction * STRIDE + TILE + 64);
 }
 
-function candidatesOf(direction: u32): usize {
+export function candidatesOf(direction: u32): usize {
   return at<Level>(CANDIDATES, direction * (TILE + 128));
 }
 
@@ -76,14 +76,18 @@ function dropHeaviest(tile: Box, d: u32, e: u32): void {
   }
 }
 
-/** Returns `edgeCount` items in order of weight, each with the pair of its ends. */
-export function sortedCandidates(tile: Box, gradient: usize): usize {
+export function flagCandidates(tile: Box, gradient: usize): void {
   loadWeights(tile, gradient);
+  for (let d: u32 = 0; d < directions; d++)
+    for (let e: u32 = 0; e < directions; e++) if (e !== d) dropHeaviest(tile, d, e);
+}
+
+/** Returns `edgeCount` items in order of weight, each with the pair of its ends. */
+export function sortedCandidates(tile: Box): usize {
   const count = pixelCount(tile);
   let item = EDGES;
   let usedBits: u64 = 0;
   for (let d: u32 = 0; d < directions; d++) {
-    for (let e: u32 = 0; e < directions; e++) if (e !== d) dropHeaviest(tile, d, e);
     const weights = weightsOf(d);
     const candidates = candidatesOf(d);
     const toNeighbour = pair(0, stepIn(tile, d));

@@ -8,12 +8,12 @@
 // It is all that a tile keeps between the two passes, laid out as
 //     │ node count: u32 │ position of each pixel: u16 │ gap after each position: u16 │ level, range of each node │
 import { at, get, set } from '../memory';
+import { placeFlatZones } from './flat-zones';
 import { MERGE_LEVEL, MERGE_OFFSET, MERGE_ROOTS, ON_BORDER, PARENT, SIZE } from './kruskal';
 import { Level } from './level';
+import { NODE_BYTES, setNode } from './nodes';
 import { MERGE_RANGE, VERTEX } from './ranges';
 import { firstOf, secondOf, TILE } from './tile';
-
-export const NODE_BYTES: usize = 2 * sizeof<Level>();
 
 /**
  * An anchor is a node that touches the border, so that its range is not known yet:
@@ -23,6 +23,8 @@ export const ANCHOR_BYTES: usize = 8;
 
 /** The latest node seen above each root. */
 const ABOVE = memory.data(TILE * 2, 16);
+/** For each node, the merge that completes it. */
+const LAST_MERGE = memory.data(TILE * 2, 16);
 
 /** With the two nodes that every dendrogram has: 0 between runs, and a last one, of level 0, for a leaf and itself. */
 export function nodeCount(dendrogram: usize): u32 {
@@ -43,19 +45,6 @@ export function nodesOf(dendrogram: usize, pixels: u32): usize {
 
 export function endOf(dendrogram: usize, pixels: u32): usize {
   return nodesOf(dendrogram, pixels) + nodeCount(dendrogram) * NODE_BYTES;
-}
-
-export function nodeLevel(nodes: usize, node: u32): Level {
-  return load<Level>(nodes + node * NODE_BYTES);
-}
-
-export function nodeRange(nodes: usize, node: u32): Level {
-  return load<Level>(nodes + node * NODE_BYTES, sizeof<Level>());
-}
-
-export function setNode(nodes: usize, node: u32, level: Level, range: Level): void {
-  store<Level>(nodes + node * NODE_BYTES, level);
-  store<Level>(nodes + node * NODE_BYTES, range, sizeof<Level>());
 }
 
 /** Starts a root's run at `next`, and returns where the run after it starts. */
@@ -82,49 +71,54 @@ export function placeRoots(dendrogram: usize, pixels: u32, border: usize, border
 /**
  * Undoes the merges from the last to the first: each loser's leaves lie right after those that the winner had then.
  * Merges of one component at one level share the node of the last, since a range counts only once its level is
- * complete. Appends the anchors, and returns the end of their list.
+ * complete. Returns the number of the first node not used.
  */
-export function placeMerges(dendrogram: usize, pixels: u32, merges: u32, anchor: usize): usize {
-  const positions = positionsOf(dendrogram);
-  const gaps = gapsOf(dendrogram, pixels);
-  const nodes = nodesOf(dendrogram, pixels);
+export function placeMerges(positions: usize, gaps: usize, merges: u32): u32 {
   let next: u32 = 1;
   let firstOfLevel: u32 = 1;
   let previous: Level = 0;
   for (let merge = <i32>merges - 1; merge >= 0; merge--) {
     const winner = firstOf(get<u32>(MERGE_ROOTS, merge));
     const loser = secondOf(get<u32>(MERGE_ROOTS, merge));
-    const offset = get<u32>(MERGE_OFFSET, merge);
     const level = get<Level>(MERGE_LEVEL, merge);
     firstOfLevel = select<u32>(firstOfLevel, next, level === previous);
     previous = level;
 
     const above: u32 = get<u16>(ABOVE, winner);
-    const isNew = <u32>(above < firstOfLevel);
-    const node = select<u32>(next, above, isNew);
+    const node = select<u32>(next, above, above < firstOfLevel);
+    set<u16>(LAST_MERGE, next, <u16>merge);
+    next += <u32>(above < firstOfLevel);
     set<u16>(ABOVE, winner, <u16>node);
     set<u16>(ABOVE, loser, <u16>node);
-    const position = (<u32>get<u16>(positions, winner) + offset) % ON_BORDER;
+
+    const position = (<u32>get<u16>(positions, winner) + get<u32>(MERGE_OFFSET, merge)) % ON_BORDER;
     set<u16>(positions, loser, <u16>position);
     set<u16>(gaps, position - 1, <u16>node);
+  }
+  return next;
+}
 
+/** Writes the nodes, and appends those that touch the border to the anchors. Returns the end of the anchors. */
+function describeNodes(nodes: usize, bottom: u32, origin: usize, anchor: usize): usize {
+  for (let node: u32 = 1; node < bottom; node++) {
+    const merge: u32 = get<u16>(LAST_MERGE, node);
+    setNode(nodes, node, get<Level>(MERGE_LEVEL, merge), get<Level>(MERGE_RANGE, merge));
     // Written regardless, and kept only if counted.
-    setNode(nodes, next, level, get<Level>(MERGE_RANGE, merge));
-    store<u32>(anchor, winner);
-    store<u32>(anchor, next, 4);
-    anchor += (isNew & (offset / ON_BORDER)) * ANCHOR_BYTES;
-    next += isNew;
+    store<u32>(anchor, get<u32>(VERTEX, firstOf(get<u32>(MERGE_ROOTS, merge))));
+    store<u32>(anchor, nodes + node * NODE_BYTES - origin, 4);
+    anchor += (get<u32>(MERGE_OFFSET, merge) / ON_BORDER) * ANCHOR_BYTES;
   }
   setNode(nodes, 0, 0, 0);
-  setNode(nodes, next, 0, 0);
-  store<u32>(dendrogram, next + 1);
+  setNode(nodes, bottom, 0, 0);
   return anchor;
 }
 
-/** Turns the pixels and node numbers that `placeMerges` left in anchors into vertices and offsets. */
-export function publishAnchors(anchor: usize, end: usize, nodesOffset: usize): void {
-  for (; anchor < end; anchor += ANCHOR_BYTES) {
-    store<u32>(anchor, get<u32>(VERTEX, load<u32>(anchor)));
-    store<u32>(anchor, nodesOffset + load<u32>(anchor, 4) * NODE_BYTES, 4);
-  }
+/** Writes the tile's dendrogram, and returns the new end of the anchors, whose offsets count from `origin`. */
+export function writeDendrogram(dendrogram: usize, pixels: u32, merges: u32, origin: usize, anchor: usize): usize {
+  const positions = positionsOf(dendrogram);
+  const gaps = gapsOf(dendrogram, pixels);
+  const bottom = placeMerges(positions, gaps, merges);
+  placeFlatZones(positions, gaps, bottom);
+  store<u32>(dendrogram, bottom + 1);
+  return describeNodes(nodesOf(dendrogram, pixels), bottom, origin, anchor);
 }

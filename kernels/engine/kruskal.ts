@@ -12,12 +12,13 @@ export const PARENT = memory.data((TILE + 8) * 2, 16);
 /** For a root, the length of its run in the leaf order: itself and the pixels off the border that it has absorbed. */
 export const SIZE = memory.data((TILE + 4) * 4, 16);
 
-// The merges, in order: the (winner, loser) pair of roots, the winner's size before it, and the level.
+// The merges, in order: the (winner, loser) pair of roots, the winner's size before it with ON_BORDER for each
+// root that is on the border, and the level.
 export const MERGE_ROOTS = memory.data(TILE * 4, 16);
-export const MERGE_OFFSET = memory.data(TILE * 4, 16);
+export const MERGE_OFFSET = memory.data((TILE + 64) * 4, 16);
 export const MERGE_LEVEL = memory.data(TILE * sizeof<Level>(), 16);
 
-function plantSingletons(pixels: u32, border: usize, borderCount: u32): void {
+export function plantSingletons(pixels: u32, border: usize, borderCount: u32): void {
   let own = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
   for (let p: u32 = 0; p < pixels; p += 8) {
     v128.store(at<u16>(PARENT, p), own);
@@ -45,8 +46,7 @@ function climb(pixel: u32): u32 {
  * Merges along the sorted edges and returns the number of merges. Whether an edge merges anything is unpredictable, so
  * the loop does not branch on it: it writes the merge regardless, and counts it only if the roots differ.
  */
-export function spanningForest(pixels: u32, border: usize, borderCount: u32, edges: usize, edgeCount: u32): u32 {
-  plantSingletons(pixels, border, borderCount);
+export function spanningForest(edges: usize, edgeCount: u32): u32 {
   let merges: u32 = 0;
   for (let edge = edges, end = itemAt(edges, edgeCount); edge < end; edge += ITEM_BYTES) {
     const x = firstOf(payloadOf(edge));
@@ -72,7 +72,7 @@ export function spanningForest(pixels: u32, border: usize, borderCount: u32, edg
     // A border pixel keeps its own run even when it loses.
     set<u32>(SIZE, winner, larger + (smaller & -(merged & <u32>(smaller < ON_BORDER))));
     set<u32>(MERGE_ROOTS, merges, pair(winner, loser));
-    set<u32>(MERGE_OFFSET, merges, larger);
+    set<u32>(MERGE_OFFSET, merges, larger + (smaller & ON_BORDER));
     set<Level>(MERGE_LEVEL, merges, levelOf(edge));
     merges += merged;
   }

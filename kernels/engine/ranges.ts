@@ -3,7 +3,7 @@ import { at, get, reserveArray, set } from '../memory';
 import { eventBytes, extentOf, setEvent, setExtent } from './events';
 import { frame, samples } from './gradient';
 import { Box, gather, pixelCount } from './grid';
-import { MERGE_LEVEL, MERGE_OFFSET, MERGE_ROOTS, ON_BORDER, SIZE } from './kruskal';
+import { MERGE_LEVEL, MERGE_OFFSET, MERGE_ROOTS, ON_BORDER } from './kruskal';
 import { greater, LANES, lesser, setLanes } from './lanes';
 import { Level } from './level';
 import { bands, distanceLanes } from './norm';
@@ -13,7 +13,7 @@ import { firstOf, pair, secondOf, TILE } from './tile';
 const LOW = memory.data((TILE + 16) * sizeof<Level>(), 16);
 const HIGH = memory.data((TILE + 16) * sizeof<Level>(), 16);
 /** A byte for each merge: whether it widened the winner in any band. */
-const WIDENED = memory.data(TILE, 16);
+const WIDENED = memory.data(TILE + 64, 16);
 export const MERGE_RANGE = memory.data((TILE + 16) * sizeof<Level>(), 16);
 /** The vertex, in the block's border graph, of each border pixel. */
 export const VERTEX = memory.data(TILE * 4, 16);
@@ -42,7 +42,7 @@ function replayBand(merges: u32, lows: usize, highs: usize): void {
 export function measureMerges(tile: Box, merges: u32): void {
   mergedLow = reserveArray<Level>(bands * merges);
   mergedHigh = reserveArray<Level>(bands * merges);
-  memory.fill(WIDENED, 0, merges);
+  memory.fill(WIDENED, 0, merges + 64);
   for (let band: u32 = 0; band < bands; band++) {
     gather(LOW, tile, at<Level>(samples, band * pixelCount(frame)), frame);
     memory.copy(HIGH, LOW, pixelCount(tile) * sizeof<Level>());
@@ -53,27 +53,39 @@ export function measureMerges(tile: Box, merges: u32): void {
     setLanes(MERGE_RANGE, merge, distanceLanes(at<Level>(mergedLow, merge), at<Level>(mergedHigh, merge), bandBytes));
 }
 
-/**
- * Appends an event for each merge that links two border components or widens one, and returns the end of the list.
- * A link is the border graph's business from here on, so it is turned into a merge of the spare pixel with itself.
- */
-export function reportToBorder(pixels: u32, merges: u32, event: usize): usize {
-  for (let merge: u32 = 0; merge < merges; merge++) {
-    const roots = get<u32>(MERGE_ROOTS, merge);
-    const links = get<u32>(SIZE, secondOf(roots)) / ON_BORDER;
-    const widens = (get<u32>(MERGE_OFFSET, merge) / ON_BORDER) & get<u8>(WIDENED, merge);
-    if ((links | widens) === 0) continue;
-    const winner = get<u32>(VERTEX, firstOf(roots));
-    setEvent(event, winner, links ? get<u32>(VERTEX, secondOf(roots)) : winner, get<Level>(MERGE_LEVEL, merge));
-    for (let band: u32 = 0; band < bands; band++) {
-      const index = band * merges + merge;
-      setExtent(extentOf(event), band, get<Level>(mergedLow, index), get<Level>(mergedHigh, index));
-    }
-    event += eventBytes();
-    if (links) {
-      set<u32>(MERGE_ROOTS, merge, pair(pixels, pixels));
-      set<u32>(MERGE_OFFSET, merge, 0);
-    }
+/** A bit for each of 64 merges that links two border components or widens one. */
+function newsFrom(start: u32): u64 {
+  let news: u64 = 0;
+  for (let i: u32 = 0; i < 64; i += 8) {
+    const offsets = at<u32>(MERGE_OFFSET, start + i);
+    const onBorder = i16x8.shuffle(v128.load(offsets), v128.load(offsets, 16), 1, 3, 5, 7, 9, 11, 13, 15);
+    const score = i16x8.add(onBorder, v128.load8x8_u(WIDENED + start + i));
+    news |= (<u64>i16x8.bitmask(i16x8.gt_s(score, i16x8.splat(1)))) << i;
   }
+  return news;
+}
+
+/** A link is the border graph's business from here on, so it is turned into a merge of the spare pixel with itself. */
+function report(event: usize, merge: u32, merges: u32, spare: u32): void {
+  const roots = get<u32>(MERGE_ROOTS, merge);
+  const links = get<u32>(MERGE_OFFSET, merge) >= ON_BORDER * 2;
+  const other = select<u32>(secondOf(roots), firstOf(roots), links);
+  setEvent(event, get<u32>(VERTEX, firstOf(roots)), get<u32>(VERTEX, other), get<Level>(MERGE_LEVEL, merge));
+  for (let band: u32 = 0; band < bands; band++) {
+    const index = band * merges + merge;
+    setExtent(extentOf(event), band, get<Level>(mergedLow, index), get<Level>(mergedHigh, index));
+  }
+  set<u32>(MERGE_ROOTS, merge, select<u32>(pair(spare, spare), roots, links));
+  set<u32>(MERGE_OFFSET, merge, select<u32>(0, get<u32>(MERGE_OFFSET, merge), links));
+}
+
+/** Appends an event for each merge that the border has to hear of, and returns the end of the list. */
+export function reportToBorder(pixels: u32, merges: u32, event: usize): usize {
+  memory.fill(at<u32>(MERGE_OFFSET, merges), 0, 64 * 4);
+  for (let start: u32 = 0; start < merges; start += 64)
+    for (let news = newsFrom(start); news !== 0; news &= news - 1) {
+      report(event, start + <u32>ctz(news), merges, pixels);
+      event += eventBytes();
+    }
   return event;
 }

@@ -7,7 +7,7 @@ import { allocateShared, type Levels } from '../raster/samples.js';
 import { copySamples, cropWindow, type Window } from '../raster/window.js';
 import { Block, type BlockMaps, type BlockPixels, type Summarised } from './block.js';
 import type { Parcel } from './parcel.js';
-import { divideImage, type Problem, type Region } from './regions.js';
+import { divideIntoStripes, type Problem, type Region } from './regions.js';
 import type { BlockState } from './state.js';
 import { type Sweep, sweep } from './sweep.js';
 
@@ -60,7 +60,7 @@ export async function solveInMemory(
     data: allocateShared(level, bands * pixelCount(image.box)),
   });
   const maps = [newMap(), newMap()];
-  await sweep(divideImage(problem, runner.threads), {
+  await sweep(divideIntoStripes(problem, runner.threads), {
     ...job,
     summarise: (block) => runner.run(summariseArrays, { problem, block, maps, input: pixelsFor(image, block) }),
     finish: (block, state, context) =>

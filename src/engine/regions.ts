@@ -37,7 +37,12 @@ const ANY_SIZE: Shape = { width: 1, height: 1, depth: 1 };
 /** A tile numbers its pixels in 16 bits and keeps two numbers spare. */
 const MAX_TILE_PIXELS = 2 ** 16 - 2;
 const DEFAULT_TILE_SIDE = { plane: 182, volume: 36 };
-const TILES_PER_BLOCK = { plane: 16, volume: 24 };
+const TILES_PER_BLOCK = 24;
+/** With no memory budget to keep, fewer and larger tasks leave less to the main thread. */
+const TILES_PER_STRIPE = 48;
+const MIN_STRIPE = 32;
+/** What the overlap, and cutting at whole pixels, add to a block. */
+const OVERLAP = 1.05;
 /** Blocks of wide pixels are smaller, so that a worker's arena stays small. */
 const MAX_BLOCK_BYTES = 4 * 2 ** 20;
 /** Below this, sharing a block among threads costs more than it saves. */
@@ -100,15 +105,33 @@ export function tilesOf(block: Region, problem: Problem): Region[] {
   return leavesOf(divide(block.core, problem, tilePixels(problem), ANY_SIZE));
 }
 
-/** Blocks start at multiples of `grain`, so that each can be encoded by itself. */
-export function divideImage(problem: Problem, threads: number, grain: Shape = ANY_SIZE): RegionTree {
+/** Blocks of equal size, the same number for each thread, so that the threads reach the merge together. */
+function blockPixels(problem: Problem, threads: number, tiles: number): number {
   const { image, type, bands, metric } = problem;
-  const limit = Math.min(
-    tilePixels(problem) * TILES_PER_BLOCK[kindOf(problem)],
+  const most = Math.min(
+    tilePixels(problem) * tiles,
     MAX_BLOCK_BYTES / (bands * bytesPerSample(levelTypeOf(type, bands, metric))),
-    threads > 1
-      ? Math.max(MIN_SHARED_PIXELS, pixelCount(image) / (threads * BLOCKS_PER_THREAD))
-      : Number.POSITIVE_INFINITY,
   );
-  return divide(wholeBox(image), problem, limit, grain);
+  if (threads === 1) return most;
+  const rounds = Math.max(BLOCKS_PER_THREAD, Math.ceil(pixelCount(image) / (threads * most)));
+  return Math.max(Math.min(most, MIN_SHARED_PIXELS), (OVERLAP * pixelCount(image)) / (threads * rounds));
+}
+
+/** For files: blocks start at multiples of `grain`, so that each can be encoded by itself. */
+export function divideIntoBlocks(problem: Problem, threads: number, grain: Shape): RegionTree {
+  return divide(wholeBox(problem.image), problem, blockPixels(problem, threads, TILES_PER_BLOCK), grain);
+}
+
+/** For arrays: blocks span the image's width unless that leaves them thin, so that they copy in one piece. */
+export function divideIntoStripes(problem: Problem, threads: number): RegionTree {
+  const { image } = problem;
+  const limit = blockPixels(problem, threads, TILES_PER_STRIPE);
+  const section = limit / image.width;
+  const thickness = kindOf(problem) === 'volume' ? Math.sqrt(section) : section;
+  return divide(
+    wholeBox(image),
+    problem,
+    limit,
+    thickness < MIN_STRIPE ? ANY_SIZE : { ...ANY_SIZE, width: image.width },
+  );
 }

@@ -1,7 +1,7 @@
 // Decides, from the headers alone, how an image is divided and whether it is held in memory or streamed.
 import { cutBytes, mapsCut } from '../cut/request.js';
 import { footprintOf } from '../engine/footprint.js';
-import { divideImage, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
+import { divideIntoBlocks, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
 import { InputError } from '../errors.js';
 import { hierarchyBytes } from '../hierarchy/memory.js';
 import { formatBytes, idleMemory, MIB } from '../pool/memory.js';
@@ -79,7 +79,7 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
   const small = pixels * frames * Math.ceil(bands / 4) <= SMALL_PIXELS;
   const threads = small ? 1 : poolThreads;
   const frameLanes = pixels <= SMALL_PIXELS && !small ? Math.min(frames, threads + 1) : 1;
-  const blocks = divideImage(problem, frameLanes > 1 ? 1 : threads, writeGrain(image));
+  const blocks = divideIntoBlocks(problem, frameLanes > 1 ? 1 : threads, writeGrain(image));
   const { arena, state, parcels, blockPixels } = footprintOf(blocks, problem);
   if (arena > MAX_ARENA)
     throw new InputError(

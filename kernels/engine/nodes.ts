@@ -1,0 +1,59 @@
+// Arrays of dendrogram nodes. A node is its level and then its range: the W¹ and W² of the edges that it answers.
+import { set } from '../memory';
+import { greater, LANES, setLanes } from './lanes';
+import { Level } from './level';
+
+export const NODE_BYTES: usize = 2 * sizeof<Level>();
+
+export function nodeLevel(nodes: usize, node: u32): Level {
+  return load<Level>(nodes + node * NODE_BYTES);
+}
+
+function nodeRange(nodes: usize, node: u32): Level {
+  return load<Level>(nodes + node * NODE_BYTES, sizeof<Level>());
+}
+
+export function setNode(nodes: usize, node: u32, level: Level, range: Level): void {
+  store<Level>(nodes + node * NODE_BYTES, level);
+  store<Level>(nodes + node * NODE_BYTES, range, sizeof<Level>());
+}
+
+export function copyNode(targets: usize, target: u32, sources: usize, source: u32): void {
+  const from = sources + source * NODE_BYTES;
+  const to = targets + target * NODE_BYTES;
+  if (NODE_BYTES === 2) store<u16>(to, load<u16>(from));
+  else if (NODE_BYTES === 4) store<u32>(to, load<u32>(from));
+  else if (NODE_BYTES === 8) store<u64>(to, load<u64>(from));
+  else v128.store(to, v128.load(from));
+}
+
+/** For two nodes of which one contains the other, so that it is the greater in both level and range. */
+export function setHigherNode(targets: usize, target: u32, these: usize, a: u32, those: usize, b: u32): void {
+  const level = greater(nodeLevel(these, a), nodeLevel(those, b));
+  inline.always(setNode(targets, target, level, greater(nodeRange(these, a), nodeRange(those, b))));
+}
+
+/** Reorders a vector of nodes into their levels and then their ranges. */
+function levelsFirst(nodes: v128): v128 {
+  if (sizeof<Level>() === 1) return i8x16.shuffle(nodes, nodes, 0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15);
+  if (sizeof<Level>() === 2) return i16x8.shuffle(nodes, nodes, 0, 2, 4, 6, 1, 3, 5, 7);
+  return sizeof<Level>() === 4 ? i32x4.shuffle(nodes, nodes, 0, 2, 1, 3) : nodes;
+}
+
+/** Writes exactly `count` levels and ranges, since what follows them belongs to another tile. */
+export function splitNodes(nodes: usize, count: u32, levels: usize, ranges: usize): void {
+  if (count < LANES) {
+    for (let i: u32 = 0; i < count; i++) {
+      set<Level>(levels, i, nodeLevel(nodes, i));
+      set<Level>(ranges, i, nodeRange(nodes, i));
+    }
+    return;
+  }
+  for (let next: u32 = 0; next < count; next += LANES) {
+    const i = min(next, count - LANES);
+    const first = levelsFirst(v128.load(nodes + i * NODE_BYTES));
+    const second = levelsFirst(v128.load(nodes + i * NODE_BYTES, 16));
+    setLanes(levels, i, i64x2.shuffle(first, second, 0, 2));
+    setLanes(ranges, i, i64x2.shuffle(first, second, 1, 3));
+  }
+}
