@@ -48,12 +48,17 @@ function climb(pixel: u32): u32 {
  */
 export function spanningForest(edges: usize, edgeCount: u32): u32 {
   let merges: u32 = 0;
+  let aboveX = firstOf(payloadOf(edges));
+  let aboveY = secondOf(payloadOf(edges));
   for (let edge = edges, end = itemAt(edges, edgeCount); edge < end; edge += ITEM_BYTES) {
     const x = firstOf(payloadOf(edge));
     const y = secondOf(payloadOf(edge));
-    // Two hops nearly always reach the root, and cost less than asking whether they are needed.
-    let a = parentOf(parentOf(x));
-    let b = parentOf(parentOf(y));
+    // Three hops nearly always reach the root, and cost less than asking whether they are needed. The first is taken
+    // an edge early, off the critical path: an ancestor stays an ancestor.
+    let a = parentOf(parentOf(aboveX));
+    let b = parentOf(parentOf(aboveY));
+    aboveX = parentOf(firstOf(payloadOf(edge + ITEM_BYTES)));
+    aboveY = parentOf(secondOf(payloadOf(edge + ITEM_BYTES)));
     if (((parentOf(a) ^ a) | (parentOf(b) ^ b)) !== 0) {
       a = inline.always(climb(a));
       b = inline.always(climb(b));

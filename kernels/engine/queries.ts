@@ -5,7 +5,7 @@ import { gapsOf, nodeCount, nodesOf, positionsOf } from './dendrogram';
 import { Box, boxOf, coreOf, directions, dx, dy, dz, indexIn, pixelCount, stepIn } from './grid';
 import { Level } from './level';
 import { copyNode, NODE_BYTES, setHigherNode, splitNodes } from './nodes';
-import { buildTable, leastOfFour, rowLength } from './range-minimum';
+import { buildTable, locateSpans, rowLength } from './range-minimum';
 import { firstOf, pair, secondOf, TILE } from './tile';
 import { borderLength } from './vertices';
 
@@ -16,6 +16,12 @@ const ORIGINS = memory.data(TILE * 4, 16);
 const BORDER_POSITIONS = memory.data(TILE * 4, 16);
 /** For each pixel, a copy of the node that answers its edge in the direction at hand. */
 const ANSWERS = memory.data((TILE + 4) * <i32>NODE_BYTES, 16);
+
+// For each edge of a batch: the two spans of the table that cover the gaps between its ends, and the least of those.
+const BATCH: u32 = 64;
+const LEFTS = memory.data(<i32>BATCH * 4, 16);
+const RIGHTS = memory.data(<i32>BATCH * 4, 16);
+const FOUND = memory.data(<i32>BATCH * 4, 16);
 
 /** `bottom` is the node of level 0 in which a border pixel reaches itself. */
 function traceOrigins(pixels: u32, bottom: u32): void {
@@ -39,30 +45,30 @@ function answerCrossing(edge: u32, p: u32, q: u32, nodes: usize, borderCount: u3
   if (meeting !== 0) setHigherNode(ANSWERS, edge, nodes, min(secondOf(p), secondOf(q)), borderNodes, meeting);
 }
 
-/** Answers four edges from `edge` on, and returns a bit for each whose ends lie in different runs. */
-function answerFour(edge: u32, from: usize, to: usize, row: u32, nodes: usize): u32 {
-  const p = v128.load16x4_u(at<u16>(from, edge));
-  const q = v128.load16x4_u(at<u16>(to, edge));
-  const four = inline.always(leastOfFour(TABLE, row, p, q));
-  const answers = ANSWERS + edge * NODE_BYTES;
-  copyNode(answers, 0, nodes, i32x4.extract_lane(four, 0));
-  copyNode(answers, 1, nodes, i32x4.extract_lane(four, 1));
-  copyNode(answers, 2, nodes, i32x4.extract_lane(four, 2));
-  copyNode(answers, 3, nodes, i32x4.extract_lane(four, 3));
-  return i32x4.bitmask(i32x4.eq(four, i32x4.splat(0)));
+function lookUp(i: u32, answers: usize, nodes: usize): void {
+  const node = min<u32>(load<u16>(load<u32>(i * 4, LEFTS)), load<u16>(load<u32>(i * 4, RIGHTS)));
+  store<u32>(i * 4, node, FOUND);
+  copyNode(answers, i, nodes, node);
+}
+
+/** A bit for each of the first `count` edges of the batch whose ends lie in different runs. */
+function crossingsFound(count: u32): u64 {
+  let crossings: u64 = 0;
+  for (let i: u32 = 0; i < BATCH; i += 8) {
+    const found = i16x8.narrow_i32x4_u(v128.load(i * 4, FOUND), v128.load(i * 4, FOUND + 16));
+    crossings |= (<u64>i16x8.bitmask(i16x8.eq(found, i16x8.splat(0)))) << i;
+  }
+  return crossings & (u64.MAX_VALUE >> (BATCH - count));
 }
 
 /** Pairs every pixel with the one a step on, even around the end of a row: such answers are never read. */
 export function answerEdges(from: usize, pixels: u32, step: u32, nodes: usize, borderCount: u32): void {
   const to = at<u16>(from, step);
-  const edges = pixels - step;
-  const row = rowLength(pixels);
-  for (let start: u32 = 0; start < edges; start += 64) {
-    const count = min<u32>(64, edges - start);
-    let crossings: u64 = 0;
-    for (let i: u32 = 0; i < count; i += 4)
-      crossings |= (<u64>inline.always(answerFour(start + i, from, to, row, nodes))) << i;
-    for (crossings &= u64.MAX_VALUE >> (64 - count); crossings !== 0; crossings &= crossings - 1) {
+  for (let start: u32 = 0; start < pixels - step; start += BATCH) {
+    const count = min(BATCH, pixels - step - start);
+    locateSpans(TABLE, rowLength(pixels), at<u16>(from, start), at<u16>(to, start), count, LEFTS, RIGHTS);
+    for (let i: u32 = 0; i < count; i++) lookUp(i, ANSWERS + start * NODE_BYTES, nodes);
+    for (let crossings = crossingsFound(count); crossings !== 0; crossings &= crossings - 1) {
       const edge = start + <u32>ctz(crossings);
       const p = get<u32>(ORIGINS, get<u16>(from, edge));
       inline.always(answerCrossing(edge, p, get<u32>(ORIGINS, get<u16>(to, edge)), nodes, borderCount));
