@@ -1,7 +1,6 @@
 // `npx tsx bench/batch.ts [tiny] [large] [small] [rerun] [--photo FILE]... [-- FLAGS OF RUN]`: `ultrashed run` from files
 // to files, start to exit. The small images are crops of the large ones, in the same format: JPEG, unless photos are given.
 import assert from 'node:assert/strict';
-import { spawnSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
@@ -11,18 +10,10 @@ import type { Report } from '#dist/src/batch/report.js';
 import { builtFile } from '#dist/src/built.js';
 import { formatBytes } from '#dist/src/pool/memory.js';
 import { generate } from '../datasets/generate.js';
+import { measureCommand } from './command.js';
 
 const COUNTS = { tiny: 1, large: 12, small: 1000, rerun: 10_000 };
 const SMALL_SIDE = 256;
-/** Runs in the child. On Linux, maxRSS would start from the size of this process. */
-const PRINT_USAGE = `import fs from 'node:fs';
-import { isMainThread } from 'node:worker_threads';
-process.on('exit', () => {
-  if (!isMainThread) return;
-  const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
-  const peak = fs.existsSync('/proc/self/status') ? parseInt(fs.readFileSync('/proc/self/status', 'utf8').split('VmHWM:')[1]) : maxRSS;
-  console.error(JSON.stringify({ cpu: (userCPUTime + systemCPUTime) / 1e6, peak: peak * 1024 }));
-})`;
 
 const split = process.argv.includes('--') ? process.argv.indexOf('--') : process.argv.length;
 const flags = process.argv.slice(split + 1);
@@ -64,18 +55,13 @@ async function fill(name: keyof typeof COUNTS, folder: string): Promise<void> {
 }
 
 function timeRun(folder: string, count: number, status: string, ...more: string[]): Record<string, string | number> {
-  const args = [builtFile('src/cli/main.js'), 'run', folder, '--out', `${folder}-out`, '--quiet', ...more, ...flags];
-  const start = performance.now();
-  const run = spawnSync(
-    process.execPath,
-    ['--import', `data:text/javascript,${encodeURIComponent(PRINT_USAGE)}`, ...args],
-    { encoding: 'utf8' },
-  );
-  const seconds = (performance.now() - start) / 1000;
-  assert.equal(run.status, 0, run.stderr);
+  const {
+    seconds,
+    cpuSeconds: cpu,
+    peak,
+  } = measureCommand(['run', folder, '--out', `${folder}-out`, '--quiet', ...more, ...flags]);
   const { images }: Report = JSON.parse(readFileSync(`${folder}-out/report.json`, 'utf8'));
   assert.equal(images.filter((image) => image.status === status).length, count);
-  const { cpu, peak } = JSON.parse(run.stderr.trim().split('\n').at(-1) as string);
   const megapixels = images.reduce((sum, { pixels = 0 }) => sum + pixels / 1e6, 0);
   const round = (value: number): number => Number(value.toPrecision(3));
   return {

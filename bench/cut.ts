@@ -1,10 +1,8 @@
 // `npx tsx bench/cut.ts [WxH[xD]] [TYPE] [MEMORY]`: `ultrashed cut` on a large result whose regions are known.
 // The map has walls at level 200 around cells of 100 pixels a side, and levels from 1 to 100 at random inside them.
-import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { builtFile } from '#dist/src/built.js';
 import { formatBytes, parseBytes } from '#dist/src/pool/memory.js';
 import { inlineRunner } from '#dist/src/pool/task.js';
 import { type Box, gridBoxes, pixelCount, type Shape } from '#dist/src/raster/box.js';
@@ -18,9 +16,9 @@ import { encodeWindow } from '#dist/src/write/encode.js';
 import { writeGrain } from '#dist/src/write/layout.js';
 import { createWriter } from '#dist/src/write/writer.js';
 import { hash } from '../datasets/random.js';
+import { measureCommand } from './command.js';
 
 const CELL = 100;
-const PRINT_PEAK = `data:text/javascript,process.on('exit',()=>console.log('peak',process.resourceUsage().maxRSS))`;
 
 const [size = '20000x20000', type = 'u16', memory = '1G'] = process.argv.slice(2) as [string?, LevelType?, string?];
 const [width, height, depth = 1] = size.split('x').map(Number);
@@ -79,17 +77,20 @@ try {
   await storeResult(folder);
   const out = join(folder, 'labels.tif');
   for (const { name, level, side } of CUTS) {
-    const call = ['cut', folder, '--alpha', level, '--omega', level, '--out', out, '--memory', memory].map(String);
-    const start = performance.now();
-    const { status, stdout, stderr } = spawnSync(
-      process.execPath,
-      ['--import', PRINT_PEAK, builtFile('src/cli/main.js'), ...call],
-      { encoding: 'utf8' },
-    );
-    const speed = pixelCount(image) / (performance.now() - start) / 1e3;
-    if (status !== 0) throw new Error(stderr);
+    const { seconds, peak } = measureCommand([
+      'cut',
+      folder,
+      '--alpha',
+      level,
+      '--omega',
+      level,
+      '--out',
+      out,
+      '--memory',
+      memory,
+    ]);
+    const speed = pixelCount(image) / seconds / 1e6;
     if (side && !(await numbersCells(out, side))) throw new Error(`${name}: wrong labels`);
-    const peak = 1024 * Number(/^peak (\d+)$/m.exec(stdout)?.[1]);
     console.log(`${size} ${type}, ${name}: ${speed.toFixed(1)} Mpx/s, peak RSS ${formatBytes(peak)} of ${memory}`);
     if (!(peak <= parseBytes(memory))) process.exitCode = 1;
     rmSync(out);

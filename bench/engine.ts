@@ -59,7 +59,10 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
       if (mode !== 'run') return;
       alone.push((performance.now() - start) / 1000);
       busy.push(performance.eventLoopUtilization(before).active / 1000);
-      if (against) theirs.push(raw.time(against));
+      if (!against) return;
+      theirs.push(raw.time(against));
+      // Starting a process write-protects all our pages, so the workers are no longer warm.
+      for (const count of [1, threads]) await call({ threads: count });
     },
   });
   const [{ result }] = await bench.run();

@@ -1,9 +1,10 @@
 // Runs other processes on a benchmark's pixels: a peer to compare with, and a fresh Node for the peak memory.
-import { execFileSync, execSync } from 'node:child_process';
+import { execSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bytesOf, sampleTypeOf } from '../src/raster/samples.js';
 import type { Window } from '../src/raster/window.js';
+import { measureNode } from './command.js';
 
 export const AGAINST_HELP =
   'A program to alternate with, called as COMMAND PIXELS DTYPE BANDS DEPTH HEIGHT WIDTH CONNECTIVITY MASK|- OUT|-. ' +
@@ -67,10 +68,7 @@ export class RawImage {
       const file = ${read('pixels')};
       const data = new ${data[Symbol.toStringTag]}(file.buffer, file.byteOffset, ${data.length});
       const raster = { ...${JSON.stringify({ ...box, bands })}, data, mask: ${mask && read('mask')} };
-      await constrainedConnectivity(raster, ${JSON.stringify({ threads, connectivity: this.connectivity })});
-      // On Linux, maxRSS starts from the size of the parent process.
-      const status = process.platform === 'linux' ? readFileSync('/proc/self/status', 'utf8') : '';
-      process.stdout.write(/VmHWM:\\s*(\\d+)/.exec(status)?.[1] ?? String(process.resourceUsage().maxRSS));`;
-    return 1024 * Number(execFileSync(process.execPath, ['--input-type=module', '-e', script], { encoding: 'utf8' }));
+      await constrainedConnectivity(raster, ${JSON.stringify({ threads, connectivity: this.connectivity })});`;
+    return measureNode(['--input-type=module', '-e', script]).peak;
   }
 }

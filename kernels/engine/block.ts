@@ -63,9 +63,9 @@ export function solveTiles(gradient: usize, eventsOnly: bool): void {
   // Room for the worst case, a record for every pixel. Pages that stay untouched cost nothing.
   let records: u32 = 0;
   for (let i: u32 = 0; i < tileCount; i++) records += pixelCount(boxOf(tileAt(i))) + 4;
+  dendrograms = dendrogramsEnd = reserve(records * (4 + NODE_BYTES));
   events = eventsEnd = reserve(records * eventBytes());
   anchors = anchorsEnd = reserve(records * ANCHOR_BYTES);
-  dendrograms = dendrogramsEnd = reserve(records * (4 + NODE_BYTES));
   for (let i: u32 = 0; i < tileCount; i++) solveTile(tileAt(i), get<usize>(borders, i), gradient, eventsOnly);
 }
 

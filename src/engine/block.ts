@@ -7,7 +7,7 @@ import type { Window } from '../raster/window.js';
 import { BorderGraph, type EventList } from './border-graph.js';
 import { discard, type Parcel, type Shelf, unpack } from './parcel.js';
 import { type Problem, type Region, tilesOf } from './regions.js';
-import { type BlockState, forwardState, type Lists, restoreState, type Stowage, saveState } from './state.js';
+import { type BlockState, type Lists, restoreState, type Stowage, saveState } from './state.js';
 
 export interface BlockPixels {
   /** Covers the block's box, or more. */
@@ -57,7 +57,7 @@ export class Block {
     const lists = this.solveTiles(input, !keep);
     graph.schedule([{ span: lists.events }]);
     const summary = graph.project(region, graph.addBorder(region), shelf);
-    return keep ? { summary, state: forwardState(saveState(kernel, lists, this.stowage)) } : { summary };
+    return keep ? { summary, state: saveState(kernel, lists, this.stowage) } : { summary };
   }
 
   /** The second pass, from the state that the first kept or else from the pixels. A whole image has no context. */

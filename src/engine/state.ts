@@ -1,5 +1,6 @@
 // What a block keeps between its two passes.
 import type { Kernel, ListName, Span } from '../gradient/kernel.js';
+import { MIB } from '../pool/memory.js';
 import { handOver, release } from '../pool/transfer.js';
 import { type Box, pixelCount } from '../raster/box.js';
 import { bytesPerSample } from '../raster/samples.js';
@@ -8,12 +9,14 @@ import { forEachRun, runCopier, type Window } from '../raster/window.js';
 export type Lists = Record<ListName, Span>;
 
 export interface BlockState {
-  events: Uint8Array;
-  anchors: Uint8Array;
-  /** The part that was not stowed in the edge maps. */
-  dendrograms: Uint8Array;
-  stowedBytes: number;
+  /** The events, the anchors, and the part of the dendrograms that is not stowed in the edge maps. */
+  bytes: Uint8Array;
+  lengths: Record<ListName | 'stowed', number>;
 }
+
+/** Fresh pages cost a fault each, so between library calls a thread keeps this much of its used states for new ones. */
+const SPARE_BYTES = 24 * MIB;
+const spares: Uint8Array[] = [];
 
 /**
  * The block's own part of the finished edge maps lies idle until its second pass, and has room for nearly all of its
@@ -43,32 +46,38 @@ function stow(kernel: Kernel, span: Span, { maps, core }: Stowage, way: 'in' | '
   return moved * size;
 }
 
-export function saveState(kernel: Kernel, lists: Lists, stowage?: Stowage): BlockState {
-  const stowedBytes = stowage ? stow(kernel, lists.dendrograms, stowage, 'in') : 0;
+function takeBytes(length: number): Uint8Array {
+  const index = spares.findIndex((spare) => spare.length >= length && spare.length <= 2 * length);
+  return index < 0 ? new Uint8Array(length) : spares.splice(index, 1)[0];
+}
+
+function keepSpare(bytes: Uint8Array): void {
+  spares.push(bytes);
+  while (spares.reduce((sum, spare) => sum + spare.length, 0) > SPARE_BYTES) release(spares.shift());
+}
+
+export function saveState(kernel: Kernel, { events, anchors, dendrograms }: Lists, stowage?: Stowage): BlockState {
+  const stowed = stowage ? stow(kernel, dendrograms, stowage, 'in') : 0;
+  const bytes = takeBytes(events.bytes + anchors.bytes + dendrograms.bytes - stowed);
+  bytes.set(kernel.bytes(events));
+  bytes.set(kernel.bytes(anchors), events.bytes);
+  bytes.set(kernel.bytes(dendrograms).subarray(stowed), events.bytes + anchors.bytes);
   return {
-    events: kernel.bytes(lists.events).slice(),
-    anchors: kernel.bytes(lists.anchors).slice(),
-    dendrograms: kernel.bytes(lists.dendrograms).slice(stowedBytes),
-    stowedBytes,
+    bytes: handOver(bytes),
+    lengths: { events: events.bytes, anchors: anchors.bytes, dendrograms: dendrograms.bytes, stowed },
   };
 }
 
-export function stateBytes({ events, anchors, dendrograms }: BlockState): number {
-  return events.length + anchors.length + dendrograms.length;
-}
-
-/** Marks the state to be moved into the next task, or out of this one. */
-export function forwardState(state: BlockState): BlockState {
-  for (const list of [state.events, state.anchors, state.dendrograms]) handOver(list);
-  return state;
-}
-
 /** Uses the state up. */
-export function restoreState(kernel: Kernel, state: BlockState, stowage?: Stowage): Lists {
-  const dendrograms = kernel.reserve(state.stowedBytes + state.dendrograms.length);
-  if (stowage) stow(kernel, dendrograms, stowage, 'out');
-  kernel.bytes(dendrograms).set(state.dendrograms, state.stowedBytes);
-  const lists = { events: kernel.put(state.events), anchors: kernel.put(state.anchors), dendrograms };
-  release(state.events, state.anchors, state.dendrograms);
-  return lists;
+export function restoreState(kernel: Kernel, { bytes, lengths }: BlockState, stowage?: Stowage): Lists {
+  const rest = lengths.events + lengths.anchors;
+  const events = kernel.put(bytes.subarray(0, lengths.events));
+  const anchors = kernel.put(bytes.subarray(lengths.events, rest));
+  const dendrograms = kernel.reserve(lengths.dendrograms);
+  kernel.bytes(dendrograms).set(bytes.subarray(rest, rest + lengths.dendrograms - lengths.stowed), lengths.stowed);
+  if (stowage) {
+    stow(kernel, dendrograms, stowage, 'out');
+    keepSpare(bytes);
+  } else release(bytes);
+  return { events, anchors, dendrograms };
 }

@@ -1,12 +1,13 @@
 // The order of the work: up the tree of regions with summaries, then down it with contexts.
 import type { Runner } from '../pool/task.js';
+import { handOver } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import type { Summarised } from './block.js';
 import { graphBytes } from './footprint.js';
 import { type Merge, mergeDown, mergeUp } from './merge.js';
 import { forward, type Parcel, type Shelf } from './parcel.js';
 import { borderLength, type Problem, type Region, type RegionTree } from './regions.js';
-import { type BlockState, forwardState } from './state.js';
+import type { BlockState } from './state.js';
 
 /** Where pixels come from and maps go to is the caller's business, so the caller runs the tasks of the blocks. */
 export interface Sweep {
@@ -83,7 +84,9 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
 
   async function down({ tree, halves, state }: Omit<Solved, 'summary'>, context?: Parcel): Promise<void> {
     if (!halves)
-      return inLane(tree, 1 - FIRST_PASS, () => job.finish(tree, state && forwardState(state), forward(context)));
+      return inLane(tree, 1 - FIRST_PASS, () =>
+        job.finish(tree, state && { ...state, bytes: handOver(state.bytes) }, forward(context)),
+      );
     signal?.throwIfAborted();
     const contexts = await runner.run(mergeDown, mergeOf(tree, halves, context));
     await both(halves.map((half, i) => down(half, contexts[i])));

@@ -1,6 +1,5 @@
 // Drives the engine over the frames of one source, from the main thread or, for a small image, from a worker.
 import { leavesOf, type Region } from '../engine/regions.js';
-import { stateBytes } from '../engine/state.js';
 import { sweep } from '../engine/sweep.js';
 import type { Preview } from '../picture/preview.js';
 import { forEachLimited } from '../pool/task.js';
@@ -124,7 +123,7 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
         keep,
         shelf,
       });
-      keptBytes += state ? stateBytes(state) : 0;
+      keptBytes += state?.bytes.length ?? 0;
       await collect(made);
       return { summary, state };
     },

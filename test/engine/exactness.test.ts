@@ -32,14 +32,14 @@ describe('W¹ and W²', () => {
     );
   });
 
-  // At tile 8 this size makes eight blocks, so three levels of merges lie above them.
+  // At tile 8 this size makes six blocks, cut both ways, under three levels of merges.
   it.each(
     IMAGE_KINDS.flatMap((kind) => [
       [kind, 4],
       [kind, 8],
     ]),
   )('equal the definitions across blocks: %s, %i-connected', async (kind, connectivity) => {
-    const size = { width: 101, height: 83 };
+    const size = { width: 171, height: 123 };
     const raster = { ...size, data: generate(kind, size) };
     expect(await watersheds(raster, { connectivity, tile: 8 })).toEqual(
       watershedsByDefinition(raster, { connectivity }),

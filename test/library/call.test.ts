@@ -45,7 +45,7 @@ describe('constrainedConnectivity', () => {
 
   it('reports progress that rises to 1', async () => {
     const fractions = [];
-    await constrainedConnectivity(image(), { tile: 16, onProgress: (fraction) => fractions.push(fraction) });
+    await constrainedConnectivity(image(), { tile: 8, onProgress: (fraction) => fractions.push(fraction) });
     expect(fractions.length).toBeGreaterThan(10);
     expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
     expect(fractions.at(-1)).toBe(1);
