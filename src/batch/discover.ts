@@ -1,6 +1,6 @@
 import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { isLitter, looksLikeImage, naturalCompare } from '../read/litter.js';
+import { isLitter, looksLikeImage, looksLikeText, naturalCompare } from '../read/litter.js';
 import { causeOf } from './faults.js';
 import { type Glob, parseGlob } from './glob.js';
 import { isWithin, realPath } from './paths.js';
@@ -28,7 +28,7 @@ export interface Search {
 
 export interface Found {
   inputs: Input[];
-  /** Files in the folders whose names are not those of images. */
+  /** Files in the folders that are named neither like images nor like text, and so may be images in another format. */
   passedOver: string[];
   /** The folders and globs that gave no image. */
   empty: string[];
@@ -80,7 +80,7 @@ async function walkFolder(folder: string, result: string, walk: Walk, outer?: Gl
     if (typeof target === 'string' || target.isFile()) {
       if (glob && (glob.foldersOnly || !glob.matches(below(result, name)))) partial ||= looksLikeImage(name);
       else if (glob?.namesExtension || looksLikeImage(name)) images.push(name);
-      else walk.passedOver.push(path);
+      else if (!looksLikeText(name)) walk.passedOver.push(path);
     } else if (entry.isDirectory()) folders.push(name);
     else if (target.isDirectory()) walk.links.push({ path, result: below(result, name), glob });
   }

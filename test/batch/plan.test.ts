@@ -39,12 +39,13 @@ describe('finding images', () => {
     expect(await resultsOf(base, ['f/*.dat', 'f/raw.dat'])).toEqual(['raw.dat']);
   });
 
-  it('passes over litter in silence, and other files with a note', async () => {
-    const base = folderWith('in/a.tif', 'in/a.tif.ovr', 'in/._a.tif', 'in/Thumbs.db', 'in/.git/b.png', 'in/notes.txt');
+  it('passes over litter and text in silence, and other files with a note', async () => {
+    const base = folderWith('in/a.tif', 'in/a.tif.ovr', 'in/._a.tif', 'in/Thumbs.db', 'in/.git/b.png', 'in/cells.czi');
+    for (const name of ['notes.txt', 'README', 'a.md', 'job.yaml', 'a.JSON', 'make.ts']) put(join(base, 'in', name));
     for (const inputs of [['in'], ['in/*']]) {
       const found = await findDataset(jobIn(base, inputs), {});
       expect(found.inputs.map(({ result }) => result)).toEqual(['a.tif']);
-      expect(found.notes).toEqual([expect.stringMatching(/passed over .*notes\.txt: /)]);
+      expect(found.notes).toEqual([expect.stringMatching(/passed over .*cells\.czi: /)]);
     }
     expect(await resultsOf(base, ['in/a.tif', 'in/a.tif.ovr'])).toEqual(['a.tif']);
     expect(await resultsOf(base, ['in/._a.tif', 'in/.git'])).toEqual(['b.png']);
