@@ -5,7 +5,7 @@ import type { Problem, Region } from '../engine/regions.js';
 import type { BlockState } from '../engine/state.js';
 import { simdGradients } from '../gradient/simd.js';
 import type { Gradients } from '../gradient/stage.js';
-import { type PreviewPart, previewCells } from '../picture/preview.js';
+import { type PreviewPart, previewCells, previewMask } from '../picture/preview.js';
 import { defineTask } from '../pool/task.js';
 import { release, releaseWindow } from '../pool/transfer.js';
 import { type Box, pixelCount } from '../raster/box.js';
@@ -24,6 +24,8 @@ export interface Visit {
   frame: number;
   /** The maps that this visit writes its part of. */
   targets: Partial<Record<MapName, WriteTarget>>;
+  /** Whether the preview shows this frame. */
+  preview: boolean;
 }
 
 export interface Input {
@@ -36,6 +38,7 @@ export interface Yield {
   tiles: Partial<Record<MapName, Encoded>>;
   masked: boolean;
   preview?: PreviewPart;
+  previewMask?: Window<Uint8Array>;
 }
 
 function emit({ targets, frame }: Visit, out: Yield, name: MapName, window: Window): void {
@@ -50,6 +53,7 @@ function emitMask(visit: Visit, out: Yield, { box, mask }: Window): void {
     : new Uint8Array(pixelCount(core)).fill(1);
   out.masked = flags.includes(0);
   if (mask) for (let p = 0; p < flags.length; p++) flags[p] = Math.min(flags[p], 1);
+  if (out.masked && visit.preview) out.previewMask = previewMask(visit.problem.image, maskWindow(core, flags));
   emit(visit, out, 'mask', maskWindow(core, flags));
   release(flags);
 }
@@ -111,7 +115,7 @@ export const summariseBlock = defineTask(
 export const finishBlock = defineTask(
   import.meta.url,
   'finishBlock',
-  async (visit: Visit & { input: Input | BlockState; context?: Parcel; preview: boolean }): Promise<Yield> => {
+  async (visit: Visit & { input: Input | BlockState; context?: Parcel }): Promise<Yield> => {
     const { problem, input } = visit;
     const out: Yield = { tiles: {}, masked: false };
     const finish = (from: BlockPixels | BlockState): void => {

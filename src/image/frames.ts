@@ -82,12 +82,13 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
 
   function visitOf(block: Region, names: MapName[]): Visit {
     const targets = Object.fromEntries(names.map((name) => [name, writers.get(name)?.target]));
-    return { problem, block, frame: frame.index, targets };
+    return { problem, block, frame: frame.index, targets, preview: preview !== undefined };
   }
 
-  async function collect({ tiles, masked, preview: part }: Yield): Promise<void> {
+  async function collect({ tiles, masked, preview: part, previewMask }: Yield): Promise<void> {
     tally.masked ||= masked;
     if (part) preview?.add(part);
+    if (previewMask) preview?.addMask(previewMask);
     for (const [name, encoded] of Object.entries(tiles)) await writers.get(name as MapName)?.add(encoded);
   }
 
@@ -131,9 +132,7 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
       const only = block === plan.blocks;
       const visit = visitOf(block, only ? [...PIXEL_MAPS, ...WATERSHEDS] : WATERSHEDS);
       const input = state ?? (await inputOf(block, only));
-      await collect(
-        await runner.run(finishBlock, { ...visit, input, context: parcel, preview: preview !== undefined }),
-      );
+      await collect(await runner.run(finishBlock, { ...visit, input, context: parcel }));
     },
   });
 }

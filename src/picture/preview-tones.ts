@@ -14,6 +14,8 @@ const COLOURS = [
   [130, 206, 170],
   [255, 250, 214],
 ];
+/** After the tones in the palette: a grey, which no contour has. */
+const MASKED = [88, 88, 88];
 /** Most of W² lies near the top of a logarithmic scale, so the palette saves its light for there. */
 const GAMMA = 3;
 /** The share of the cells with a contour that may be too weak to see. */
@@ -59,12 +61,13 @@ function toneTable({ width, height, keys }: Cells): Uint8Array {
 export const writePreview = defineTask(
   import.meta.url,
   'writePreview',
-  ({ path, cells }: { path: string; cells: Cells }): void => {
+  ({ path, cells, masked }: { path: string; cells: Cells; masked?: Uint8Array }): void => {
     const { width, keys } = cells;
     const table = toneTable(cells);
     const tones = new Uint8Array(keys.length);
     for (let at = 0; at < keys.length; at++) tones[at] = table[keys[at]];
+    if (masked) for (let at = 0; at < keys.length; at++) if (masked[at] && keys[at] === 0) tones[at] = TONES;
     const { bytes, facts } = pngStrip(tones, width);
-    writeParts(path, [pngHead(cells, 8, PALETTE), bytes, pngTail(facts)]);
+    writeParts(path, [pngHead(cells, 8, Uint8Array.of(...PALETTE, ...MASKED)), bytes, pngTail(facts)]);
   },
 );

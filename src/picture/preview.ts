@@ -1,9 +1,9 @@
 import type { WorkContext } from '../pool/context.js';
 import { handOver } from '../pool/transfer.js';
-import { pixelCount, type Shape } from '../raster/box.js';
+import { pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import { type Connectivity, DIRECTIONS } from '../raster/grid.js';
 import { allocate, sampleTypeOf } from '../raster/samples.js';
-import { copySamples, type Window } from '../raster/window.js';
+import { copySamples, maskWindow, type Window } from '../raster/window.js';
 import { writeGrain } from '../write/layout.js';
 import { type Cells, enlargedCells, reducedCells } from './preview-cells.js';
 import { writePreview } from './preview-tones.js';
@@ -17,6 +17,7 @@ export interface PreviewPart extends Cells {
 
 export interface Preview {
   add(part: PreviewPart): void;
+  addMask(part: Window<Uint8Array>): void;
   /** Once, after the last part. */
   write(path: string, context: WorkContext): Promise<void>;
 }
@@ -56,10 +57,30 @@ export function previewCells(image: Shape, connectivity: Connectivity, w2: Windo
   return { ...cells, x: x * scale, y: y * scale, stride: Math.max(1, 1 / scale / writeGrain(image).width) };
 }
 
-/** Gathers the parts of a picture of W² on a logarithmic scale. It holds at most 8 MiB. */
+/** A window's mask on the preview's grid, with 1 for masked. Each preview pixel follows the first pixel under it. */
+export function previewMask(image: Shape, { box, data }: Window<Uint8Array>): Window<Uint8Array> | undefined {
+  const z = Math.floor(image.depth / 2) - box.z;
+  if (z < 0 || z >= box.depth) return undefined;
+  const scale = scaleOf(image);
+  const [x, y, right, bottom] = [box.x, box.y, box.x + box.width, box.y + box.height].map((at) =>
+    Math.ceil(at * scale),
+  );
+  const part = { x, y, z: 0, width: right - x, height: bottom - y, depth: 1 };
+  const masked = new Uint8Array(pixelCount(part));
+  for (let row = y, at = 0; row < bottom; row++) {
+    const start = (z * box.height + Math.floor(row / scale) - box.y) * box.width - box.x;
+    for (let column = x; column < right; column++)
+      masked[at++] = Number(data[start + Math.floor(column / scale)] === 0);
+  }
+  return maskWindow(part, handOver(masked));
+}
+
+/** Gathers the parts of a picture of W² on a logarithmic scale. It holds at most 12 MiB. */
 export function createPreview(image: Shape): Preview {
   const [width, height] = [image.width, image.height].map((side) => Math.ceil(side * scaleOf(image)));
+  const shape = { width, height, depth: 1 };
   const keys = new Uint16Array(width * height);
+  let masked: Uint8Array | undefined;
   return {
     add(part) {
       const { x, y, stride } = part;
@@ -74,7 +95,11 @@ export function createPreview(image: Shape): Preview {
           }
       }
     },
+    addMask(part) {
+      masked ??= new Uint8Array(keys.length);
+      copySamples(part, maskWindow(wholeBox(shape), masked));
+    },
     write: (path, { runner }) =>
-      runner.run(writePreview, { path, cells: { width, height, depth: 1, keys: handOver(keys) } }),
+      runner.run(writePreview, { path, cells: { ...shape, keys: handOver(keys) }, masked: masked && handOver(masked) }),
   };
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
 import { hash } from '../../datasets/random.js';
-import { createPreview, previewCells } from '../../src/picture/preview.js';
+import { createPreview, previewCells, previewMask } from '../../src/picture/preview.js';
 import { gridBoxes, pixelCount } from '../../src/raster/box.js';
 import { DIRECTIONS, defaultConnectivity } from '../../src/raster/grid.js';
 import { allocate } from '../../src/raster/samples.js';
@@ -12,7 +12,11 @@ import { inlineContext } from '../support/results.js';
 
 const [RIGHT, DOWN] = [0, 1];
 
-async function draw({ depth = 1, type = 'u16', ...sides }, levelAt, block = { width: 1024, height: 512, depth: 4 }) {
+async function draw(
+  { depth = 1, type = 'u16', isMasked, ...sides },
+  levelAt,
+  block = { width: 1024, height: 512, depth: 4 },
+) {
   const image = { ...sides, depth };
   const connectivity = defaultConnectivity(image);
   const bands = DIRECTIONS[connectivity].length;
@@ -25,6 +29,13 @@ async function draw({ depth = 1, type = 'u16', ...sides }, levelAt, block = { wi
           for (let x = box.x; x < box.x + box.width; x++) data[at++] = levelAt(direction, x, y, z);
     const part = previewCells(image, connectivity, { box, bands, data });
     if (part) preview.add(part);
+    if (!isMasked) continue;
+    const valid = new Uint8Array(pixelCount(box)).map((_, at) => {
+      const row = Math.floor(at / box.width);
+      return !isMasked(box.x + (at % box.width), box.y + (row % box.height), box.z + Math.floor(row / box.height));
+    });
+    const masked = previewMask(image, { box, bands: 1, data: valid });
+    if (masked) preview.addMask(masked);
   }
   const path = join(temporaryFolder(), 'preview.png');
   await preview.write(path, inlineContext());
@@ -102,4 +113,17 @@ it.each([
   );
   expect(a.bytes.equals(b.bytes)).toBe(true);
   expect(a.size[0]).toBeLessThanOrEqual(2048);
+});
+
+it.each([
+  [6, 4, 1],
+  [1500, 600, 1],
+  [600_000, 2, 1],
+  [200, 10, 11],
+])('tells masked from flat pixels in %d × %d × %d', async (width, height, depth) => {
+  const isMasked = (x, _, z) => x >= width / 2 === (z === Math.floor(depth / 2));
+  const { size, light } = await draw({ width, height, depth, isMasked }, () => 0);
+  const columns = Array.from({ length: size[0] }, (_, x) => x);
+  for (const y of [0, size[1] - 1])
+    expect(columns.map((x) => light(x, y) > 80)).toEqual(columns.map((x) => x >= size[0] / 2));
 });
