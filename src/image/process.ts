@@ -2,7 +2,7 @@
 import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { mapsCut } from '../cut/request.js';
-import { hierarchiesIn, mapsNeeded } from '../hierarchy/names.js';
+import { hierarchiesIn, mapsNeeded, usesWeights } from '../hierarchy/names.js';
 import { defineTask, inlineRunner } from '../pool/task.js';
 import type { Source } from '../read/source.js';
 import { FORMAT_VERSION, type Meta } from '../result/meta.js';
@@ -55,6 +55,13 @@ async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
   // Maps that only a hierarchy or a cut reads are written like the rest, and removed at the end.
   const emit = [...new Set([...options.emit, ...options.cuts.flatMap(mapsCut)])];
   const wanted = [...emit, ...mapsNeeded({ ...options, emit })];
+  // Weights or markers that do not fit are refused before the work, not after it.
+  if (usesWeights({ ...options, emit })) {
+    const { openWeights } = await import('../hierarchy/weights.js');
+    await openWeights(options.weights as string, meta.image, meta.options.connectivity);
+  }
+  for (const { markers } of options.cuts)
+    if (markers !== undefined) await (await import('../cut/inputs.js')).openMarkers(markers, result);
   await timed('maps', () => writeMaps(source, result, wanted, plan, context));
 
   const { runner, scratch, signal } = context;

@@ -142,11 +142,32 @@ describe('a result', () => {
     expectSameFiles(await make(join(root, 'staged.npy'), options), declined);
   });
 
+  it.each([false, true])('shows its masked pixels in the preview (streamed: %s)', async (streamed) => {
+    const side = 1500;
+    const pixels = new Uint8Array(side * side).map((_, at) => Number(at % side > Math.floor(at / side)));
+    saveArray(join(root, 'triangle.npy'), pixels, [side, side]);
+    const { folder } = await make(join(root, 'triangle.npy'), { emit: ['preview'], nodata: 0 }, { streamed });
+    const light = await sharp(join(folder, 'preview.png')).greyscale().raw().toBuffer();
+    expect(pixels.findIndex((valid, at) => light[at] < 80 !== Boolean(valid))).toBe(-1);
+  });
+
   it('is refused before any work when memory is short, with the figure that it needs', async () => {
     saveArray(join(root, 'short.npy'), generate('noise', { width: 600, height: 600 }), [600, 600]);
     await expect(make(join(root, 'short.npy'), {}, { memory: 1000 })).rejects.toThrow(
       /short\.npy: needs --memory \d+M/,
     );
+    expect(readdirSync(join(root, `result-${runs - 1}`))).toEqual([]);
+  });
+
+  it.each([
+    ['weights', (path) => ({ emit: ['w1', 'area'], weights: path })],
+    ['markers', (path) => ({ cuts: [{ markers: path }] })],
+  ])('is refused before any work when its %s are on another grid', async (name, optionsWith) => {
+    const [image, other] = [30, 20].map((side) => {
+      saveArray(join(root, `${side}.npy`), generate('noise', { width: side, height: side }), [side, side]);
+      return join(root, `${side}.npy`);
+    });
+    await expect(make(image, optionsWith(other))).rejects.toThrow(`the ${name} are 20`);
     expect(readdirSync(join(root, `result-${runs - 1}`))).toEqual([]);
   });
 
