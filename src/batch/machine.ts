@@ -4,13 +4,15 @@ import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { InputError, UsageError } from '../errors.js';
 import { selectStage, stageBytes } from '../gpu/select.js';
-import { memoryNeeds } from '../image/plan.js';
+import { memoryNeeds, TOO_LITTLE_MEMORY } from '../image/plan.js';
 import { processImage } from '../image/process.js';
 import type { MACHINE, Values } from '../job/settings.js';
-import { defaultMemory, formatBytes, idleMemory, MIB } from '../pool/memory.js';
+import { defaultMemory, formatBytes, idleMemory, LEAST_BUDGET } from '../pool/memory.js';
 import type { Pool } from '../pool/pool.js';
 import { inlineRunner, type Runner } from '../pool/task.js';
+import { pixelCount } from '../raster/box.js';
 import { openSource } from '../read/open.js';
+import type { Source } from '../read/source.js';
 import { createAdmission, SMALL_IMAGES_PER_PLACE } from './admission.js';
 import { publish } from './publish.js';
 import type { ImageReport } from './report.js';
@@ -33,8 +35,10 @@ export interface Machine {
   close(): Promise<void>;
 }
 
-/** What the smallest image needs. */
-const LEAST_BUDGET = 16 * MIB;
+/** The share of the budget that an image may leave behind in the threads: the estimates have that much to spare. */
+const MAX_LINGERING = 0.1;
+/** A smaller image leaves too little in the threads to pay for starting new ones. */
+const RESTART_SAMPLES = 2 ** 22;
 /** A run of one image this small is over before a thread would have started. */
 const TINY_SAMPLES = 2 ** 18;
 
@@ -76,47 +80,72 @@ export async function openMachine(
   const places = threads + 1;
   const admit = createAdmission(budget, places);
 
+  async function stopThreads(): Promise<void> {
+    const stopping = pool;
+    pool = undefined;
+    await (await stopping)?.close();
+  }
+
+  /** An image that is granted the whole budget runs alone. If it is large, it leaves fresh threads to the next. */
+  async function attempt(
+    source: Source,
+    task: ImageTask,
+    workspace: Workspace,
+    watcher: ImageWatcher,
+    granted: number,
+  ): Promise<ImageReport> {
+    const { signal, onProgress } = watcher;
+    const pixels = pixelCount(source) * source.frames;
+    const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
+    const release = await admit(granted);
+    try {
+      const runner = await runnerFor(pixels * source.bands);
+      signal.throwIfAborted();
+      mkdirSync(staged);
+      const context = { runner, memory: granted, scratch, signal, tile, stage };
+      const meta = await processImage(source, staged, task.options, {
+        ...context,
+        onProgress: (fraction) => onProgress(fraction, pixels),
+      });
+      const { cuts } = task.options;
+      // Writing over the file would make ext4 flush it to disk.
+      unlinkSync(join(staged, META_FILE));
+      writeFileSync(
+        join(staged, META_FILE),
+        `${JSON.stringify({ ...meta, cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint }, null, 2)}\n`,
+      );
+      await publish(staged, workspace.output, task.result);
+      return reportOf(task, 'done', meta);
+    } finally {
+      if (granted === budget && pixels * source.bands > RESTART_SAMPLES) await stopThreads();
+      release();
+      for (const folder of [staged, scratch])
+        if (existsSync(folder)) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    }
+  }
+
   return {
     threads,
     lanes: places * SMALL_IMAGES_PER_PLACE,
-    async process(task, workspace, { signal, onProgress }) {
+    async process(task, workspace, watcher) {
       const source = await openSource(task.source, task.options);
       if (task.options.stack === 'volume' && source.depth === 1)
         source.warnings.push(
           'it is a single plane; to make a volume of slices, give their folder instead of the files',
         );
-      const { least, inMemory } = memoryNeeds(source, task.options, threads, tile);
-      if (Math.min(least, inMemory) > budget) throw new InputError(shortfall(Math.min(least, inMemory)));
-      const pixels = source.width * source.height * source.depth * source.frames;
-      const granted = Math.min(inMemory, budget);
-      const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
-      const release = await admit(granted);
+      const { least, inMemory, lingering } = memoryNeeds(source, task.options, threads, tile);
+      if (least > budget) throw new InputError(shortfall(least));
+      const granted = lingering > budget * MAX_LINGERING ? budget : Math.min(inMemory, budget);
       try {
-        const runner = await runnerFor(pixels * source.bands);
-        signal.throwIfAborted();
-        mkdirSync(staged);
-        const context = { runner, memory: granted, scratch, signal, tile, stage };
-        const meta = await processImage(source, staged, task.options, {
-          ...context,
-          onProgress: (fraction) => onProgress(fraction, pixels),
-        });
-        const { cuts } = task.options;
-        // Writing over the file would make ext4 flush it to disk.
-        unlinkSync(join(staged, META_FILE));
-        writeFileSync(
-          join(staged, META_FILE),
-          `${JSON.stringify({ ...meta, cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint }, null, 2)}\n`,
-        );
-        await publish(staged, workspace.output, task.result);
-        return reportOf(task, 'done', meta);
-      } finally {
-        release();
-        for (const folder of [staged, scratch])
-          if (existsSync(folder)) await rm(folder, { recursive: true, force: true, maxRetries: 3 });
+        return await attempt(source, task, workspace, watcher, granted);
+      } catch (error) {
+        // Some needs show only in the pixels.
+        if (granted === budget || (error as NodeJS.ErrnoException).code !== TOO_LITTLE_MEMORY) throw error;
+        return attempt(source, task, workspace, watcher, budget);
       }
     },
     async close() {
-      await Promise.all([pool?.then((started) => started.close()), stage?.close()]);
+      await Promise.all([stopThreads(), stage?.close()]);
     },
   };
 }

@@ -7,13 +7,12 @@ import { taskMaker } from '../batch/task.js';
 import type { ImageOptions } from '../image/options.js';
 import { memoryNeeds } from '../image/plan.js';
 import type { Options } from '../job/job.js';
-import { idleMemory, MIB } from '../pool/memory.js';
+import { idleMemory, LEAST_BUDGET, MIB } from '../pool/memory.js';
 import type { Placement } from '../raster/placement.js';
 import { openSource } from '../read/open.js';
 import type { Source } from '../read/source.js';
 
-/** Even a run of tiny images asks for this much, beside its list of them. */
-const LEAST_BYTES = 16 * MIB;
+/** What a run holds for its list of images. */
 const LIST_BYTES = MIB;
 
 export interface ImageInfo
@@ -45,7 +44,7 @@ function describe(image: Source, options: ImageOptions, threads: number): ImageI
   const { path, format, layout, width, height, depth, frames, bands, type, nodata, georeference, spacing, warnings } =
     image;
   const needs = (kind: 'least' | 'inMemory', count: number): number =>
-    idleMemory(count) + LIST_BYTES + Math.max(LEAST_BYTES, memoryNeeds(image, options, count)[kind]);
+    idleMemory(count) + LIST_BYTES + Math.max(LEAST_BUDGET, memoryNeeds(image, options, count)[kind]);
   const memory = {
     threads,
     inMemory: needs('inMemory', threads),

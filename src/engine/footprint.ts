@@ -4,6 +4,8 @@ import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { bytesPerSample } from '../raster/samples.js';
 import { borderLength, leavesOf, type Problem, type Region, type RegionTree, tilesOf } from './regions.js';
 
+/** WebAssembly addresses 4 GiB, and a task reserves more than it touches. */
+export const MAX_ARENA = 2 * 2 ** 30;
 /** A link for each border pixel, and as many widenings again. */
 const EVENTS_PER_BORDER_PIXEL = 2;
 /** The table of vertices, the components, and the lists of a border's pixels. */

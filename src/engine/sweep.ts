@@ -1,9 +1,10 @@
 // The order of the work: up the tree of regions with summaries, then down it with contexts.
+import { InputError } from '../errors.js';
 import type { Runner } from '../pool/task.js';
 import { handOver } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import type { Summarised } from './block.js';
-import { graphBytes } from './footprint.js';
+import { graphBytes, MAX_ARENA } from './footprint.js';
 import { type Merge, mergeDown, mergeUp } from './merge.js';
 import { forward, type Parcel, type Shelf } from './parcel.js';
 import { borderLength, type Problem, type Region, type RegionTree } from './regions.js';
@@ -71,7 +72,10 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     const regions = halves.map((half) => withoutHalves(half.tree));
     const summaries = halves.map((half) => forward(half.summary));
     const bytes = summaries.reduce((sum, { byteLength }) => sum + byteLength, context?.byteLength ?? 0);
-    job.onMerge?.(graphBytes(borderLength(regions[0]) + borderLength(regions[1]), bytes, problem));
+    const arena = graphBytes(borderLength(regions[0]) + borderLength(regions[1]), bytes, problem);
+    if (arena > MAX_ARENA)
+      throw new InputError('the borders in this image are too long for a thread to merge; split the image');
+    job.onMerge?.(arena);
     return { problem, region: withoutHalves(tree), halves: regions, summaries, context: forward(context), shelf };
   }
 

@@ -1,6 +1,6 @@
 // Decides, from the headers alone, how an image is divided and whether it is held in memory or streamed.
 import { cutBytes, mapsCut } from '../cut/request.js';
-import { footprintOf } from '../engine/footprint.js';
+import { footprintOf, MAX_ARENA } from '../engine/footprint.js';
 import { divideIntoBlocks, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
 import { InputError } from '../errors.js';
 import { hierarchyBytes } from '../hierarchy/memory.js';
@@ -16,8 +16,8 @@ import type { ImageOptions } from './options.js';
 
 /** Up to this, a frame is one thread's work: a batch or a film then keeps every thread busy with less talk between them. */
 const SMALL_PIXELS = 2 ** 20;
-/** WebAssembly addresses 4 GiB, and a block reserves more than it touches. */
-const MAX_ARENA = 2 * 2 ** 30;
+/** An arena up to this size is part of an idle thread's allowance. */
+const USUAL_ARENA = 48 * MIB;
 /** For tiles that wait for their turn in a file. Past it they wait on disk. */
 const BACKLOG_BYTES = { least: 8 * MIB, most: 64 * MIB };
 /** The most maps that are written side by side: w1, w2, gradient, range and mask. */
@@ -113,7 +113,7 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
   const cuts = options.cuts.map((job) => cutBytes(described, connectivity, job, { metric: options.metric, source }));
   const afterwards = { least: Math.max(hierarchies.least, ...cuts), most: Math.max(hierarchies.most, ...cuts) };
   const inMemory = Math.ceil(working + writers * backlogBytes.most + decoding + held + afterwards.most);
-  const reading = spills ? spillBytes(source, threads) : threads * source.decodeBytes;
+  const reading = spills ? spillBytes(source) : threads * source.decodeBytes;
   const least = Math.min(inMemory, Math.ceil(working + writers * backlogBytes.least + reading + afterwards.least));
   return {
     problem,
@@ -131,20 +131,25 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
   };
 }
 
-/** The bytes that an image needs beyond `idleMemory`: the least, when it streams, and those to hold it in memory. */
-export function memoryNeeds(
-  source: Source,
-  options: ImageOptions,
-  threads: number,
-  tile?: number,
-): { least: number; inMemory: number } {
-  const { least, inMemory } = planImage(source, options, threads, tile);
-  return { least, inMemory };
+/** Bytes beyond `idleMemory`. */
+export interface MemoryNeeds {
+  /** When the image streams, and when it is held in memory. */
+  least: number;
+  inMemory: number;
+  /** What the threads still hold when it is done, since an arena cannot shrink. */
+  lingering: number;
 }
+
+export function memoryNeeds(source: Source, options: ImageOptions, threads: number, tile?: number): MemoryNeeds {
+  const { least, inMemory, arena } = planImage(source, options, threads, tile);
+  return { least, inMemory, lingering: threads * Math.max(0, arena - USUAL_ARENA) };
+}
+
+/** The code of an error that more memory would cure. */
+export const TOO_LITTLE_MEMORY = 'ERR_TOO_LITTLE_MEMORY';
 
 export function tooLittleMemory({ path }: Source, bytes: number, threads: number): InputError {
   const fewer = threads > 1 ? ', or use fewer --threads' : '';
-  return new InputError(
-    `${path}: needs --memory ${formatBytes(idleMemory(threads) + bytes)} or more; raise it${fewer}`,
-  );
+  const message = `${path}: needs --memory ${formatBytes(idleMemory(threads) + bytes)} or more; raise it${fewer}`;
+  return Object.assign(new InputError(message), { code: TOO_LITTLE_MEMORY });
 }

@@ -8,6 +8,9 @@ const UNITS = 'BKMGT';
 const PROCESS_BYTES = 112 * MIB;
 const THREAD_BYTES = 64 * MIB;
 
+/** What the smallest image needs beyond that. */
+export const LEAST_BUDGET = 16 * MIB;
+
 /** Half of what the machine, or the container if that is less, allows. */
 export function defaultMemory(): number {
   return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2);

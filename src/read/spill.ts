@@ -55,7 +55,7 @@ function laneBytes(source: Source): number {
 }
 
 /** The least memory that `spillSource` takes. It then uses one thread, however many there are. */
-export function spillBytes(source: Source, _threads: number): number {
+export function spillBytes(source: Source): number {
   return laneBytes(source);
 }
 

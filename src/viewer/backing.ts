@@ -46,7 +46,7 @@ export async function openBacking(meta: Meta, context: WorkContext): Promise<{ b
 
   const stop = new AbortController();
   async function prepare(): ReturnType<Backing['ready']> {
-    const memory = Math.max(context.memory, spillBytes(opened, 1));
+    const memory = Math.max(context.memory, spillBytes(opened));
     const source = needsCopy(opened) ? await spillSource(opened, { ...context, memory, signal: stop.signal }) : opened;
     return { source, contrasts: await context.runner.run(surveySource, source) };
   }

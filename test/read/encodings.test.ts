@@ -76,7 +76,7 @@ describeNeeding(WRITERS, hasWriters, 'files from independent writers', () => {
           expect(source).toMatchObject({ type: wanted.type, frames, bands, depth, height, width, ...wanted.source });
           expect(source.warnings).toEqual(wanted.warning ? [expect.stringMatching(wanted.warning)] : []);
           await expectPixels(source, wanted);
-          const spilled = await spillSource(source, { runner: inlineRunner, memory: spillBytes(source, 1), scratch });
+          const spilled = await spillSource(source, { runner: inlineRunner, memory: spillBytes(source), scratch });
           expect(pixelCount(spilled.grain)).toBe(1);
           await expectPixels(spilled, wanted);
         });

@@ -89,7 +89,7 @@ tifffile.imwrite('tiles.tif', bands, tile=(1024, 1024), **common)`);
     try {
       for (const name of ['strips.tif', 'tiles.tif']) {
         const source = await openSource(join(folder, name));
-        const context = { runner, memory: 2 * spillBytes(source, 2), scratch: join(folder, 'scratch') };
+        const context = { runner, memory: 2 * spillBytes(source), scratch: join(folder, 'scratch') };
         const { data } = await readWindow(await spillSource(source, context), 0, wholeBox(source));
         expect(data.findIndex((value, i) => value !== i % 65521)).toBe(-1);
         await expect(spillSource(source, { ...context, memory: 1000 })).rejects.toThrow(/raise --memory/);

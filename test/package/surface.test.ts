@@ -1,0 +1,75 @@
+// Everything here is promised for good. A change may add to these lists, and never take from them.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import * as library from '../../src/index.js';
+import paper from '../fixtures/soille-7x7.json' with { type: 'json' };
+import { loadArray } from '../support/arrays.js';
+import { ROOT, temporaryFolder, ultrashed } from '../support/cli.js';
+
+const read = (path) => readFileSync(join(ROOT, path), 'utf8');
+
+function typesOf(entry) {
+  const lists = [...read(`dist/${entry}.d.ts`).matchAll(/export (type )?\{(.*?)\}/gs)];
+  const names = lists.flatMap(([, allTypes, list]) =>
+    list.split(',').filter((name) => allTypes || name.includes('type ')),
+  );
+  return names
+    .map((name) => name.replace('type ', '').trim())
+    .sort()
+    .join(' ');
+}
+
+it('has these entry points, values and types', () => {
+  expect(Object.keys(JSON.parse(read('package.json')).exports)).toEqual([
+    '.',
+    './graph',
+    './job.schema.json',
+    './package.json',
+  ]);
+  expect(Object.keys(library)).toEqual(['constrainedConnectivity']);
+  expect(typesOf('src/index')).toBe(
+    'Connectivity ConstrainedConnectivityOptions EdgeMap Metric Raster UltrametricWatersheds',
+  );
+  expect(typesOf('src/graph/index')).toBe('Dendrogram EdgeList Graph Grid Hierarchy Regions Tree Verdict');
+});
+
+it('has these commands and flags', () => {
+  const namesIn = (help, pattern) =>
+    [
+      ...new Set(
+        [
+          ...ultrashed([...help, '--help'])
+            .stdout.split('Examples:')[0]
+            .matchAll(pattern),
+        ].map(([, name]) => name),
+      ),
+    ].sort();
+  const flags = namesIn([], /^ {2}ultrashed (\w+)/gm).map(
+    (command) => `${command}: ${namesIn([command], /^ {2}(?:-\w,| {3})? ?--([\w-]+)/gm).join(' ')}`,
+  );
+  expect(flags).toMatchInlineSnapshot(`
+    [
+      "bench: connectivity help json metric seconds sizes types version",
+      "cut: alpha contours help json level linkage map markers mean memory min-area omega out polygons regions source table threads version",
+      "doctor: help json version",
+      "info: bands connectivity emit help json metric nodata stack threads version",
+      "job: backend dry-run force help json memory queue quiet schema settle shard threads tile version wait",
+      "render: frame grid help json map memory min-area out regions scale slice version",
+      "run: alpha backend bands colour compression connectivity dry-run emit force format help json level map markers memory metric min-area nodata omega out outputs quiet regions settle shard smooth stack threads tile version weights",
+      "schedule: help json queue quiet remove version",
+      "status: help json queue version",
+      "verify: help json map memory threads version",
+      "view: help json memory port version",
+      "worker: backend help lease memory queue quiet root threads tile version",
+    ]
+  `);
+});
+
+it('opens a result of format version 1', () => {
+  const result = join(ROOT, 'test/fixtures/format-1');
+  const labels = join(temporaryFolder(), 'labels.npy');
+  expect(ultrashed(['cut', result, '--alpha', 2, '--omega', 2, '--out', labels]).status).toBe(0);
+  expect([...loadArray(labels).data]).toEqual(paper.alphaOmega[2].flat());
+  expect(ultrashed(['verify', result]).status).toBe(0);
+});
