@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
-import type { Sharp, SharpOptions } from 'sharp';
+import { createRequire } from 'node:module';
+import type { default as createSharp, Sharp, SharpOptions } from 'sharp';
 import { messageOf } from '../errors.js';
 import { damaged } from './file.js';
 
@@ -10,9 +11,19 @@ const HARMLESS =
 const PASSING =
   /No space left|quota exceeded|out of memory|Too many open files|Input\/output error|unable to open for write/i;
 
+let loaded: typeof createSharp | undefined;
+
+/** On first use, and as CommonJS: `import` takes twice as long, since it scans sharp's dependencies for their exports. */
+function loadSharp(): typeof createSharp {
+  loaded ??= createRequire(import.meta.url)('sharp') as typeof createSharp;
+  // The cache would hold memory, and give old pixels for a file that has been replaced.
+  loaded.cache(false);
+  return loaded;
+}
+
 /**
- * Runs `use` on a pipeline that leaves the samples as stored. sharp is loaded here, on first use. A decoder's warning
- * is an error, because the decoders fill what they cannot read with grey.
+ * Runs `use` on a pipeline that leaves the samples as stored. A decoder's warning is an error, because the decoders
+ * fill what they cannot read with grey.
  */
 export async function withSharp<Result>(
   path: string,
@@ -20,9 +31,7 @@ export async function withSharp<Result>(
   options: SharpOptions,
   use: (image: Sharp) => Promise<Result>,
 ): Promise<Result> {
-  const { default: sharp } = await import('sharp');
-  // The cache would hold memory, and give old pixels for a file that has been replaced.
-  sharp.cache(false);
+  const sharp = loadSharp();
   // libvips takes brackets at the end of a name for options.
   const content = typeof input === 'string' && input.endsWith(']') ? readFileSync(input) : input;
   const attempt = (failOn: SharpOptions['failOn']): Promise<Result> =>
