@@ -1,6 +1,10 @@
-import yargs, { type Argv, type CommandModule } from 'yargs';
+import { createRequire } from 'node:module';
+import type { Argv, CommandModule } from 'yargs';
 import { UsageError } from '../errors.js';
 import { suggestion } from '../job/suggest.js';
+
+// Version 17 as CommonJS loads in a third of the time of 18, which builds Unicode tables for its help on every start.
+const yargs: (args: string[]) => Argv = createRequire(import.meta.url)('yargs/yargs');
 
 // biome-ignore lint/suspicious/noExplicitAny: each command has arguments of its own
 export type Command = CommandModule<any, any>;
