@@ -1,8 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { default as createSharp, Sharp, SharpOptions } from 'sharp';
 import { messageOf } from '../errors.js';
-import { damaged } from './file.js';
+import { accessing, damaged } from './file.js';
 
 /** Oddities of common cameras and scanners, which leave the pixels as they were meant. */
 const HARMLESS =
@@ -10,6 +10,9 @@ const HARMLESS =
 /** Faults of the machine, not of the file. */
 const PASSING =
   /No space left|quota exceeded|out of memory|Too many open files|Input\/output error|unable to open for write/i;
+
+/** libvips opens a file over a dozen times to choose a decoder, which for a small one costs more than decoding it. */
+const SMALL_FILE_BYTES = 2 ** 18;
 
 let loaded: typeof createSharp | undefined;
 
@@ -19,6 +22,13 @@ function loadSharp(): typeof createSharp {
   // The cache would hold memory, and give old pixels for a file that has been replaced.
   loaded.cache(false);
   return loaded;
+}
+
+/** The file's bytes where those serve better than its name. libvips takes brackets at the end of a name for options. */
+function contentOf(path: string): string | Uint8Array {
+  return accessing(path, () =>
+    path.endsWith(']') || statSync(path).size <= SMALL_FILE_BYTES ? readFileSync(path) : path,
+  );
 }
 
 /**
@@ -32,8 +42,7 @@ export async function withSharp<Result>(
   use: (image: Sharp) => Promise<Result>,
 ): Promise<Result> {
   const sharp = loadSharp();
-  // libvips takes brackets at the end of a name for options.
-  const content = typeof input === 'string' && input.endsWith(']') ? readFileSync(input) : input;
+  const content = typeof input === 'string' ? contentOf(input) : input;
   const attempt = (failOn: SharpOptions['failOn']): Promise<Result> =>
     use(sharp(content, { ignoreIcc: true, limitInputPixels: false, unlimited: true, failOn, ...options }));
   try {
@@ -43,7 +52,8 @@ export async function withSharp<Result>(
     });
   } catch (error) {
     if (PASSING.test(messageOf(error))) throw error;
-    return damaged(path, messageOf(error).trim().split('\n')[0].replace(/:$/, ''));
+    const [cause] = messageOf(error).trim().split('\n');
+    return damaged(path, cause.replace(/:$/, '').replace('Input buffer', 'Input file'));
   }
 }
 
