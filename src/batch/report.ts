@@ -45,7 +45,7 @@ export async function readReport(path: string): Promise<Report | undefined> {
 
 /** One report that lists every image once, with what the latest run said of it. */
 function mergeReports(reports: Report[]): Report | undefined {
-  const ordered = reports.toSorted((a, b) => a.started.localeCompare(b.started));
+  const ordered = reports.toSorted((a, b) => Date.parse(a.started) - Date.parse(b.started));
   const all = [...ordered.flatMap(({ earlier = [] }) => earlier), ...ordered.flatMap(({ images }) => images)];
   const images = [...new Map(all.map((image) => [image.result, image])).values()];
   const latest = ordered.at(-1);

@@ -3,13 +3,12 @@ import { type InputFile, refuse, withFile } from './file.js';
 import { inspectNpy } from './npy.js';
 import { inspectPicture } from './picture.js';
 import type { Contents, ReadOptions, Source } from './source.js';
-import { inspectTiff } from './tiff/inspect.js';
 
-function inspect(file: InputFile, options: ReadOptions): Contents | Promise<Contents> {
+async function inspect(file: InputFile, options: ReadOptions): Promise<Contents> {
   if (file.size === 0) refuse(file.path, 'the file is empty; copy or export it again');
   const magic = file.peek(0, Math.min(file.size, 12)).toString('latin1');
   const startsWith = (...signatures: string[]): boolean => signatures.some((one) => magic.startsWith(one));
-  if (startsWith('II*\0', 'MM\0*', 'II+\0', 'MM\0+')) return inspectTiff(file);
+  if (startsWith('II*\0', 'MM\0*', 'II+\0', 'MM\0+')) return (await import('./tiff/inspect.js')).inspectTiff(file);
   if (startsWith('\x93NUMPY')) return inspectNpy(file, options);
   if (startsWith('\x89PNG\r\n\x1a\n')) return inspectPicture(file, 'png');
   if (startsWith('\xff\xd8\xff')) return inspectPicture(file, 'jpeg');

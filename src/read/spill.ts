@@ -15,7 +15,7 @@ import { unpackPicture } from './picture.js';
 import { openSlice, streamBytesOf } from './slices.js';
 import type { Source } from './source.js';
 import type { RawStorage } from './storage.js';
-import { endScan, type TiffScan } from './tiff/paint.js';
+import type { TiffScan } from './tiff/paint.js';
 import { readWindow } from './window.js';
 
 const WINDOW_BYTES = 4 * MIB;
@@ -84,6 +84,7 @@ export const spillPart = defineTask(
   import.meta.url,
   'spillPart',
   async ({ source, part, target }: { source: Source; part: Box; target: RawStorage }): Promise<void> => {
+    const { endScan } = await import('./tiff/paint.js');
     const descriptor = openSync(target.file, 'r+');
     const scan: TiffScan = { readers: new Map() };
     const sliceFile = `${target.file}-${part.z}`;

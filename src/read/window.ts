@@ -9,7 +9,7 @@ import { paintRaw } from './raw.js';
 import { openSlice } from './slices.js';
 import type { Source } from './source.js';
 import type { SlicesStorage } from './storage.js';
-import { paintTiff, type TiffScan } from './tiff/paint.js';
+import type { TiffScan } from './tiff/paint.js';
 
 async function readSlices(
   source: Source,
@@ -38,7 +38,8 @@ async function readBands(source: Source, box: Box, bands: Samples[], scan?: Tiff
   const layers = [...bands, ...alphas].map((data, index) => ({ channel: channels[index], data }));
   const canvas: Canvas = { box, layers, mask: source.hasMask ? new Uint8Array(pixelCount(box)).fill(1) : undefined };
   if (storage.kind === 'picture') await paintPicture(source, storage, canvas);
-  else if (storage.kind === 'tiff') await paintTiff(source.path, storage, canvas, scan);
+  else if (storage.kind === 'tiff')
+    await (await import('./tiff/paint.js')).paintTiff(source.path, storage, canvas, scan);
   else
     await withFile(storage.file, (file) => {
       paintRaw(file, storage, canvas);
