@@ -32,6 +32,21 @@ const PALETTE = Uint8Array.from({ length: 3 * TONES }, (_, at) => {
   return Math.round(from + (to - from) * (place - stop));
 });
 
+// The loops over all cells have functions of their own. V8 compiles a long loop while it runs, and would throw that work
+// away for every image on reaching the code below the loop, which it has not yet seen.
+function countKeys(keys: Uint16Array): Uint32Array {
+  const counts = new Uint32Array(2 ** 16);
+  for (let at = 0; at < keys.length; at++) counts[keys[at]]++;
+  return counts;
+}
+
+function tonesOf(keys: Uint16Array, table: Uint8Array, masked?: Uint8Array): Uint8Array {
+  const tones = new Uint8Array(keys.length);
+  for (let at = 0; at < keys.length; at++) tones[at] = table[keys[at]];
+  if (masked) for (let at = 0; at < keys.length; at++) if (masked[at] && keys[at] === 0) tones[at] = TONES;
+  return tones;
+}
+
 /** Steps through the keys from `start` until more than `cells` cells have been passed. */
 function keyPast(counts: Uint32Array, start: number, step: number, cells: number): number {
   let key = start;
@@ -41,8 +56,7 @@ function keyPast(counts: Uint32Array, start: number, step: number, cells: number
 
 /** The tone of each key: linear, so logarithmic in W², between ends that a few odd cells cannot move. */
 function toneTable({ width, height, keys }: Cells): Uint8Array {
-  const counts = new Uint32Array(2 ** 16);
-  for (let at = 0; at < keys.length; at++) counts[keys[at]]++;
+  const counts = countKeys(keys);
   const table = new Uint8Array(counts.length);
   const drawn = keys.length - counts[0];
   if (drawn === 0) return table;
@@ -62,12 +76,8 @@ export const writePreview = defineTask(
   import.meta.url,
   'writePreview',
   ({ path, cells, masked }: { path: string; cells: Cells; masked?: Uint8Array }): void => {
-    const { width, keys } = cells;
-    const table = toneTable(cells);
-    const tones = new Uint8Array(keys.length);
-    for (let at = 0; at < keys.length; at++) tones[at] = table[keys[at]];
-    if (masked) for (let at = 0; at < keys.length; at++) if (masked[at] && keys[at] === 0) tones[at] = TONES;
-    const { bytes, facts } = pngStrip(tones, width);
+    const tones = tonesOf(cells.keys, toneTable(cells), masked);
+    const { bytes, facts } = pngStrip(tones, cells.width);
     writeParts(path, [pngHead(cells, 8, Uint8Array.of(...PALETTE, ...MASKED)), bytes, pngTail(facts)]);
   },
 );
