@@ -29,8 +29,22 @@ const flags = yargs(hideBin(process.argv))
   .strictOptions()
   .parseSync();
 
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
+/** Of the timed runs: the first is the warm-up. */
+function median([, ...values]: number[]): number {
+  return values.sort((a, b) => a - b)[values.length >> 1];
+}
+
+/** Times `ours` in turns with `other`, so that drift hits both alike. Gives seconds, after a warm-up. */
+async function alternate(
+  ours: () => Promise<unknown>,
+  runs: number,
+  other: () => Promise<void>,
+): Promise<{ p50: number; min: number; max: number }> {
+  const bench = new Bench({ iterations: runs, time: 0, warmupIterations: 1, warmupTime: 0, throws: true });
+  const [{ result }] = await bench.add('ours', ours, { async: true, afterEach: other }).run();
+  if (result.state !== 'completed') throw new Error('the benchmark did not complete');
+  const { p50, min, max } = result.latency;
+  return { p50: p50 / 1000, min: min / 1000, max: max / 1000 };
 }
 
 function sameMaps({ w1, w2 }: UltrametricWatersheds, others: Uint8Array[]): boolean {
@@ -46,28 +60,30 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     constrainedConnectivity({ ...image, ...image.box }, { connectivity: problem.connectivity, tile, ...options });
   const raw = new RawImage(image, problem.connectivity, folder);
 
-  // Each timed call is followed by one on a single thread and one of the other program, so drift hits all alike.
   const alone: number[] = [];
   const busy: number[] = [];
-  const theirs: number[] = [];
-  const bench = new Bench({ iterations: runs, time: 0, warmupIterations: 2, warmupTime: 0, throws: true });
-  bench.add(name, () => call({ threads }), {
-    async: true,
-    async afterEach(mode) {
+  const shared = await alternate(
+    () => call({ threads }),
+    runs,
+    async () => {
       const [start, before] = [performance.now(), performance.eventLoopUtilization()];
       await call({ threads: 1 });
-      if (mode !== 'run') return;
       alone.push((performance.now() - start) / 1000);
       busy.push(performance.eventLoopUtilization(before).active / 1000);
-      if (!against) return;
-      theirs.push(raw.time(against));
-      // Starting a process write-protects all our pages, so the workers are no longer warm.
-      for (const count of [1, threads]) await call({ threads: count });
     },
-  });
-  const [{ result }] = await bench.run();
-  if (result.state !== 'completed') throw new Error(`the benchmark of ${name} did not complete`);
-  const { p50, min, max } = result.latency;
+  );
+  const theirs: number[] = [];
+  const beside =
+    against &&
+    (await alternate(
+      () => call({ threads }),
+      runs,
+      async () => {
+        theirs.push(raw.time(against));
+        // Starting a process write-protects all our pages, so the workers have to be warmed again.
+        await call({ threads });
+      },
+    ));
 
   const ours = await call({ threads });
   const retiled = await call({ threads: 1, tile: 29 });
@@ -80,10 +96,10 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   const rate = (seconds: number): string => (pixels / seconds / 1e6).toPrecision(3);
   const share = (seconds: number): string => `${((100 * seconds) / median(alone)).toFixed(1)}%`;
   const lines = {
-    [`${threads} threads`]: `${rate(p50 / 1000)} Mpx/s (${rate(max / 1000)} to ${rate(min / 1000)} in ${runs} runs)`,
-    '1 thread': `${rate(median(alone))} Mpx/s; ${threads} threads are ${((1000 * median(alone)) / p50).toFixed(2)}× that`,
-    ...(against && {
-      against: `${rate(median(theirs))} Mpx/s; we are ${((1000 * median(theirs)) / p50).toFixed(1)}× that`,
+    [`${threads} threads`]: `${rate(shared.p50)} Mpx/s (${rate(shared.max)} to ${rate(shared.min)} in ${runs} runs)`,
+    '1 thread': `${rate(median(alone))} Mpx/s; ${threads} threads are ${(median(alone) / shared.p50).toFixed(2)}× that`,
+    ...(beside && {
+      against: `${rate(median(theirs))} Mpx/s; beside it we make ${rate(beside.p50)}, or ${(median(theirs) / beside.p50).toFixed(1)}× that`,
     }),
     serial: `${share(median(busy) + mergeChain)}: main thread ${share(median(busy))}, longest chain of merges ${share(mergeChain)}`,
     'ns a pixel': Object.entries(stages)

@@ -3,7 +3,7 @@ import { defineTask } from '../pool/task.js';
 import { handOverWindow, releaseWindow } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
-import { allocateShared, type Levels } from '../raster/samples.js';
+import { allocateShared, type Levels, type LevelType } from '../raster/samples.js';
 import { copySamples, cropWindow, type Window } from '../raster/window.js';
 import { Block, type BlockMaps, type BlockPixels, type Summarised } from './block.js';
 import type { Parcel } from './parcel.js';
@@ -18,6 +18,13 @@ interface Step<Input> {
   input: Input;
   context?: Parcel;
 }
+
+/** The allocator may clear a map page by page, which on the calling thread would hold up every worker. */
+export const allocateMap = defineTask(
+  import.meta.url,
+  'allocateMap',
+  ({ level, length }: { level: LevelType; length: number }): Levels => allocateShared(level, length),
+);
 
 export const summariseArrays = defineTask(
   import.meta.url,
@@ -54,12 +61,12 @@ export async function solveInMemory(
   const { problem, runner } = job;
   const bands = DIRECTIONS[problem.connectivity].length;
   const level = levelTypeOf(problem.type, problem.bands, problem.metric);
-  const newMap = (): Window<Levels> => ({
+  const newMap = async (): Promise<Window<Levels>> => ({
     box: image.box,
     bands,
-    data: allocateShared(level, bands * pixelCount(image.box)),
+    data: await runner.run(allocateMap, { level, length: bands * pixelCount(image.box) }),
   });
-  const maps = [newMap(), newMap()];
+  const maps = await Promise.all([newMap(), newMap()]);
   await sweep(divideIntoStripes(problem, runner.threads), {
     ...job,
     summarise: (block) => runner.run(summariseArrays, { problem, block, maps, input: pixelsFor(image, block) }),
