@@ -6,7 +6,7 @@ import { performance } from 'node:perf_hooks';
 import { Bench } from 'tinybench';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
-import { type Connectivity, constrainedConnectivity, type UltrametricWatersheds } from '../src/index.js';
+import { type Connectivity, constrainedConnectivity, type UltrametricWatersheds } from '#dist/src/index.js';
 import { checkOptions } from '../src/library/validate.js';
 import { pixelCount } from '../src/raster/box.js';
 import { bytesOf } from '../src/raster/samples.js';
