@@ -20,6 +20,11 @@ interface Order {
 function describe({ source, options: { cuts: _, ...options }, plan }: Order, context: ImageContext): Meta {
   const { image, type, bands, connectivity } = plan.problem;
   const { size, mtime } = statSync(source.path);
+  const warnings = [...source.warnings];
+  if (image.depth > 1 && connectivity !== 6)
+    warnings.push(
+      `with --connectivity ${connectivity}, no region spans two slices; use 6 for regions in three dimensions`,
+    );
   return {
     formatVersion: FORMAT_VERSION,
     source: { path: resolve(source.path), format: source.format, bytes: size, modified: mtime.toISOString() },
@@ -29,7 +34,7 @@ function describe({ source, options: { cuts: _, ...options }, plan }: Order, con
     options: { ...options, connectivity },
     maps: {},
     files: {},
-    warnings: [...source.warnings],
+    warnings,
     execution: {
       backend: 'cpu',
       blocks: { cpu: 0, gpu: 0 },

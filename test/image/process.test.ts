@@ -171,6 +171,14 @@ describe('a result', () => {
     expect(readdirSync(join(root, `result-${runs - 1}`))).toEqual([]);
   });
 
+  it('warns when the connectivity leaves the slices of a volume apart', async () => {
+    saveArray(join(root, 'apart.npy'), generate('noise', { width: 8, height: 8, depth: 5 }), [5, 8, 8]);
+    const warnings = async (stack, connectivity) =>
+      (await make(join(root, 'apart.npy'), { stack, connectivity })).meta.warnings;
+    expect(await warnings('volume', 8)).toEqual([expect.stringContaining('no region spans two slices')]);
+    expect([await warnings('volume', 6), await warnings('planes', 8)]).toEqual([[], []]);
+  });
+
   it('leaves no map behind when stopped', async () => {
     saveArray(join(root, 'stopped.npy'), generate('noise', { width: 2000, height: 2000 }), [2000, 2000]);
     const controller = new AbortController();
