@@ -1,4 +1,5 @@
 import type { Argv } from 'yargs';
+import { UsageError } from '../errors.js';
 import type { Origin } from '../job/job.js';
 import { SWITCH } from '../job/rules.js';
 import type { Table } from '../job/settings.js';
@@ -11,6 +12,31 @@ export const QUEUE_FLAG = {
   requiresArg: true,
   describe: 'The Redis server that the machines share, as redis://HOST:PORT/DB',
 } as const;
+
+/** The numbers of yargs take an empty value, such as a script's unset variable, for 0. */
+export function numberFlag(
+  name: string,
+  describe: string,
+  group?: string,
+): { type: 'string'; requiresArg: true; describe: string; group?: string; coerce(given: unknown): number } {
+  function coerce(given: unknown): number {
+    if (Array.isArray(given)) throw new UsageError(`--${name} is given ${given.length} times, but takes one value`);
+    const value = Number(`${given}`.trim() || Number.NaN);
+    if (Number.isNaN(value)) throw new UsageError(`--${name} must be a number, but is "${given}"`);
+    return value;
+  }
+  return { type: 'string', requiresArg: true, describe, group, coerce };
+}
+
+/** The inputs of a command, with those after `--`, which yargs keeps apart. */
+export function inputsOf({ inputs, _: [command, ...rest] }: { inputs?: unknown; _: (string | number)[] }): string[] {
+  const all = [inputs, rest]
+    .flat()
+    .filter((name) => name !== undefined)
+    .map(String);
+  if (all.length === 0) throw new UsageError(`name a file, a folder or a glob (see "ultrashed ${command} --help")`);
+  return all;
+}
 
 /** Declares groups of settings as flags. They arrive as text, and are checked as a job file's values are. */
 export function withSettings<Flags>(parser: Argv<Flags>, groups: Record<string, Table>): Argv<Flags> {

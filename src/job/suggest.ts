@@ -15,7 +15,7 @@ export function suggestion(
   };
   const [best] = known.toSorted((a, b) => distance(a) - distance(b));
   const allowed = Math.min(3, Math.floor(typed.length / 2));
-  return best !== undefined && distance(best) <= Math.max(allowed, typed.length > 2 ? 1.5 : 1)
+  return best !== undefined && distance(best) <= Math.max(allowed, typed.length > 2 ? 1.5 : typed.length - 1)
     ? `; did you mean ${show(best)}?`
     : '';
 }

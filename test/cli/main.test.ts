@@ -1,7 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { describe, expect, it, vi } from 'vitest';
+import { cut } from '../../src/cli/commands/cut.js';
+import { render } from '../../src/cli/commands/render.js';
 import { run } from '../../src/cli/commands/run.js';
 import { dispatch } from '../../src/cli/parse.js';
 import { shown } from '../../src/cli/progress.js';
@@ -26,11 +28,17 @@ describe('a wrong call', () => {
     ['run a --out b --alpha 1 --regions 2', 'exclude each other'],
     ['run a --out b --outputs table', 'say where to cut'],
     ['run a', 'out (see "ultrashed run --help")'],
-    ['run --out b', 'see "ultrashed run --help"'],
+    ['run --out b', 'name a file, a folder or a glob (see "ultrashed run --help")'],
+    ['run a --out b -x', /unknown flag -x$/],
+    ['cut a -o b.tif --alpha ', '--alpha must be a number, but is ""'],
+    ['cut a -o b.tif --alpha 1,5', '--alpha must be a number, but is "1,5"'],
+    ['cut a -o b.tif --alpha 3 --no-omega', '--omega must be a number'],
+    ['cut a -o b.tif --alpha 3 --alpha 1', '--alpha is given 2 times'],
+    ['render a -o b.png --slice ', '--slice must be a number'],
   ])('such as "%s" is explained', async (line, message) => {
-    const error = await dispatch(line.split(' '), [run], '0').catch((error) => error);
+    const error = await dispatch(line.split(' '), [run, cut, render], '0').catch((error) => error);
     expect(error).toBeInstanceOf(UsageError);
-    expect(error.message).toContain(message);
+    expect(error.message).toMatch(message);
   });
 
   it('exits 2 with one line, which never holds a password', () => {
@@ -38,6 +46,15 @@ describe('a wrong call', () => {
     expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
     expect(stderr).toMatch(/^ultrashed: .*redis:\/\/\*\*\*@127.*\n$/);
   });
+});
+
+it('takes inputs after --', () => {
+  const cwd = temporaryFolder();
+  for (const name of ['a.npy', '-b.npy', '1e3']) putImage(join(cwd, name));
+  const sources = (line) =>
+    JSON.parse(ultrashed(line.split(' '), { cwd }).stdout).images.map(({ source }) => basename(source));
+  expect(sources('run a.npy --out out --dry-run --json -- -b.npy 1e3')).toEqual(['a.npy', '-b.npy', '1e3']);
+  expect(sources('info --json -- -b.npy')).toEqual(['-b.npy']);
 });
 
 it('prints its version', () => {

@@ -1,10 +1,10 @@
 import type { CommandModule } from 'yargs';
 import type { CutArguments } from '../../cut/command.js';
+import { numberFlag } from '../flags.js';
 
 const CUT = 'Where to cut:';
 const OUTPUTS = 'What to write:';
 
-const number = (describe: string) => ({ type: 'number', requiresArg: true, group: CUT, describe }) as const;
 const text = (describe: string, group?: string) => ({ type: 'string', requiresArg: true, group, describe }) as const;
 
 export const cut: CommandModule<object, CutArguments> = {
@@ -14,14 +14,14 @@ export const cut: CommandModule<object, CutArguments> = {
     yargs
       .positional('result', { type: 'string', demandOption: true, describe: "One image's result folder" })
       .options({
-        alpha: number('Join pixels across edges with W¹ at most this'),
-        omega: number('Join pixels across edges with W² at most this'),
+        alpha: numberFlag('alpha', 'Join pixels across edges with W¹ at most this', CUT),
+        omega: numberFlag('omega', 'Join pixels across edges with W² at most this', CUT),
         map: text('The hierarchy to cut (default: w2)', CUT),
-        level: number('Join pixels across edges of that map at most this high'),
-        regions: number('Cut into exactly this many regions'),
+        level: numberFlag('level', 'Join pixels across edges of that map at most this high', CUT),
+        regions: numberFlag('regions', 'Cut into exactly this many regions', CUT),
         markers: text('Grow a region from each marker in this image', CUT),
-        'min-area': number('Leave no region of fewer pixels'),
-        out: text('Labels: .tif, .npy or .png', OUTPUTS),
+        'min-area': numberFlag('min-area', 'Leave no region of fewer pixels', CUT),
+        out: { ...text('Labels: .tif, .npy or .png', OUTPUTS), alias: 'o' },
         mean: text('Each region in its mean colour: .png or .tif', OUTPUTS),
         contours: text('Contours over the source: .png or .tif', OUTPUTS),
         table: text('A row of measurements for each region: .csv', OUTPUTS),

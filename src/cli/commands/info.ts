@@ -1,6 +1,6 @@
 import type { CommandModule } from 'yargs';
 import { COMPUTING, MACHINE, READING, WRITING } from '../../job/settings.js';
-import { commandLine, givenOf, JSON_FLAG, withSettings } from '../flags.js';
+import { commandLine, givenOf, inputsOf, JSON_FLAG, withSettings } from '../flags.js';
 
 /** The other settings of `run` that decide how much memory an image needs. */
 const SIZING = {
@@ -11,7 +11,7 @@ const SIZING = {
 };
 
 export const info: CommandModule = {
-  command: 'info <inputs..>',
+  command: 'info [inputs..]',
   describe: 'Show how images will be read, and the memory they need',
   builder: (parser) =>
     withSettings(
@@ -30,7 +30,7 @@ export const info: CommandModule = {
     const settings = { ...READING, ...SIZING };
     const options = readSection(settings, givenOf(flags, settings), ['options'], commandLine());
     const images = [];
-    for await (const image of surveyInputs(flags.inputs as string[], options)) {
+    for await (const image of surveyInputs(inputsOf(flags), options)) {
       if (flags.json) images.push(image);
       if (!('format' in image)) {
         process.stderr.write(`ultrashed: ${image.error}\n`);

@@ -1,7 +1,7 @@
 import type { CommandModule } from 'yargs';
 import type { RenderArguments } from '../../cut/render.js';
+import { numberFlag } from '../flags.js';
 
-const number = (describe: string) => ({ type: 'number', requiresArg: true, describe }) as const;
 const text = (describe: string) => ({ type: 'string', requiresArg: true, describe }) as const;
 
 export const render: CommandModule<object, RenderArguments> = {
@@ -11,14 +11,19 @@ export const render: CommandModule<object, RenderArguments> = {
     yargs
       .positional('result', { type: 'string', demandOption: true, describe: "One image's result folder" })
       .options({
-        out: { ...text('A .png for the map, an .svg for the dendrogram'), demandOption: true },
+        out: { ...text('A .png for the map, an .svg for the dendrogram'), alias: 'o', demandOption: true },
         map: { ...text('The edge map to draw'), default: 'w2' },
-        scale: { choices: ['log', 'linear'], default: 'log', describe: 'The scale of levels' } as const,
-        frame: { ...number('The frame to draw, from 0'), default: 0 },
+        scale: {
+          choices: ['log', 'linear'],
+          default: 'log',
+          requiresArg: true,
+          describe: 'The scale of levels',
+        } as const,
+        frame: { ...numberFlag('frame', 'The frame to draw, from 0'), default: 0 },
         grid: { choices: ['double', 'khalimsky'], describe: 'PNG: the grid (default: double)' } as const,
-        slice: number('PNG: the slice of a volume, from 0 (default: the middle one)'),
-        regions: number('SVG: the number of leaves (default: 32)'),
-        'min-area': number('SVG: the fewest pixels in a leaf'),
+        slice: numberFlag('slice', 'PNG: the slice of a volume, from 0 (default: the middle one)'),
+        regions: numberFlag('regions', 'SVG: the number of leaves (default: 32)'),
+        'min-area': numberFlag('min-area', 'SVG: the fewest pixels in a leaf'),
         memory: text("The most that the process may hold, such as 1G (default: half of the machine's)"),
         json: { type: 'boolean', describe: 'Print the outcome as JSON' },
       })

@@ -1,9 +1,9 @@
 import type { CommandModule } from 'yargs';
 import { COMPUTING, CUTTING, MACHINE, OPTIONS, READING, SELECTING, WRITING } from '../../job/settings.js';
-import { commandLine, DRY_RUN_FLAG, givenOf, JSON_FLAG, QUIET_FLAG, withSettings } from '../flags.js';
+import { commandLine, DRY_RUN_FLAG, givenOf, inputsOf, JSON_FLAG, QUIET_FLAG, withSettings } from '../flags.js';
 
 export const run: CommandModule = {
-  command: 'run <inputs..>',
+  command: 'run [inputs..]',
   describe: 'Compute the hierarchies of images',
   builder: (parser) =>
     withSettings(
@@ -40,7 +40,7 @@ export const run: CommandModule = {
     const [{ readJob }, { execute }] = await Promise.all([import('../../job/job.js'), import('../execute.js')]);
     const cut = givenOf(flags, CUTTING);
     const cuts = Object.keys(cut).length > 0 ? [cut] : [];
-    const given = { inputs: flags.inputs, output: flags.out, options: givenOf(flags, OPTIONS), cuts };
+    const given = { inputs: inputsOf(flags), output: flags.out, options: givenOf(flags, OPTIONS), cuts };
     await execute(readJob(given, commandLine()), flags as object);
   },
 };
