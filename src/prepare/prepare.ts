@@ -11,7 +11,7 @@ import { gaussianRadius, MAX_SIGMA, smooth } from './smooth.js';
 function checkColour({ path, type, bands }: Source, colour: 'grey' | 'lab'): void {
   if (bands !== 1 && bands !== 3)
     throw new InputError(
-      `${path}: --colour ${colour} takes one band or three, but there are ${bands}; name red, green and blue with --bands`,
+      `${path}: --colour ${colour} takes one band or three, but there are ${bands}; name red, green and blue with --bands${bands === 4 ? ', or convert it to RGB if it is CMYK' : ''}`,
     );
   if (colour === 'lab' && !WHITE[type])
     throw new InputError(

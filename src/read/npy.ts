@@ -88,7 +88,14 @@ export function inspectNpy(file: InputFile, options: ReadOptions): Contents {
   const axes = guessAxes(file.path, header.shape, options);
   const contents = contentsOf(file, header, axes);
   if ([3, 4].includes(axes.length) && axes !== 'YXC' && (options.stack ?? 'auto') === 'auto') {
-    const advice = axes.length === 3 ? 'pass --stack volume if it is a volume' : 'give it five axes to be explicit';
+    // A multispectral scene is often saved with its bands last.
+    const [height, width, bands] = header.shape;
+    const asBands = axes === 'TYX' && bands < Math.min(height, width);
+    const advice = asBands
+      ? `if its last axis is bands, save a.transpose(2, 0, 1)[None, :, None]; if it is a volume, pass --stack volume`
+      : axes.length === 3
+        ? 'pass --stack volume if it is a volume'
+        : 'give it five axes to be explicit';
     contents.warnings.push(`shape (${header.shape.join(', ')}) is read as (${namesOf(axes)}); ${advice}`);
   }
   return contents;
