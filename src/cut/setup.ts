@@ -1,6 +1,6 @@
 // What `cut` and `render` do around their work: threads, memory, a scratch folder, and care for existing files.
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { availableParallelism, constants } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
@@ -45,6 +45,15 @@ function identity(path: string): string {
   return stats?.ino ? `${stats.dev}:${stats.ino}` : resolve(path);
 }
 
+/** Refuses a path that no file can take. */
+function checkPlace(path: string): void {
+  let nearest = path;
+  while (!existsSync(nearest) && dirname(nearest) !== nearest) nearest = dirname(nearest);
+  const isFolder = statSync(nearest).isDirectory();
+  if (nearest === path && isFolder) throw new UsageError(`${path} is a folder; name a file to write`);
+  if (nearest !== path && !isFolder) throw new UsageError(`cannot write ${path}: ${nearest} is a file, not a folder`);
+}
+
 /** Refuses an output that would replace an input, a map of the result, or another output. */
 export function checkDestinations(outputs: string[], { folder, meta }: Result, inputs: (string | undefined)[]): void {
   const maps = Object.values(meta.maps).map(({ file }) => join(folder, file));
@@ -52,6 +61,7 @@ export function checkDestinations(outputs: string[], { folder, meta }: Result, i
   const kept = new Set(read.filter((path) => path !== undefined).map(identity));
   const written = new Set<string>();
   for (const path of outputs) {
+    checkPlace(path);
     const file = identity(path);
     if (kept.has(file)) throw new UsageError(`${path} is an input or a part of the result; write to another file`);
     if (written.has(file)) throw new UsageError(`${path} is named for two outputs; give each a file of its own`);

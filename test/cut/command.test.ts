@@ -58,6 +58,13 @@ describe('a checkerboard', () => {
     expect(readdirSync(path('.')).filter((name) => /^narrow|^\./.test(name))).toEqual([]);
   });
 
+  it('is refused by verify under a small --memory, with a figure that is enough', () => {
+    save('wide.npy', checkerboard(1000), [1000, 1000]);
+    succeed('run wide.npy --out r');
+    const [, needed] = /^1 .*needs --memory (\w+), but has 195M/.exec(refusal('verify r/wide.npy --memory 195M'));
+    succeed(`verify r/wide.npy --memory ${needed}`);
+  });
+
   it('warns when there cannot be that many regions', () => {
     const { stdout } = succeed('cut r/board.npy --regions 7 --min-area 50000 --out one.npy --json');
     expect(JSON.parse(stdout)).toMatchObject({ regions: [1], warnings: [expect.stringMatching(/^1 region, not 7/)] });
@@ -71,6 +78,8 @@ describe('a checkerboard', () => {
     ['--regions 3 --table x.xlsx', /^2 .*\.csv/],
     ['--regions 3 --out board.npy', /^2 .*is an input/],
     ['--regions 3 --out r/board.npy/w1.tif', /^2 .*part of the result/],
+    ['--regions 3 --out r/board.npy', /^2 .*is a folder/],
+    ['--regions 3 --out board.npy/a/x.tif', /^2 .*board.npy is a file, not a folder/],
     ['--regions 3 --out x.png --mean ./x.png', /^2 .*two outputs/],
     ['--regions 3 --map area --out x.tif', /^1 .*no edge map "area", only w1, w2/],
   ])('refuses %s', (flags, message) => expect(refusal(`cut r/board.npy ${flags}`)).toMatch(message));

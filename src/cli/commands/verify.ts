@@ -31,14 +31,17 @@ export const verify: CommandModule<object, Machine & { result: string; map?: str
       .example('$0 verify results/cell.png', 'Check every hierarchy')
       .example('$0 verify results/cell.png --map gradient', 'See a counter-example'),
   async handler(given) {
-    const [{ openResult }, { planVerification, verifyMaps }, { shareMachine }, { createPool }] = await Promise.all([
-      import('../../result/open.js'),
-      import('../../hierarchy/verify.js'),
-      import('../../cut/setup.js'),
-      import('../../pool/pool.js'),
-    ]);
+    const [{ openResult }, { planVerification, verifyMaps }, { shareMachine }, { checkMemory }, { createPool }] =
+      await Promise.all([
+        import('../../result/open.js'),
+        import('../../hierarchy/verify.js'),
+        import('../../cut/setup.js'),
+        import('../../cut/plan.js'),
+        import('../../pool/pool.js'),
+      ]);
     const plan = planVerification(await openResult(given.result), given.map);
     const { threads, memory } = shareMachine(given, plan.bytes);
+    checkMemory(plan.result, plan.bytes, { threads, memory }, 'run and verify a part of the image');
     const runner = createPool(threads);
     const maps = await verifyMaps(plan, { runner, memory }).finally(() => runner.close());
     const holds = maps.every((verdict) => verdict.holds);
