@@ -1,5 +1,4 @@
 // The watershed hierarchies of one band: as a library call from pixels in memory, and as a whole command, file to file.
-import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,6 +13,7 @@ import { defaultConnectivity } from '../src/raster/grid.js';
 import { bytesOf, type Levels, sampleTypeOf } from '../src/raster/samples.js';
 import { openResult } from '../src/result/open.js';
 import { npyHeader } from '../src/write/npy.js';
+import { measureCommand } from './command.js';
 import { benchImage } from './images.js';
 import { AGAINST_HELP, RawImage } from './outside.js';
 
@@ -32,10 +32,6 @@ const flags = yargs(hideBin(process.argv))
 const library: typeof import('../src/graph/index.js') = await import(
   pathToFileURL(builtFile('src/graph/index.js')).href
 );
-
-function ultrashed(...args: string[]): void {
-  execFileSync(process.execPath, [builtFile('src/cli/main.js'), ...args], { stdio: ['ignore', 'ignore', 'inherit'] });
-}
 
 /** The median seconds of each step. */
 async function measure(steps: (() => unknown)[]): Promise<number[]> {
@@ -64,11 +60,11 @@ try {
       () => {
         map = library.watershedHierarchy(box, library.naturalGradient(box, data), attribute);
       },
-      () => ultrashed('run', file, '--out', join(folder, 'out'), '--emit', attribute, '--force', '--quiet'),
+      () => measureCommand(['run', file, '--out', join(folder, 'out'), '--emit', attribute, '--force', '--quiet']),
     ]);
     const other =
       flags.against && Math.min(...Array.from({ length: flags.runs }, () => raw.time(flags.against as string)));
-    ultrashed('verify', result);
+    measureCommand(['verify', result]);
     if (Buffer.compare(bytesOf(await readFrame(await openResult(result), attribute, 0)), bytesOf(map)) !== 0)
       throw new Error(`the command and the library differ on ${attribute}`);
     const shown = (seconds: number): string =>

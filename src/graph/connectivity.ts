@@ -18,8 +18,8 @@ export function naturalGradient(graph: Graph, values: Samples): Levels {
   const topology = topologyOf(graph);
   checkValues(topology, values);
   const gradient = allocate(levelTypeOf(sampleTypeOf(values), 1, 'linf'), topology.slots);
-  topology.forEachEdge((edge, x, y) => {
-    gradient[edge] = Math.abs(values[x] - values[y]);
+  topology.forEachRun((edge, x, y, length) => {
+    for (let i = 0; i < length; i++) gradient[edge + i] = Math.abs(values[x + i] - values[y + i]);
   });
   return gradient;
 }

@@ -23,23 +23,28 @@ export function paint<Values extends Levels>(
 ): Values {
   // The edges between leaves are gathered first: a branch that picks them cannot be predicted, and would stall the queries.
   const [edges, xs, ys] = [new Int32Array(BATCH), new Int32Array(BATCH), new Int32Array(BATCH)];
-  let count = 0;
-  part.forEachEdge((edge, x, y) => {
-    const a = leafOf === undefined ? x : leafOf[x];
-    const b = leafOf === undefined ? y : leafOf[y];
-    edges[count] = edge;
-    xs[count] = a;
-    ys[count] = b;
-    count += +(a !== b);
-    if (count === BATCH) flush();
+  let waiting = 0;
+  part.forEachRun((edge, x, y, length) => {
+    let count = waiting;
+    for (let i = 0; i < length; i++) {
+      const a = leafOf === undefined ? x + i : leafOf[x + i];
+      const b = leafOf === undefined ? y + i : leafOf[y + i];
+      edges[count] = edge + i;
+      xs[count] = a;
+      ys[count] = b;
+      count += +(a !== b);
+      if (count < BATCH) continue;
+      flush(count);
+      count = 0;
+    }
+    waiting = count;
   });
-  flush();
+  flush(waiting);
   return map;
 
-  function flush(): void {
+  function flush(count: number): void {
     for (let i = 0; i < count; i++) xs[i] = ancestors.of(xs[i], ys[i]);
     for (let i = 0; i < count; i++) map[edges[i]] = values[xs[i]];
-    count = 0;
   }
 }
 

@@ -1,4 +1,4 @@
-import type { Levels } from '../raster/samples.js';
+import { allocate, type Levels, sampleTypeOf } from '../raster/samples.js';
 
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
@@ -60,4 +60,42 @@ function radixSort(edges: Uint32Array, weights: Levels): Uint32Array {
 /** Sorts by `weights[edge]`, which is not negative, in linear time; equal weights keep their order. Uses up `edges`. */
 export function sortEdges(edges: Uint32Array, weights: Levels): Uint32Array {
   return weights.BYTES_PER_ELEMENT <= 2 ? countingSort(edges, weights) : radixSort(edges, weights);
+}
+
+/** 0, 1, 2 and so on. */
+export function indices(length: number): Uint32Array {
+  const all = new Uint32Array(length);
+  for (let i = 0; i < length; i++) all[i] = i;
+  return all;
+}
+
+/** Items, each beside its level. */
+export interface Levelled {
+  items: Int32Array;
+  levels: Levels;
+}
+
+/** Sorts both by level, as `sortEdges` would. Uses up `levels`. */
+export function sortByLevel(items: Int32Array, levels: Levels): Levelled {
+  return levels.BYTES_PER_ELEMENT <= 2 ? countLevels(items, levels) : gatherLevels(items, levels);
+}
+
+function countLevels(items: Int32Array, levels: Levels): Levelled {
+  const next = new Int32Array(256 ** levels.BYTES_PER_ELEMENT);
+  for (let i = 0; i < levels.length; i++) next[levels[i]]++;
+  accumulate(next);
+  const sorted = new Int32Array(items.length);
+  for (let i = 0; i < levels.length; i++) sorted[next[levels[i]]++] = items[i];
+  for (let level = 0, start = 0; start < levels.length; start = next[level++]) levels.fill(level, start, next[level]);
+  return { items: sorted, levels };
+}
+
+function gatherLevels(items: Int32Array, levels: Levels): Levelled {
+  const order = new Int32Array(radixSort(indices(items.length), levels).buffer);
+  const sorted = allocate(sampleTypeOf(levels), levels.length) as Levels;
+  for (let i = 0; i < order.length; i++) {
+    sorted[i] = levels[order[i]];
+    order[i] = items[order[i]];
+  }
+  return { items: order, levels: sorted };
 }

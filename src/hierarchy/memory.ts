@@ -20,9 +20,11 @@ interface WeightsCost {
 export const WRITER_BYTES = 2 * MIB;
 /** Reading a stored map, beyond its samples. */
 const READER_BYTES = 8 * MIB;
-/** By leaf, the table of common ancestors; by lake, its fields, its set and its meeting. */
+/** By leaf, the table of common ancestors. */
 const ANCESTOR_BYTES = 20;
-const LAKE_BYTES = 48;
+/** By lake, its set, its basin and the two ends of its pass; and what each measure keeps besides. */
+const LAKE_BYTES = 16;
+const MEASURE_BYTES = { dynamics: 0, area: 8, 'w2-area': 8, volume: 24 };
 
 /** By edge: counting sort for levels of up to 16 bits, and radix sort with keys for the rest. */
 function sortBytes(width: number): number {
@@ -52,9 +54,14 @@ function outputBytes(name: HierarchyName | 'tree', shape: Shape, connectivity: C
   // The encoded frame, and the strip that is painted.
   const mapAndFile = directions * width * (1 + Math.min(1, (writeGrain(shape).height * shape.width) / pixels));
   if (name === 'strong' || name === 'ultrametric') return forest + pixels * (mapAndFile + ANCESTOR_BYTES + width);
-  // A basin has two pixels at least, a flat zone one.
-  const lakes = (name === 'w2-area' ? 1 : 0.5) * (LAKE_BYTES + sortBytes(width) + 12 + 2 * width + ANCESTOR_BYTES);
-  return pixels * (sortedEdges(shape, connectivity) * sortBytes(bytesPerSample(type)) + 4 + lakes + mapAndFile);
+  const weight = bytesPerSample(type);
+  // Each pixel's lake and floor, and the same in order of floor.
+  const drainage = 4 + weight + (name === 'dynamics' ? 0 : weight <= 2 ? 4 : sortBytes(weight) + weight);
+  const lake = LAKE_BYTES + MEASURE_BYTES[name] + weight + width;
+  const basin = sortBytes(width) + 12 + width + ANCESTOR_BYTES;
+  // A lake has two pixels at least, a flat zone one.
+  const lakes = (name === 'w2-area' ? 1 : 0.5) * (lake + basin);
+  return pixels * (sortedEdges(shape, connectivity) * sortBytes(weight) + drainage + lakes + mapAndFile);
 }
 
 /** The memory of the largest task: one frame of the tree or of one hierarchy. */

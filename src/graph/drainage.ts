@@ -1,0 +1,54 @@
+// Each vertex drains along its first edge in sorted order, which is in the minimum spanning forest (a step of Borůvka's
+// algorithm). Following those edges finds the lakes with no sort, and in the order of the vertices, which suits the cache.
+import type { Levels } from '../raster/samples.js';
+import { allocateLike } from './kruskal.js';
+import type { Topology } from './topology.js';
+
+/** A lake is the vertices that drain to one edge. Several lakes can share a minimum or a plateau. */
+export interface Drainage {
+  /** Lakes are numbered from 1, and this is one more than the last. */
+  lakes: number;
+  /** By vertex; 0 if it is on no edge. */
+  lakeOf: Int32Array;
+  /** By vertex, the weight of its lowest edge, at which the water covers it. */
+  floor: Levels;
+  /** By lake, its lowest floor. */
+  bottom: Levels;
+}
+
+/** On the `doubled` graph, a vertex on no edge of weight 0 is a lake by itself. */
+export function drain(graph: Topology, weights: Levels, doubled: boolean): Drainage {
+  const lakeOf = new Int32Array(graph.vertices);
+  const floor = allocateLike(weights, graph.vertices);
+  const bottom = allocateLike(weights, (doubled ? graph.vertices : graph.vertices >> 1) + 1);
+  graph.descend(weights, lakeOf, floor);
+  if (doubled) {
+    for (let vertex = 0; vertex < floor.length; vertex++) if (floor[vertex] > 0) lakeOf[vertex] = ~vertex;
+    floor.fill(0);
+  }
+  return { lakes: numberLakes(lakeOf, floor, bottom), lakeOf, floor, bottom };
+}
+
+/** Replaces each complement of a vertex downstream with a lake. A path ends where two vertices drain into each other. */
+function numberLakes(lakeOf: Int32Array, floor: Levels, bottom: Levels): number {
+  let lakes = 1;
+  for (let vertex = 0; vertex < lakeOf.length; vertex++) {
+    let at = vertex;
+    let found = lakeOf[at];
+    while (found < 0) {
+      const next = ~found;
+      found = lakeOf[next];
+      if (found === ~at) {
+        bottom[lakes] = floor[at];
+        found = lakeOf[next] = lakes++;
+      }
+      at = next;
+    }
+    for (let on = vertex; on !== at; ) {
+      const next = ~lakeOf[on];
+      lakeOf[on] = found;
+      on = next;
+    }
+  }
+  return lakes;
+}

@@ -1,0 +1,150 @@
+// What a flooding measures its lakes by. Each kind keeps the least that it needs, since there are millions of lakes.
+import type { Levels } from '../raster/samples.js';
+import type { Drainage } from './drainage.js';
+import { find, singletons } from './sets.js';
+import { type Levelled, sortByLevel } from './sort.js';
+
+/**
+ * Sets of lakes that have met. A level is flooded in three steps: `rise`, a `link` for each meeting, and `settle`.
+ * So lakes that meet on one plateau are compared as they were below it.
+ */
+export interface Lakes {
+  readonly sets: Int32Array;
+  /** Brings the water to just below `level`. */
+  rise(level: number): void;
+  /** Of two roots, the one with the lower measure. */
+  lesser(one: number, other: number, level: number): number;
+  /** A root's measure. It is 0 if the root holds no water below `level`. */
+  measure(root: number, level: number): number;
+  /** Hangs one root from another. */
+  link(lesser: number, greater: number): void;
+  /** Gives the water of the roots linked at this level to their sets. */
+  settle(level: number): void;
+}
+
+/** By the height of the water above the lowest edge. */
+export class LakesByDepth implements Lakes {
+  readonly sets: Int32Array;
+  protected readonly bottom: Levels;
+
+  constructor({ lakes, bottom }: Drainage) {
+    this.sets = singletons(lakes);
+    this.bottom = bottom;
+  }
+
+  rise(): void {}
+
+  lesser(one: number, other: number): number {
+    return pick(this.bottom[one] > this.bottom[other], one, other);
+  }
+
+  measure(root: number, level: number): number {
+    return level === this.bottom[root] ? 0 : level - this.bottom[root];
+  }
+
+  link(lesser: number, greater: number): void {
+    this.sets[lesser] = greater;
+  }
+
+  settle(): void {}
+}
+
+/** By the altitude at which they meet. */
+export class LakesByPass extends LakesByDepth {
+  override measure(root: number, level: number): number {
+    return level === this.bottom[root] ? 0 : level;
+  }
+}
+
+/** By the vertices under water. A root holds the complement of their number. */
+export class LakesByArea implements Lakes {
+  readonly sets: Int32Array;
+  /** The lakes and the floors of the vertices, lowest first, and how many of them are under water. */
+  private readonly shore: Levelled;
+  private covered = 0;
+  /** Each root that was linked at this level, followed by its area. */
+  private readonly linked: Int32Array;
+  private links = 0;
+
+  constructor({ lakes, lakeOf, floor }: Drainage) {
+    this.sets = singletons(lakes);
+    this.shore = sortByLevel(lakeOf, floor);
+    this.linked = new Int32Array(2 * lakes);
+  }
+
+  rise(level: number): void {
+    const { items, levels } = this.shore;
+    const { sets } = this;
+    let i = this.covered;
+    for (; i < levels.length && levels[i] < level; i++) this.cover(find(sets, items[i]), levels[i]);
+    this.covered = i;
+  }
+
+  lesser(one: number, other: number, level: number): number {
+    return pick(this.measure(one, level) < this.measure(other, level), one, other);
+  }
+
+  measure(root: number, _level: number): number {
+    return ~this.sets[root];
+  }
+
+  link(lesser: number, greater: number): void {
+    this.linked[this.links++] = lesser;
+    this.linked[this.links++] = ~this.sets[lesser];
+    this.sets[lesser] = greater;
+  }
+
+  settle(level: number): void {
+    const { sets, linked, links } = this;
+    for (let i = 0; i < links; i += 2) this.absorb(find(sets, linked[i]), linked[i], linked[i + 1], level);
+    this.links = 0;
+  }
+
+  protected cover(root: number, _level: number): void {
+    this.sets[root]--;
+  }
+
+  protected absorb(root: number, _lake: number, area: number, _level: number): void {
+    this.sets[root] -= area;
+  }
+}
+
+/** By the sum of the water's heights above the vertices. */
+export class LakesByVolume extends LakesByArea {
+  /** By root, the level at which its area last changed, followed by its volume then. */
+  private readonly water: Float64Array;
+
+  constructor(drainage: Drainage) {
+    super(drainage);
+    this.water = new Float64Array(2 * drainage.lakes);
+  }
+
+  override measure(root: number, level: number): number {
+    const area = ~this.sets[root];
+    // An infinite level would make NaN of an empty lake.
+    return level === Number.POSITIVE_INFINITY && area === 0 ? 0 : this.volume(root, area, level);
+  }
+
+  protected override cover(root: number, level: number): void {
+    this.grow(root, 1, 0, level);
+  }
+
+  protected override absorb(root: number, lake: number, area: number, level: number): void {
+    this.grow(root, area, this.volume(lake, area, level), level);
+  }
+
+  private volume(lake: number, area: number, level: number): number {
+    return this.water[2 * lake + 1] + area * (level - this.water[2 * lake]);
+  }
+
+  private grow(root: number, area: number, volume: number, level: number): void {
+    this.water[2 * root + 1] = this.volume(root, ~this.sets[root], level) + volume;
+    this.water[2 * root] = level;
+    this.sets[root] -= area;
+  }
+}
+
+/** `first ? one : other` without its branch, which cannot be predicted here. */
+function pick(first: boolean, one: number, other: number): number {
+  return other ^ ((one ^ other) & (0 - +first));
+}
