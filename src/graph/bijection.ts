@@ -1,6 +1,6 @@
 // The paper's main theorem, in both directions: hierarchical segmentations and ultrametric watersheds are one thing.
 import type { Levels } from '../raster/samples.js';
-import { Ancestors } from './ancestors.js';
+import { ancestorsOf } from './ancestors.js';
 import {
   checkArray,
   checkLevel,
@@ -141,9 +141,11 @@ export function saliencyMap(graph: Graph, hierarchy: Hierarchy): Float64Array {
   if (typeof hierarchy !== 'object' || hierarchy === null) refuse('hierarchy', '{ parents, altitudes }', hierarchy);
   const leaves = leavesOf(hierarchy);
   const inLeaves = checkLabels(topology, hierarchy, leaves);
-  const leafOf = hierarchy.labels && new Int32Array(hierarchy.labels).map((label) => label - 1);
   const tree = binary(hierarchy, leaves);
-  const map = paint(topology, { ancestors: new Ancestors(tree), values: tree.level, leafOf });
+  const ancestors = ancestorsOf(tree);
+  const { position } = ancestors;
+  if (hierarchy.labels) ancestors.position = new Int32Array(hierarchy.labels).map((label) => position[label - 1]);
+  const map = paint(topology, { ancestors, values: tree.level });
   checkConnected(topology, map, tree.level, inLeaves);
   return map;
 }

@@ -1,7 +1,7 @@
 // The paper's section "Ultrametric watershed for constrained connectivity", on any graph.
 import { levelTypeOf } from '../raster/grid.js';
 import { allocate, type Levels, type Samples, sampleTypeOf } from '../raster/samples.js';
-import { Ancestors } from './ancestors.js';
+import { ancestorsOf } from './ancestors.js';
 import { closedAltitudes, componentRanges, strongSaliency } from './constraints.js';
 import { checkLevel, checkValues, type EdgeList, forestOf, type Graph, topologyOf, weightedTopology } from './graph.js';
 import { allocateLike, type Forest, spanningForest } from './kruskal.js';
@@ -67,7 +67,7 @@ function rangesOf(graph: Graph, weights: Levels, values: Samples): { forest: For
  */
 export function rangeWatershed(graph: Graph, weights: Levels, values: Samples): Float64Array {
   const { forest, range } = rangesOf(graph, weights, values);
-  return paint(forest.graph, { ancestors: new Ancestors(forest), values: range });
+  return paint(forest.graph, { ancestors: ancestorsOf(forest), values: range });
 }
 
 /**
@@ -79,7 +79,7 @@ export function rangeWatershed(graph: Graph, weights: Levels, values: Samples): 
 export function rangeClosing(graph: Graph, weights: Levels, values: Samples, lambda: number): Float64Array {
   checkLevel('lambda', lambda);
   const { forest, range } = rangesOf(graph, weights, values);
-  return paint(forest.graph, { ancestors: new Ancestors(forest), values: closedAltitudes(forest, range, lambda) });
+  return paint(forest.graph, { ancestors: ancestorsOf(forest), values: closedAltitudes(forest, range, lambda) });
 }
 
 /**

@@ -1,16 +1,16 @@
 // Constrained connectivity: a measure that grows with the α-components takes the place of their altitude.
 import type { Levels, Samples } from '../raster/samples.js';
-import { Ancestors } from './ancestors.js';
+import { ancestorsOf, commonAncestor } from './ancestors.js';
 import { allocateLike, type Forest } from './kruskal.js';
 import { completeLevels, type Saliency } from './saliency.js';
 
 /** Each edge gets the greatest weight inside the lowest component that holds both its ends. */
 export function strongSaliency(forest: Forest, weights: Levels): Saliency {
   const { graph, leaves, merges, left, right } = forest;
-  const ancestors = new Ancestors(forest);
+  const ancestors = ancestorsOf(forest);
   const heaviest = allocateLike(weights, merges);
   graph.forEachEdge((edge, x, y) => {
-    const merge = ancestors.of(x, y);
+    const merge = commonAncestor(ancestors, x, y);
     if (weights[edge] > heaviest[merge]) heaviest[merge] = weights[edge];
   });
   const below = (node: number): number => (node < leaves ? 0 : heaviest[node - leaves]);

@@ -92,7 +92,7 @@ function flood(graph: Topology, weights: Levels, lakeOf: Int32Array, meetings: M
   }
 }
 
-function relabel(items: Int32Array, labels: Uint32Array): Int32Array {
+function relabel<Items extends Int32Array | Uint32Array>(items: Items, labels: Int32Array | Uint32Array): Items {
   for (let i = 0; i < items.length; i++) items[i] = labels[items[i]];
   return items;
 }
@@ -108,5 +108,7 @@ export function floodingSaliency(graph: Topology, weights: Levels, measure: Meas
   const sources = relabel(meetings.sources.subarray(0, meetings.passes), basinOf);
   const targets = relabel(meetings.targets.subarray(0, meetings.passes), basinOf);
   const tree = spanningForest(new ListTopology(count + 1, sources, targets), meetings.extinctions);
-  return { ...saliencyOf(tree), leafOf: relabel(drainage.lakeOf, basinOf) };
+  const { ancestors, values } = saliencyOf(tree);
+  const position = relabel(drainage.lakeOf, relabel(basinOf, ancestors.position));
+  return { ancestors: { ...ancestors, position }, values };
 }

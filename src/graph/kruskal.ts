@@ -1,5 +1,5 @@
 import { allocate, type Levels, sampleTypeOf } from '../raster/samples.js';
-import { find } from './sets.js';
+import { find, hop } from './sets.js';
 import { sortEdges } from './sort.js';
 import type { Topology } from './topology.js';
 
@@ -43,17 +43,31 @@ export function spanningForest(graph: Topology, weights: Levels): Forest {
   return { graph, leaves, merges, edge, level, left: left.subarray(0, merges), right: right.subarray(0, merges) };
 }
 
+const BATCH = 256;
+
+/** Fills `ends` with an element of the set of each end of some edges, at or near its root. */
+function approach(graph: Topology, sets: Int32Array, edges: Uint32Array, ends: Int32Array): void {
+  for (let i = 0; i < edges.length; i++) {
+    ends[2 * i] = hop(sets, graph.source(edges[i]));
+    ends[2 * i + 1] = hop(sets, graph.target(edges[i]));
+  }
+  for (let i = 0; i < 2 * edges.length; i++) ends[i] = hop(sets, hop(sets, ends[i]));
+}
+
 /** Moves the edges that join two sets to the front of `edges`, and counts them. */
 function mergeInOrder(graph: Topology, edges: Uint32Array, left: Int32Array, right: Int32Array): number {
   const leaves = graph.vertices;
   // A root holds the complement of its set's top node.
   const sets = new Int32Array(leaves);
   for (let vertex = 0; vertex < leaves; vertex++) sets[vertex] = ~vertex;
+  const ends = new Int32Array(2 * BATCH);
   let merges = 0;
   for (let i = 0; i < edges.length; i++) {
+    const slot = i & (BATCH - 1);
+    if (slot === 0) approach(graph, sets, edges.subarray(i, i + BATCH), ends);
     const edge = edges[i];
-    const a = find(sets, graph.source(edge));
-    const b = find(sets, graph.target(edge));
+    const a = find(sets, ends[2 * slot]);
+    const b = find(sets, ends[2 * slot + 1]);
     if (a === b) continue;
     const nodeA = ~sets[a];
     const nodeB = ~sets[b];

@@ -56,19 +56,38 @@ export class LakesByPass extends LakesByDepth {
   }
 }
 
+/** Most vertices lie at the bottom of their lake, and need no sort. Counts those, and gives the rest. Uses up `floor`. */
+function coverBottoms({ lakeOf, floor, bottom }: Drainage, sets: Int32Array): Levelled {
+  const shore = new Int32Array(lakeOf.length);
+  let count = 0;
+  for (let vertex = 0; vertex < lakeOf.length; vertex++) {
+    const lake = lakeOf[vertex];
+    const level = floor[vertex];
+    const above = +(level > bottom[lake]);
+    shore[count] = lake;
+    floor[count] = level;
+    count += above;
+    sets[lake] += above - 1;
+  }
+  return sortByLevel(shore.subarray(0, count), floor.subarray(0, count));
+}
+
 /** By the vertices under water. A root holds the complement of their number. */
 export class LakesByArea implements Lakes {
   readonly sets: Int32Array;
-  /** The lakes and the floors of the vertices, lowest first, and how many of them are under water. */
+  protected readonly bottom: Levels;
+  /** The lakes and floors of the vertices above their lake's bottom, lowest first, and how many are under water. */
   private readonly shore: Levelled;
   private covered = 0;
   /** Each root that was linked at this level, followed by its area. */
   private readonly linked: Int32Array;
   private links = 0;
 
-  constructor({ lakes, lakeOf, floor }: Drainage) {
+  constructor(drainage: Drainage) {
+    const { lakes, bottom } = drainage;
     this.sets = singletons(lakes);
-    this.shore = sortByLevel(lakeOf, floor);
+    this.bottom = bottom;
+    this.shore = coverBottoms(drainage, this.sets);
     this.linked = new Int32Array(2 * lakes);
   }
 
@@ -84,8 +103,8 @@ export class LakesByArea implements Lakes {
     return pick(this.measure(one, level) < this.measure(other, level), one, other);
   }
 
-  measure(root: number, _level: number): number {
-    return ~this.sets[root];
+  measure(root: number, level: number): number {
+    return pick(this.bottom[root] < level, ~this.sets[root], 0);
   }
 
   link(lesser: number, greater: number): void {
@@ -117,12 +136,14 @@ export class LakesByVolume extends LakesByArea {
   constructor(drainage: Drainage) {
     super(drainage);
     this.water = new Float64Array(2 * drainage.lakes);
+    for (let lake = 0; lake < drainage.lakes; lake++) this.water[2 * lake] = drainage.bottom[lake];
   }
 
   override measure(root: number, level: number): number {
-    const area = ~this.sets[root];
     // An infinite level would make NaN of an empty lake.
-    return level === Number.POSITIVE_INFINITY && area === 0 ? 0 : this.volume(root, area, level);
+    return level === Number.POSITIVE_INFINITY && this.bottom[root] === level
+      ? 0
+      : this.volume(root, ~this.sets[root], level);
   }
 
   protected override cover(root: number, level: number): void {

@@ -1,5 +1,5 @@
 import type { Levels } from '../raster/samples.js';
-import { Ancestors } from './ancestors.js';
+import { ancestorsOf, commonAncestor } from './ancestors.js';
 import { checkArray, forestOf, type Graph, topologyOf } from './graph.js';
 import type { Forest } from './kruskal.js';
 import { inducedRegions } from './sections.js';
@@ -59,9 +59,9 @@ export function checkSegmentation(graph: Graph, inside: Uint8Array): Verdict {
  * ultrametric watershed of the doubled graph.
  */
 export function firstBypassed(forest: Forest, weights: Levels): { edge: number; connection: number } | undefined {
-  const [ancestors, { level }] = [new Ancestors(forest), forest];
+  const [ancestors, { level }] = [ancestorsOf(forest), forest];
   return firstOnEdges(forest.graph, (edge, x, y) => {
-    const connection = weights[edge] === 0 ? 0 : level[ancestors.of(x, y)];
+    const connection = weights[edge] === 0 ? 0 : level[commonAncestor(ancestors, x, y)];
     return connection < weights[edge] ? { edge, connection } : undefined;
   });
 }

@@ -1,6 +1,6 @@
 // Cross-sections, minima, the component tree and connection values: the paper's section "Topological watershed".
 import type { Levels } from '../raster/samples.js';
-import { Ancestors } from './ancestors.js';
+import { ancestorsOf, commonAncestor } from './ancestors.js';
 import { componentsOf, fillComponents } from './components.js';
 import { checkLevel, checkWhole, forestOf, type Graph, weightedTopology } from './graph.js';
 import type { Forest } from './kruskal.js';
@@ -89,12 +89,12 @@ export function componentTree(graph: Graph, weights: Levels): Tree {
 export function connectionValues(graph: Graph, weights: Levels): (x: number, y: number) => number {
   const forest = forestOf(graph, weights);
   const { leaves, merges, level } = forest;
-  const ancestors = new Ancestors(forest);
+  const ancestors = ancestorsOf(forest);
   return (x, y) => {
     checkWhole('x', x, 0, leaves - 1);
     checkWhole('y', y, 0, leaves - 1);
     if (x === y) return 0;
-    const merge = ancestors.of(x, y);
+    const merge = commonAncestor(ancestors, x, y);
     return merge < merges ? level[merge] : Number.POSITIVE_INFINITY;
   };
 }

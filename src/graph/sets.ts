@@ -23,6 +23,15 @@ export function find(sets: Int32Array, element: number): number {
   return at;
 }
 
+/**
+ * An element's parent, or a root itself, with no branch. A loop of these over the next elements to be found lets their
+ * cache misses overlap, which the mispredicted branches of `find` do not.
+ */
+export function hop(sets: Int32Array, element: number): number {
+  const parent = sets[element];
+  return parent ^ ((parent ^ element) & (parent >> 31));
+}
+
 /** Joins two sets under the smaller root, so that no element ever comes before its parent. */
 export function unite(sets: Int32Array, x: number, y: number): void {
   const a = find(sets, x);

@@ -7,8 +7,8 @@ import type { StoredMap } from '../result/meta.js';
 import { mapFile, mapLayout, type Result } from '../result/open.js';
 import { numpyShape } from '../write/layout.js';
 import { createWriter, type RasterWriter } from '../write/writer.js';
-import { encodeHierarchy } from './maps.js';
-import { frameBytes, WRITER_BYTES } from './memory.js';
+import { writeHierarchy } from './maps.js';
+import { frameBytes, halvingBytes, WRITER_BYTES } from './memory.js';
 import { hierarchiesIn, hierarchyType, usesWeights, wholeFrameOutputs } from './names.js';
 import { checkRoom } from './stored.js';
 import { writeTree } from './tree.js';
@@ -16,7 +16,7 @@ import { openWeights, weightsType } from './weights.js';
 
 /**
  * Writes the tree and the hierarchies that `options.emit` names, from the maps of `mapsNeeded`. Each frame of each is one
- * task, and as many run at once as the memory holds.
+ * job, and as many run at once as the memory holds.
  */
 export async function emitHierarchies(
   source: Source,
@@ -50,13 +50,13 @@ export async function emitHierarchies(
       );
     }
     const jobs = Array.from({ length: image.frames }, (_, frame) => outputs.map((name) => ({ name, frame }))).flat();
+    const busy = Math.min(lanes, jobs.length);
+    const halve =
+      2 * busy <= context.runner.threads && reserved + busy * (each + halvingBytes(image, options)) <= context.memory;
     await forEachLimited(jobs, lanes, async ({ name, frame }) => {
       context.signal?.throwIfAborted();
       if (name === 'tree') return context.runner.run(writeTree, { result, frame });
-      const writer = writers.get(name) as RasterWriter;
-      await writer.add(
-        await context.runner.run(encodeHierarchy, { result, name, frame, weights, target: writer.target }),
-      );
+      await writeHierarchy({ result, name, frame, weights, halve }, writers.get(name) as RasterWriter, context.runner);
     });
     for (const writer of writers.values()) await writer.finish();
   } finally {

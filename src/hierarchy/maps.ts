@@ -1,16 +1,19 @@
 import { strongSaliency } from '../graph/constraints.js';
 import { floodingSaliency } from '../graph/flooding.js';
+import { GridTopology } from '../graph/grid.js';
 import { allocateLike, spanningForest } from '../graph/kruskal.js';
 import { paint, type Saliency, saliencyOf } from '../graph/saliency.js';
 import type { Topology } from '../graph/topology.js';
-import { defineTask } from '../pool/task.js';
-import { release } from '../pool/transfer.js';
-import { gridBoxes } from '../raster/box.js';
+import { defineTask, forEachLimited, type Runner } from '../pool/task.js';
+import { handOver, release } from '../pool/transfer.js';
+import { type Box, gridBoxes } from '../raster/box.js';
+import type { Connectivity } from '../raster/grid.js';
 import type { Levels } from '../raster/samples.js';
 import type { Source } from '../read/source.js';
 import type { Result } from '../result/open.js';
 import { encodeWindow } from '../write/encode.js';
 import type { Encoded, WriteTarget } from '../write/target.js';
+import type { RasterWriter } from '../write/writer.js';
 import { type HierarchyName, inputOf } from './names.js';
 import { readFrame, readGrid } from './stored.js';
 import { readWeights } from './weights.js';
@@ -29,27 +32,99 @@ interface MapRequest {
   name: HierarchyName;
   frame: number;
   weights?: Source;
-  target: WriteTarget;
+  /** Whether a second thread is free to paint and encode half of the map. */
+  halve: boolean;
 }
 
-/** Computes one frame of one hierarchy, and encodes it where it is. */
-export const encodeHierarchy = defineTask(
+/** Rows of tiles, and all that a thread needs to paint them. */
+interface Share {
+  rows: Box[];
+  saliency: Saliency;
+  mask?: Uint8Array;
+}
+
+function arraysOf({ mask, saliency: { ancestors, values } }: Share): ArrayBufferView[] {
+  return [mask, values, ...Object.values(ancestors)].filter(ArrayBuffer.isView);
+}
+
+function handOverShare(share: Share): Share {
+  for (const array of arraysOf(share)) handOver(array);
+  return share;
+}
+
+/** A copy for rows from `firstPixel` on. The positions before that are never touched, and so cost nothing. */
+function copyFrom({ ancestors, values }: Saliency, firstPixel: number): Saliency {
+  const { gap, peaks, table, blocks } = ancestors;
+  const position = new Int32Array(ancestors.position.length);
+  position.set(ancestors.position.subarray(firstPixel), firstPixel);
+  return {
+    ancestors: { position, gap: gap.slice(), peaks: peaks.slice(), table: table.slice(), blocks },
+    values: values.slice(),
+  };
+}
+
+export const buildHierarchy = defineTask(
   import.meta.url,
-  'encodeHierarchy',
-  async ({ result, name, frame, weights, target }: MapRequest): Promise<Encoded> => {
+  'buildHierarchy',
+  async ({ result, name, frame, weights, halve, target }: MapRequest & { target: WriteTarget }): Promise<Share[]> => {
     const graph = await readGrid(result, frame);
     const input = inputOf(name, result.meta.options);
     const data = await (input === 'weights'
       ? readWeights(weights as Source, frame, graph)
       : readFrame(result, input, frame));
     const saliency = SALIENCIES[name](graph, data);
-    // A row of tiles at a time, so that the whole map is never in memory.
+    release(data);
+
+    const { width, height, tile } = target;
+    const rows = [...gridBoxes(target, { ...tile, width })];
+    const shares: Share[] = [{ rows, saliency, mask: graph.mask }];
+    if (halve && rows.length > 1) {
+      const later = rows.splice(Math.ceil(rows.length / 2));
+      const firstPixel = (later[0].z * height + later[0].y) * width;
+      shares.push({ rows: later, saliency: copyFrom(saliency, firstPixel), mask: graph.mask?.slice() });
+    }
+    return shares.map(handOverShare);
+  },
+);
+
+/** A row of tiles at a time, so that the whole map is never in memory. */
+export const encodeShare = defineTask(
+  import.meta.url,
+  'encodeShare',
+  ({
+    share,
+    connectivity,
+    target,
+    frame,
+  }: {
+    share: Share;
+    connectivity: Connectivity;
+    target: WriteTarget;
+    frame: number;
+  }): Encoded => {
+    const { rows, saliency, mask } = share;
     const { width, bands, tile } = target;
+    const graph = new GridTopology(target, connectivity, mask);
     const strip = allocateLike(saliency.values, bands * width * tile.height);
-    const encoded = [...gridBoxes(target, { ...tile, width })].flatMap((box) =>
+    const encoded = rows.flatMap((box) =>
       encodeWindow(target, frame, { box, bands, data: paint(graph.edgesOf(box), saliency, strip.fill(0)) }),
     );
-    release(data, saliency.leafOf, strip);
+    release(strip, ...arraysOf(share));
     return encoded;
   },
 );
+
+/** Computes one frame of one hierarchy, and gives it to the writer. */
+export async function writeHierarchy(request: MapRequest, writer: RasterWriter, runner: Runner): Promise<void> {
+  const common = {
+    target: writer.target,
+    frame: request.frame,
+    connectivity: request.result.meta.options.connectivity,
+  };
+  const shares = await runner.run(buildHierarchy, { ...request, target: writer.target });
+  const parts: Encoded[] = [];
+  await forEachLimited(shares.entries(), shares.length, async ([i, share]) => {
+    parts[i] = await runner.run(encodeShare, { ...common, share: handOverShare(share) });
+  });
+  await writer.add(parts.flat());
+}

@@ -31,15 +31,15 @@ function sortBytes(width: number): number {
   return width <= 2 ? 8 : 16;
 }
 
-/** By pixel. One edge in each 2×2 cell is dropped before the sort; a mask removes at least as many edges as cells. */
-function sortedEdges({ width, height }: Shape, connectivity: Connectivity): number {
-  return DIRECTIONS[connectivity].length - ((width - 1) * (height - 1)) / (width * height);
+/** By pixel. A byte for each 2×2 cell names an edge that is not sorted; a mask removes at least as many edges as cells. */
+function sortedEdgeBytes({ width, height }: Shape, connectivity: Connectivity, weight: number): number {
+  return 1 + sortBytes(weight) * (DIRECTIONS[connectivity].length - ((width - 1) * (height - 1)) / (width * height));
 }
 
 /** The most memory that `edgeMapForest` takes, beside the map it is given. */
 export function forestBytes(shape: Shape, connectivity: Connectivity, type: LevelType): number {
   const width = bytesPerSample(type);
-  return Math.ceil(pixelCount(shape) * (sortedEdges(shape, connectivity) * sortBytes(width) + 12 + width));
+  return Math.ceil(pixelCount(shape) * (sortedEdgeBytes(shape, connectivity, width) + 12 + width));
 }
 
 /** From an input map of `type` to the finished file, for one frame. */
@@ -55,13 +55,14 @@ function outputBytes(name: HierarchyName | 'tree', shape: Shape, connectivity: C
   const mapAndFile = directions * width * (1 + Math.min(1, (writeGrain(shape).height * shape.width) / pixels));
   if (name === 'strong' || name === 'ultrametric') return forest + pixels * (mapAndFile + ANCESTOR_BYTES + width);
   const weight = bytesPerSample(type);
-  // Each pixel's lake and floor, and the same in order of floor.
-  const drainage = 4 + weight + (name === 'dynamics' ? 0 : weight <= 2 ? 4 : sortBytes(weight) + weight);
+  const drainage = 4 + weight;
+  // Listing and sorting a pixel that is above its lake's bottom.
+  const shore = 4 + (weight <= 2 ? 4 : sortBytes(weight) + weight);
   const lake = LAKE_BYTES + MEASURE_BYTES[name] + weight + width;
   const basin = sortBytes(width) + 12 + width + ANCESTOR_BYTES;
-  // A lake has two pixels at least, a flat zone one.
-  const lakes = (name === 'w2-area' ? 1 : 0.5) * (lake + basin);
-  return pixels * (sortedEdges(shape, connectivity) * sortBytes(weight) + drainage + lakes + mapAndFile);
+  // A flat zone can be one pixel. A lake has two at its bottom, so a pixel is at worst half a lake or on a shore.
+  const lakes = name === 'w2-area' ? lake + basin : Math.max((lake + basin) / 2, shore);
+  return pixels * (sortedEdgeBytes(shape, connectivity, weight) + drainage + lakes + mapAndFile);
 }
 
 /** The memory of the largest task: one frame of the tree or of one hierarchy. */
@@ -76,6 +77,12 @@ export function frameBytes(image: Image, options: Options, weights?: WeightsCost
   return Math.ceil(READER_BYTES + Math.max(...bytes));
 }
 
+/** What a second thread adds to a frame of a hierarchy: its copy of the tree and the mask, and its strip, at the widest. */
+export function halvingBytes(image: Image, { connectivity }: Options): number {
+  const strip = DIRECTIONS[connectivity].length * writeGrain(image).height * image.width;
+  return pixelCount(image) * (ANCESTOR_BYTES + 8 + 1) + 8 * strip;
+}
+
 /**
  * What the tree and the hierarchies in `emit` need at the least, and the most that they can use on `threads` threads.
  * The weights are not yet open, so the two figures assume the cheapest and the dearest.
@@ -85,9 +92,10 @@ export function hierarchyBytes(image: Image, options: Options, threads: number):
   if (tasks === 0) return { least: 0, most: 0 };
   const writers = hierarchiesIn(options.emit).length * WRITER_BYTES;
   const decodeBytes = 64 * MIB + 24 * DIRECTIONS[options.connectivity].length * pixelCount(image);
+  const halving = 2 * tasks <= threads ? halvingBytes(image, options) : 0;
   return {
     least: writers + frameBytes(image, options, { type: 'u8', decodeBytes: 0 }),
-    most: writers + Math.min(tasks, threads) * frameBytes(image, options, { type: 'f64', decodeBytes }),
+    most: writers + Math.min(tasks, threads) * (frameBytes(image, options, { type: 'f64', decodeBytes }) + halving),
   };
 }
 

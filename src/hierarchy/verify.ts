@@ -1,6 +1,6 @@
 // Checks the stored maps of a result with the predicates of the graph library.
 import { InputError } from '../errors.js';
-import { Ancestors } from '../graph/ancestors.js';
+import { ancestorsOf, commonAncestor } from '../graph/ancestors.js';
 import { firstBadWeight } from '../graph/graph.js';
 import { type Forest, spanningForest } from '../graph/kruskal.js';
 import { firstBypassed, firstOnEdges } from '../graph/predicates.js';
@@ -66,12 +66,12 @@ function checkW1(w1: Levels, gradient: Forest): Fault {
 /** W² is the range of a component of W¹: one value for all its edges, at least its level, and 0 at level 0. */
 function checkW2(w2: Levels, w1: Forest): Fault {
   const { graph, edge: merged, merges, level } = w1;
-  const ancestors = new Ancestors(w1);
+  const ancestors = ancestorsOf(w1);
   const range = w2.slice(0, merges);
   for (let m = 0; m < merges; m++) range[m] = w2[merged[m]];
   completeLevels(w1, range);
   return firstOnEdges(graph, (edge, x, y) => {
-    const m = ancestors.of(x, y);
+    const m = commonAncestor(ancestors, x, y);
     if (w2[edge] !== range[m]) return { edge, rule: `but another edge of the same component of w1 holds ${range[m]}` };
     const possible = level[m] === 0 ? w2[edge] === 0 : w2[edge] >= level[m];
     return possible ? undefined : { edge, rule: `which is not the range of any component whose w1 is ${level[m]}` };
