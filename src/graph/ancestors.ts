@@ -1,4 +1,4 @@
-import { type Merges, mergeAreas } from './kruskal.js';
+import type { Merges } from './kruskal.js';
 
 const BLOCK_BITS = 5;
 const BLOCK = 2 ** BLOCK_BITS;
@@ -23,14 +23,14 @@ export interface Ancestors {
 
 export function ancestorsOf(tree: Merges): Ancestors {
   const blocks = Math.ceil(tree.leaves / BLOCK);
+  const gap = new Int32Array(blocks * BLOCK).fill(tree.merges);
   const ancestors = {
     blocks,
-    position: new Int32Array(tree.leaves).fill(-1),
-    gap: new Int32Array(blocks * BLOCK).fill(tree.merges),
+    position: orderLeaves(tree, gap),
+    gap,
     peaks: new Int32Array(blocks * BLOCK),
     table: new Int32Array(blocks * (32 - Math.clz32(blocks))),
   };
-  orderLeaves(tree, ancestors);
   tabulate(ancestors);
   return ancestors;
 }
@@ -66,22 +66,25 @@ function inBlock(gap: Int32Array, peaks: Int32Array, first: number, last: number
   return gap[first + 31 - Math.clz32(set & (~set + 1))];
 }
 
-function orderLeaves(tree: Merges, { position, gap }: Ancestors): void {
-  const { leaves, merges, left, right } = tree;
-  // A merge's area, until its parent puts there the complement of its first position.
-  const span = new Int32Array(mergeAreas(tree).buffer);
+/** Fills the gaps, and gives the positions. */
+function orderLeaves({ leaves, merges, left, right }: Merges, gap: Int32Array): Int32Array {
+  // A node's number of leaves, until its parent puts there the complement of its first position.
+  const span = new Int32Array(leaves + merges).fill(1, 0, leaves);
+  for (let m = 0; m < merges; m++) span[leaves + m] = span[left[m]] + span[right[m]];
   let free = 0;
   for (let m = merges - 1; m >= 0; m--) {
-    const start = span[m] < 0 ? ~span[m] : free;
-    if (span[m] > 0) free += span[m];
-    const middle = start + (left[m] < leaves ? 1 : span[left[m] - leaves]);
+    let start = ~span[leaves + m];
+    if (start < 0) {
+      start = free;
+      free += span[leaves + m];
+    }
+    const middle = start + span[left[m]];
     gap[middle - 1] = m;
-    if (left[m] < leaves) position[left[m]] = start;
-    else span[left[m] - leaves] = ~start;
-    if (right[m] < leaves) position[right[m]] = middle;
-    else span[right[m] - leaves] = ~middle;
+    span[left[m]] = ~start;
+    span[right[m]] = ~middle;
   }
-  for (let leaf = 0; leaf < leaves; leaf++) if (position[leaf] < 0) position[leaf] = free++;
+  for (let leaf = 0; leaf < leaves; leaf++) span[leaf] = span[leaf] < 0 ? ~span[leaf] : free++;
+  return span.subarray(0, leaves);
 }
 
 function tabulate({ gap, peaks, table, blocks }: Ancestors): void {

@@ -3,10 +3,10 @@
 // Most edges only add a vertex to a lake, so the union-find and the tree are over lakes, several times fewer than vertices.
 import { allocate, type Levels, type LevelType, sampleTypeOf } from '../raster/samples.js';
 import { type Drainage, drain } from './drainage.js';
-import { spanningForest } from './kruskal.js';
+import { allocateLike, spanningForest } from './kruskal.js';
 import { type Lakes, LakesByArea, LakesByDepth, LakesByPass, LakesByVolume } from './lakes.js';
 import { type Saliency, saliencyOf } from './saliency.js';
-import { find, labelSets, singletons, unite } from './sets.js';
+import { find, hop, labelSets, singletons, unite } from './sets.js';
 import { sortEdges } from './sort.js';
 import { ListTopology, type Topology } from './topology.js';
 
@@ -25,7 +25,14 @@ const MEASURES: Record<Measure, { Kind: new (drainage: Drainage) => Lakes; type?
   pass: { Kind: LakesByPass },
 };
 
-const BATCH = 1024;
+const BATCH = 512;
+
+/** Some edges in sorted order: by end, its lake and one at or near the root of its set; by edge, its weight. */
+interface Batch {
+  ends: Int32Array;
+  nearRoots: Int32Array;
+  levels: Levels;
+}
 
 /** The meetings of lakes. Those at extinction value 0, on a plateau, make basins; the rest are passes between basins. */
 class Meetings {
@@ -37,7 +44,7 @@ class Meetings {
   private level = 0;
 
   constructor(
-    private readonly lakes: Lakes,
+    readonly lakes: Lakes,
     type: LevelType,
   ) {
     const most = lakes.sets.length;
@@ -47,8 +54,7 @@ class Meetings {
     this.extinctions = allocate(type, most);
   }
 
-  /** Takes the next edges in sorted order: the lakes at their ends, and their weights. */
-  add(firsts: Int32Array, seconds: Int32Array, levels: Levels, count: number): void {
+  add({ ends, nearRoots, levels }: Batch, count: number): void {
     const { lakes, basins, sources, targets, extinctions } = this;
     const { sets } = lakes;
     let { level, passes } = this;
@@ -58,16 +64,16 @@ class Meetings {
         level = levels[i];
         lakes.rise(level);
       }
-      const one = find(sets, firsts[i]);
-      const other = find(sets, seconds[i]);
+      const one = find(sets, nearRoots[2 * i]);
+      const other = find(sets, nearRoots[2 * i + 1]);
       if (one === other) continue;
       const lesser = lakes.lesser(one, other, level);
       extinctions[passes] = lakes.measure(lesser, level);
       lakes.link(lesser, one ^ other ^ lesser);
-      if (extinctions[passes] === 0) unite(basins, firsts[i], seconds[i]);
+      if (extinctions[passes] === 0) unite(basins, ends[2 * i], ends[2 * i + 1]);
       else {
-        sources[passes] = firsts[i];
-        targets[passes++] = seconds[i];
+        sources[passes] = ends[2 * i];
+        targets[passes++] = ends[2 * i + 1];
       }
     }
     this.level = level;
@@ -75,20 +81,34 @@ class Meetings {
   }
 }
 
+/** In loops with no branch, the cache misses overlap. */
+function gather(
+  graph: Topology,
+  weights: Levels,
+  lakeOf: Int32Array,
+  sets: Int32Array,
+  edges: Uint32Array,
+  { ends, nearRoots, levels }: Batch,
+): void {
+  for (let i = 0; i < edges.length; i++) {
+    ends[2 * i] = lakeOf[graph.source(edges[i])];
+    ends[2 * i + 1] = lakeOf[graph.target(edges[i])];
+    levels[i] = weights[edges[i]];
+  }
+  for (let i = 0; i < 2 * edges.length; i++) nearRoots[i] = hop(sets, hop(sets, hop(sets, ends[i])));
+}
+
 function flood(graph: Topology, weights: Levels, lakeOf: Int32Array, meetings: Meetings): void {
-  const edges = sortEdges(graph.candidates(weights, lakeOf), weights);
-  const [firsts, seconds] = [new Int32Array(BATCH), new Int32Array(BATCH)];
-  const levels = allocate(sampleTypeOf(weights) as LevelType, BATCH);
-  for (let start = 0; start < edges.length; start += BATCH) {
-    const count = Math.min(BATCH, edges.length - start);
-    // In a loop with no branch, the cache misses overlap.
-    for (let i = 0; i < count; i++) {
-      const edge = edges[start + i];
-      firsts[i] = lakeOf[graph.source(edge)];
-      seconds[i] = lakeOf[graph.target(edge)];
-      levels[i] = weights[edge];
-    }
-    meetings.add(firsts, seconds, levels, count);
+  const sorted = sortEdges(graph.candidates(weights, lakeOf), weights);
+  const batch = {
+    ends: new Int32Array(2 * BATCH),
+    nearRoots: new Int32Array(2 * BATCH),
+    levels: allocateLike(weights, BATCH),
+  };
+  for (let start = 0; start < sorted.length; start += BATCH) {
+    const edges = sorted.subarray(start, start + BATCH);
+    gather(graph, weights, lakeOf, meetings.lakes.sets, edges, batch);
+    meetings.add(batch, edges.length);
   }
 }
 

@@ -146,6 +146,25 @@ describe('at sizes past one block of the tables', () => {
     });
   });
 
+  it.each([
+    { width: 71, height: 61, connectivity: 8 },
+    { width: 2100, height: 2, connectivity: 4 },
+    { width: 1, height: 2100, connectivity: 8 },
+    { width: 17, height: 13, depth: 11, connectivity: 6 },
+  ])('so does a grid longer than a span of the kernel, with extreme weights: %o', (shape) => {
+    const random = seededRandom(4);
+    const pixels = range(shape.width * shape.height * (shape.depth ?? 1));
+    const grid = { ...shape, mask: Uint8Array.from(pixels, () => random() > 0.1) };
+    const G = gridGraph(grid);
+    const F = G.edges.map(() => [0, -0, 1, 2, 3, 2 ** 32 - 1, Infinity][Math.floor(7 * random())]);
+    for (const Type of TYPES)
+      for (const compute of [HIERARCHIES.volume, lib.ultrametricOpening]) {
+        const map = compute(grid, Type.from(G.toMap(F))).join();
+        expect(map).toBe(G.toMap(compute(listOf(G), Type.from(F))).join());
+        expect(map).not.toContain('NaN');
+      }
+  });
+
   it('on a path, the connection value is the highest edge between', () => {
     const random = seededRandom(1);
     const G = { n: 300, edges: range(299).map((x) => [x, x + 1]) };
