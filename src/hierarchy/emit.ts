@@ -16,7 +16,7 @@ import { openWeights, weightsType } from './weights.js';
 
 /**
  * Writes the tree and the hierarchies that `options.emit` names, from the maps of `mapsNeeded`. Each frame of each is one
- * job, and as many run at once as the memory holds.
+ * job, and as many run at once as the memory holds. With threads to spare, each job is painted in two halves.
  */
 export async function emitHierarchies(
   source: Source,

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -58,7 +58,7 @@ it.each([
   [{ width: 20, height: 140, depth: 3 }, 6],
 ])('a map of several rows of tiles equals the whole one: %o', async (shape, connectivity) => {
   const data = generate('textured', shape);
-  const { read } = await resultOf(saveNpy(data, [1, 1, shape.depth, shape.height, shape.width]), {
+  const { result, read } = await resultOf(saveNpy(data, [1, 1, shape.depth, shape.height, shape.width]), {
     emit: ['gradient', 'w1', 'volume', 'ultrametric'],
     connectivity,
     nodata: data[0],
@@ -70,6 +70,15 @@ it.each([
   );
   expect((await read('volume')).join()).toBe(whole.join());
   expect((await read('ultrametric')).join()).toBe((await read('w1')).join());
+
+  // Again, in halves.
+  rmSync(join(result.folder, 'volume.tif'));
+  const meta = { ...result.meta, options: { ...result.meta.options, emit: ['volume'] } };
+  const tasks = [];
+  const run = (task, input) => tasks.push(task.name) && inlineRunner.run(task, structuredClone(input));
+  await emitHierarchies({}, { ...result, meta }, { runner: { threads: 2, run }, memory: 2 ** 30 });
+  expect(tasks).toEqual(['buildHierarchy', 'encodeShare', 'encodeShare']);
+  expect((await read('volume')).join()).toBe(whole.join());
 });
 
 it('at level K of w2-area, every region of a photograph has more than K pixels', async () => {
