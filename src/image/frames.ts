@@ -3,7 +3,7 @@ import { leavesOf, type Region } from '../engine/regions.js';
 import { sweep } from '../engine/sweep.js';
 import type { Preview } from '../picture/preview.js';
 import { forEachLimited } from '../pool/task.js';
-import { handOverWindow } from '../pool/transfer.js';
+import { handOverWindow, release } from '../pool/transfer.js';
 import { type Box, grow } from '../raster/box.js';
 import type { Source } from '../read/source.js';
 import { spillSource } from '../read/spill.js';
@@ -88,6 +88,7 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
   async function collect({ tiles, masked, preview: part, previewMask }: Yield): Promise<void> {
     tally.masked ||= masked;
     if (part) preview?.add(part);
+    release(part?.keys);
     if (previewMask) preview?.addMask(previewMask);
     for (const [name, encoded] of Object.entries(tiles)) await writers.get(name as MapName)?.add(encoded);
   }

@@ -1,5 +1,6 @@
 // From preview cells to a PNG: bright contours on a dark ground.
 import { defineTask } from '../pool/task.js';
+import { release } from '../pool/transfer.js';
 import { writeParts } from '../write/file.js';
 import { pngHead, pngStrip, pngTail } from '../write/png.js';
 import type { Cells } from './preview-cells.js';
@@ -32,15 +33,18 @@ const PALETTE = Uint8Array.from({ length: 3 * TONES }, (_, at) => {
   return Math.round(from + (to - from) * (place - stop));
 });
 
+/** By key. They serve every picture, since fresh pages would cost a small one more than the rest of its toning. */
+const counts = new Uint32Array(2 ** 16);
+const table = new Uint8Array(counts.length);
+
 // The loops over all cells have functions of their own. V8 compiles a long loop while it runs, and would throw that work
 // away for every image on reaching the code below the loop, which it has not yet seen.
-function countKeys(keys: Uint16Array): Uint32Array {
-  const counts = new Uint32Array(2 ** 16);
+function countKeys(keys: Uint16Array): void {
+  counts.fill(0);
   for (let at = 0; at < keys.length; at++) counts[keys[at]]++;
-  return counts;
 }
 
-function tonesOf(keys: Uint16Array, table: Uint8Array, masked?: Uint8Array): Uint8Array {
+function tonesOf(keys: Uint16Array, masked?: Uint8Array): Uint8Array {
   const tones = new Uint8Array(keys.length);
   for (let at = 0; at < keys.length; at++) tones[at] = table[keys[at]];
   if (masked) for (let at = 0; at < keys.length; at++) if (masked[at] && keys[at] === 0) tones[at] = TONES;
@@ -48,36 +52,36 @@ function tonesOf(keys: Uint16Array, table: Uint8Array, masked?: Uint8Array): Uin
 }
 
 /** Steps through the keys from `start` until more than `cells` cells have been passed. */
-function keyPast(counts: Uint32Array, start: number, step: number, cells: number): number {
+function keyPast(start: number, step: number, cells: number): number {
   let key = start;
   for (let passed = counts[key]; passed <= cells; passed += counts[key]) key += step;
   return key;
 }
 
-/** The tone of each key: linear, so logarithmic in W², between ends that a few odd cells cannot move. */
-function toneTable({ width, height, keys }: Cells): Uint8Array {
-  const counts = countKeys(keys);
-  const table = new Uint8Array(counts.length);
+/** Sets the tone of each key: linear, so logarithmic in W², between ends that a few odd cells cannot move. */
+function fillTable({ width, height, keys }: Cells): void {
+  countKeys(keys);
   const drawn = keys.length - counts[0];
-  if (drawn === 0) return table;
-  const low = keyPast(counts, 1, 1, drawn * FAINT_SHARE);
-  const top = (odd: number): number => keyPast(counts, counts.length - 1, -1, odd);
-  const usual = top(Math.min(Math.min(width, height) / 8, drawn * FAINT_SHARE));
+  if (drawn === 0) return;
+  const low = keyPast(1, 1, drawn * FAINT_SHARE);
+  const top = keyPast(counts.length - 1, -1, 0);
+  const usual = keyPast(top, -1, Math.min(Math.min(width, height) / 8, drawn * FAINT_SHARE));
   // Over an even texture, the few strong cells are what there is to see.
-  const high = Math.max(usual, Math.min(top(0), low + LEAST_SPAN));
+  const high = Math.max(usual, Math.min(top, low + LEAST_SPAN));
   const floor = LIFT * (counts[0] / keys.length) ** 4;
   const toneAt = (place: number): number => Math.round((floor + (1 - floor) * place) * (TONES - 1));
   table.fill(toneAt(0), 1, low).fill(toneAt(1), high);
   for (let key = low; key < high; key++) table[key] = toneAt((key - low) / (high - low));
-  return table;
 }
 
 export const writePreview = defineTask(
   import.meta.url,
   'writePreview',
   ({ path, cells, masked }: { path: string; cells: Cells; masked?: Uint8Array }): void => {
-    const tones = tonesOf(cells.keys, toneTable(cells), masked);
+    fillTable(cells);
+    const tones = tonesOf(cells.keys, masked);
     const { bytes, facts } = pngStrip(tones, cells.width);
+    release(cells.keys, tones);
     writeParts(path, [pngHead(cells, 8, Uint8Array.of(...PALETTE, ...MASKED)), bytes, pngTail(facts)]);
   },
 );

@@ -2,7 +2,8 @@
 import { randomUUID } from 'node:crypto';
 import type { Metadata, Sharp } from 'sharp';
 import { MIB } from '../pool/memory.js';
-import { type Box, wholeBox } from '../raster/box.js';
+import { release } from '../pool/transfer.js';
+import { type Box, pixelCount, wholeBox } from '../raster/box.js';
 import { bytesPerSample } from '../raster/samples.js';
 import type { Canvas } from './canvas.js';
 import { nativeEncoding } from './encoding.js';
@@ -22,6 +23,8 @@ const ROWS_IN_FLIGHT = 768;
 const VIPS_HEADER_BYTES = 64;
 /** An animation's frame is decoded through all those before it, so this many bytes of frames are decoded together. */
 const RUN_BYTES = 32 * MIB;
+/** sharp's own buffer waits for a collection. Up to this size a copy, which can be freed at once, is cheaper. */
+const COPIED_BYTES = MIB;
 
 /** What the decoder holds however the pixels are asked for. */
 function streamBytesOf(format: PictureFormat, meta: Metadata, pixelBytes: number, fileBytes: number): number {
@@ -142,23 +145,24 @@ function cropped(image: Sharp, source: Source, storage: PictureStorage, box: Box
   });
 }
 
-async function decode(source: Source, storage: PictureStorage, box: Box): Promise<Buffer> {
+async function decode(source: Source, storage: PictureStorage, box: Box): Promise<Uint8Array> {
   const { path, type } = source;
-  const decoded = await withSharp(path, path, { page: box.z, pages: box.depth }, (image) =>
-    keepSpace(cropped(image, source, storage, box), storage.space)
-      .raw({ depth: type === 'u16' ? 'ushort' : 'uchar' })
-      .toBuffer(),
-  );
-  if (decoded.length !== box.width * box.height * box.depth * storage.channels * bytesPerSample(type))
-    damaged(path, 'its pixels do not match its header');
+  const bytes = pixelCount(box) * storage.channels * bytesPerSample(type);
+  const decoded = await withSharp(path, path, { page: box.z, pages: box.depth }, async (image) => {
+    const raw = keepSpace(cropped(image, source, storage, box), storage.space).raw({
+      depth: type === 'u16' ? 'ushort' : 'uchar',
+    });
+    return bytes <= COPIED_BYTES ? (await raw.toUint8Array()).data : raw.toBuffer();
+  });
+  if (decoded.length !== bytes) damaged(path, 'its pixels do not match its header');
   return decoded;
 }
 
 /** Held weakly, so that it outlives no job by more than a collection. */
-let lastRun: { key: string; decoded: WeakRef<Buffer> } | undefined;
+let lastRun: { key: string; decoded: WeakRef<Uint8Array> } | undefined;
 
 /** The decoded samples of a box that contains the given one. */
-async function decodeAround(source: Source, storage: PictureStorage, wanted: Box): Promise<[Buffer, Box]> {
+async function decodeAround(source: Source, storage: PictureStorage, wanted: Box): Promise<[Uint8Array, Box]> {
   const { run } = storage;
   if (!run || wanted.depth > 1) return [await decode(source, storage, wanted), wanted];
   const z = wanted.z - (wanted.z % run.frames);
@@ -174,6 +178,7 @@ export async function paintPicture(source: Source, storage: PictureStorage, canv
   const readInto = (target: Uint8Array, start: number, at: number, length: number): void =>
     target.set(decoded.subarray(start, start + length), at);
   paintRaw({ readInto }, layoutOf(source, storage, box, 0), canvas);
+  if (!storage.run && decoded.length <= COPIED_BYTES) release(decoded);
 }
 
 /** Streams every frame into `file`, whose name ends in .v: libvips's own format is a header and then raw samples. */

@@ -1,5 +1,6 @@
 // PNG of one band, compressed in strips that do not depend on each other, so that any thread can make any of them.
 import { crc32 } from 'node:zlib';
+import { release } from '../pool/transfer.js';
 import type { Shape } from '../raster/box.js';
 import { bytesOf } from '../raster/samples.js';
 import { deflateBlocks, ZLIB_HEADER, zlibTrailer } from './deflate.js';
@@ -40,7 +41,9 @@ export function pngStrip(samples: Uint8Array | Uint16Array, width: number): Pick
     if (samples.BYTES_PER_ELEMENT === 2) rows.subarray(to, to + rowBytes).swap16();
   }
   const { blocks, adler } = deflateBlocks(rows, { sample: samples.BYTES_PER_ELEMENT, row: rowBytes + 1 });
-  return { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
+  const strip = { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
+  release(rows, ...blocks);
+  return strip;
 }
 
 /** All that follows the strips, from their facts in order. */
