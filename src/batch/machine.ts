@@ -1,7 +1,6 @@
-import { existsSync, mkdirSync, unlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { join } from 'node:path';
 import { InputError, UsageError } from '../errors.js';
 import { selectStage, stageBytes } from '../gpu/select.js';
 import { memoryNeeds, TOO_LITTLE_MEMORY } from '../image/plan.js';
@@ -16,7 +15,6 @@ import type { Source } from '../read/source.js';
 import { createAdmission, SMALL_IMAGES_PER_PLACE } from './admission.js';
 import { publish } from './publish.js';
 import type { ImageReport } from './report.js';
-import { META_FILE } from './stored.js';
 import { type ImageTask, reportOf } from './task.js';
 import type { Workspace } from './workspace.js';
 
@@ -49,6 +47,14 @@ function defaultThreads(memory: number): number {
   return threads;
 }
 
+async function startPool(threads: number): Promise<Pool> {
+  // Node 20 optimises, in every thread, long functions that run once an image, which takes far more time than it saves.
+  // Fifteen times its patience still catches a loop over pixels at once. Later versions allow for a function's length.
+  if (process.versions.node.startsWith('20.'))
+    (await import('node:v8')).setFlagsFromString('--interrupt-budget=2000000');
+  return (await import('../pool/pool.js')).createPool(threads);
+}
+
 /** `reserved` is what the caller itself holds, such as the list of images; `tasks` are those known so far. */
 export async function openMachine(
   settings: Values<typeof MACHINE>,
@@ -73,7 +79,7 @@ export async function openMachine(
   let pool: Promise<Pool> | undefined;
   function runnerFor(samples: number): Runner | Promise<Runner> {
     if (tasks.length === 1 && samples <= TINY_SAMPLES) return { ...inlineRunner, threads };
-    pool ??= import('../pool/pool.js').then(({ createPool }) => createPool(threads));
+    pool ??= startPool(threads);
     return pool;
   }
   // One image more than there are threads fills the gaps while another is in a step that one thread does alone.
@@ -102,18 +108,13 @@ export async function openMachine(
       const runner = await runnerFor(pixels * source.bands);
       signal.throwIfAborted();
       mkdirSync(staged);
-      const context = { runner, memory: granted, scratch, signal, tile, stage };
+      const { cuts } = task.options;
+      const remarks = { cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint };
+      const context = { runner, memory: granted, scratch, signal, tile, stage, remarks };
       const meta = await processImage(source, staged, task.options, {
         ...context,
         onProgress: (fraction) => onProgress(fraction, pixels),
       });
-      const { cuts } = task.options;
-      // Writing over the file would make ext4 flush it to disk.
-      unlinkSync(join(staged, META_FILE));
-      writeFileSync(
-        join(staged, META_FILE),
-        `${JSON.stringify({ ...meta, cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint }, null, 2)}\n`,
-      );
       await publish(staged, workspace.output, task.result);
       return reportOf(task, 'done', meta);
     } finally {

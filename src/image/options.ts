@@ -16,5 +16,7 @@ export interface ImageContext extends WorkContext {
   tile?: number;
   /** Computes the gradients in place of the workers. */
   stage?: GradientStage;
+  /** Further fields for meta.json, as plain data. */
+  remarks?: object;
   onProgress?: (fraction: number) => void;
 }

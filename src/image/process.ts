@@ -88,15 +88,15 @@ async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
   }
   for (const file of readdirSync(folder).sort()) meta.files[file] = statSync(join(folder, file)).size;
   meta.execution.timings.total = secondsSince(start);
-  writeFileSync(join(folder, 'meta.json'), `${JSON.stringify(meta, null, 2)}\n`);
+  writeFileSync(join(folder, 'meta.json'), `${JSON.stringify({ ...meta, ...context.remarks }, null, 2)}\n`);
   return meta;
 }
 
 export const processSmallImage = defineTask(
   import.meta.url,
   'processSmallImage',
-  ({ memory, scratch, ...order }: Order & Pick<ImageContext, 'memory' | 'scratch'>): Promise<Meta> =>
-    writeResult(order, { runner: inlineRunner, memory, scratch }),
+  ({ order, ...context }: { order: Order } & Pick<ImageContext, 'memory' | 'scratch' | 'remarks'>): Promise<Meta> =>
+    writeResult(order, { ...context, runner: inlineRunner }),
 );
 
 /** Fills an empty folder with the source's result, meta.json last, within `context.memory`. */
@@ -106,12 +106,12 @@ export async function processImage(
   options: ImageOptions,
   context: ImageContext,
 ): Promise<Meta> {
-  const { runner, memory, scratch, stage } = context;
+  const { runner, memory, scratch, stage, remarks } = context;
   const plan = planImage(source, options, runner.threads, context.tile);
   if (memory < plan.least) throw tooLittleMemory(source, plan.least, runner.threads);
   const order = { source, folder, options, plan };
   const meta = await (plan.small && !stage
-    ? runner.run(processSmallImage, { ...order, memory, scratch })
+    ? runner.run(processSmallImage, { order, memory, scratch, remarks })
     : writeResult(order, context));
   for (const warning of meta.warnings) context.onWarning?.(warning);
   context.onProgress?.(1);
