@@ -36,14 +36,14 @@ export function linker(
       if (at >= 0) links[at] &= atX(0);
       if (at + width <= links.length) links[at + width - 1] &= atX(width - 1);
     }
-    if (mask) dropMasked(links, mask, start, steps);
+    if (!mask) return;
+    dropMasked(links, 0xff, mask, start);
+    for (let d = 0; d < steps.length; d++) dropMasked(links, 1 << d, mask, start + steps[d]);
   };
 }
 
-function dropMasked(links: Uint8Array, mask: Uint8Array, start: number, steps: Int32Array): void {
-  for (let i = 0; i < links.length; i++) {
-    let set = mask[start + i] === 0 ? 0 : links[i];
-    for (let d = 0; d < steps.length; d++) if (set & (1 << d) && mask[start + i + steps[d]] === 0) set ^= 1 << d;
-    links[i] = set;
-  }
+/** Clears `bits` for each pixel that has a 0 in `mask`, which starts at `from` for the first of them. */
+function dropMasked(links: Uint8Array, bits: number, mask: Uint8Array, from: number): void {
+  const end = Math.min(links.length, mask.length - from);
+  for (let i = Math.max(0, 0 - from); i < end; i++) if (mask[from + i] === 0) links[i] &= ~bits;
 }
