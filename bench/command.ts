@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
 import { builtFile } from '../src/built.js';
 
-export interface Usage {
+interface Usage {
   seconds: number;
   cpuSeconds: number;
   /** The highest resident size, in bytes. */

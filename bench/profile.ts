@@ -21,7 +21,7 @@ const STAGES: [stage: string, pattern: RegExp][] = [
   ['copies', /^(forEachRun|copySamples|cropWindow|saveState|restoreState)$/],
 ];
 
-export interface Profile {
+interface Profile {
   /** Nanoseconds a pixel. The copies include the page faults of the new maps. */
   stages: Record<string, number>;
   /** The longest chain of merges, in seconds. */

@@ -14,7 +14,7 @@ export function at<T>(array: usize, index: u32): usize {
 }
 
 /** Vector loops run on to the end of their last vector, so every array is followed by this many spare bytes. */
-export const SLACK: usize = 64;
+const SLACK: usize = 64;
 
 let top: usize = 0;
 

@@ -18,7 +18,7 @@ import type { ImageReport } from './report.js';
 import { type ImageTask, reportOf } from './task.js';
 import type { Workspace } from './workspace.js';
 
-export interface ImageWatcher {
+interface ImageWatcher {
   signal: AbortSignal;
   onProgress(fraction: number, pixels: number): void;
 }

@@ -23,7 +23,7 @@ export interface Scope extends Pick<Search, 'permits'> {
   mayBeEmpty?: boolean;
 }
 
-export interface Dataset {
+interface Dataset {
   inputs: Input[];
   notes: string[];
 }

@@ -14,6 +14,7 @@ interface Declared {
   key: Record<string, boolean>;
   array: string[];
   number: string[];
+  boolean: string[];
   alias: Record<string, string[]>;
 }
 
@@ -24,19 +25,37 @@ type Parser = Argv & {
 };
 
 /** What other tools call our flags, where the nearest spelling would be the wrong hint. */
-const SYNONYMS = new Map(Object.entries({ output: 'out', jobs: 'threads', workers: 'threads', overwrite: 'force' }));
+const SYNONYMS = new Map(
+  Object.entries({
+    output: 'out',
+    jobs: 'threads',
+    workers: 'threads',
+    overwrite: 'force',
+    table: 'outputs',
+    polygons: 'outputs',
+  }),
+);
 
 const nameOf = ({ command }: Command): string => [command].flat().join().split(/[ ,]/)[0];
 const flag = (name: string): string => (name.length > 1 ? `--${name}` : `-${name}`);
 const kebab = (name: string): string => name.replace(/(?<=[a-z])[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 /** Runs before yargs' own checks, so that `--ot DIR` is reported as a slip and not as a missing `--out`. */
-function checkFlags(given: Record<string, unknown>, { key, array, number, alias }: Declared): void {
+function checkFlags(
+  args: string[],
+  given: Record<string, unknown>,
+  { key, array, number, boolean, alias }: Declared,
+): void {
   const known = [...Object.keys(key), ...Object.values(alias).flat()];
   for (const [name, value] of Object.entries(given)) {
     if (['_', '$0', '--'].includes(name)) continue;
     if (!known.some((other) => kebab(other) === kebab(name)))
       throw new UsageError(`unknown flag ${flag(name)}${suggestion(SYNONYMS.get(name) ?? name, known, flag)}`);
+    if (name in key && value === false && !boolean.includes(name) && name.length > 1)
+      throw new UsageError(`${flag(name)} takes a value, so there is no --no-${name}`);
+    // yargs would read any other word as false.
+    if (boolean.includes(name) && args.some((arg) => arg.startsWith(`--${name}=`) && !/=(true|false)$/.test(arg)))
+      throw new UsageError(`${flag(name)} takes no value`);
     if (number.includes(name) && Number.isNaN(value)) throw new UsageError(`${flag(name)} must be a number`);
     if (name in key && Array.isArray(value) && !array.includes(name))
       throw new UsageError(`${flag(name)} is given ${value.length} times, but takes one value`);
@@ -69,7 +88,7 @@ export async function dispatch(args: string[], commands: Command[], version: str
     .alias('help', 'h')
     .wrap(Math.min(120, process.stdout.columns || 100))
     .middleware(
-      (given) => void (given.help || given.version || checkFlags(given, (parser as Parser).getOptions())),
+      (given) => void (given.help || given.version || checkFlags(args, given, (parser as Parser).getOptions())),
       true,
     )
     .strict()

@@ -2,7 +2,7 @@ import type { Forest } from '../graph/kruskal.js';
 import { labelSets, type Regions, unite } from '../graph/sets.js';
 import { setsWithout } from './count.js';
 
-export interface SeededRegions extends Regions {
+interface SeededRegions extends Regions {
   /** The regions with no marker: parts that the mask keeps from all of them. */
   unseeded: number;
 }

@@ -25,7 +25,7 @@ export interface FrameCut {
   finer?: LabelStack;
 }
 
-export interface Segmented extends Regions {
+interface Segmented extends Regions {
   /** How the cut falls short of the request. */
   warning?: string;
 }

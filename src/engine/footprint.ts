@@ -15,7 +15,7 @@ const TREE_BYTES_PER_BORDER_PIXEL = 64;
 /** The part of the kernel's fixed arrays that a tile touches, for each byte of a level. */
 const TILE_BYTES = 2 * 2 ** 20;
 
-export interface Footprint {
+interface Footprint {
   /** The arena of one worker. */
   arena: number;
   /** What all blocks keep between their passes, and the summaries and contexts above them. */

@@ -33,7 +33,7 @@ export interface Job {
 }
 
 /** What happened along the way. */
-export interface Tally {
+interface Tally {
   masked: boolean;
   /** Where gradients were computed, a block at a time. */
   blocks: { cpu: number; gpu: number };

@@ -132,7 +132,7 @@ export function planImage(source: Source, options: ImageOptions, poolThreads: nu
 }
 
 /** Bytes beyond `idleMemory`. */
-export interface MemoryNeeds {
+interface MemoryNeeds {
   /** When the image streams, and when it is held in memory. */
   least: number;
   inMemory: number;

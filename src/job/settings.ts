@@ -4,7 +4,7 @@ import { HIERARCHIES } from '../hierarchy/names.js';
 import { MAX_SIGMA } from '../prepare/smooth.js';
 import { BYTES, listOf, NODATA, numeric, oneOf, PATH, type Rule, SHARD_OF, SWITCH, text } from './rules.js';
 
-export interface Setting<Value = unknown> {
+interface Setting<Value = unknown> {
   rule: Rule<Value>;
   help: string;
   /** The default, as a person reads it. */

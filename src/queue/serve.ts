@@ -17,7 +17,7 @@ import { type Connection, IMAGES, type ImageMessage, PREFIX, RUNS, type RunMessa
 import type { Roots } from './roots.js';
 import { submit } from './submit.js';
 
-export interface Service {
+interface Service {
   connection: Connection;
   machine: Machine;
   roots: Roots;

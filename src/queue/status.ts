@@ -1,7 +1,7 @@
 import { failedReport } from '../batch/faults.js';
 import type { Connection } from './connection.js';
 
-export interface Status {
+interface Status {
   workers: number;
   /** Over the latest run of each job. */
   images: { waiting: number; active: number; retrying: number; done: number; failed: number };

@@ -16,7 +16,7 @@ const POLL_MS = 500;
 const runId = (job: Job): string => `run-${jobKey(job)}`;
 const scheduleId = (file: string): string => `schedule-${digest(resolve(file))}`;
 
-export interface Submission {
+interface Submission {
   queued: number;
   skipped: number;
   failed: number;

@@ -17,7 +17,7 @@ const ARRAYS = {
   f64: Float64Array,
 } as const;
 
-export type SamplesOf<T extends SampleType> = (typeof ARRAYS)[T]['prototype'];
+type SamplesOf<T extends SampleType> = (typeof ARRAYS)[T]['prototype'];
 
 export const SAMPLE_TYPES = Object.keys(ARRAYS) as SampleType[];
 

@@ -30,7 +30,7 @@ export interface Slab {
 }
 
 /** Samples in the kernel's memory, valid until the next slab. */
-export interface Staged extends Workspace {
+interface Staged extends Workspace {
   samples: number;
   spare: number;
   /** Bytes a sample. */

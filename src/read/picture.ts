@@ -14,7 +14,7 @@ import { keepSpace, withSharp } from './sharp.js';
 import type { Contents, Source } from './source.js';
 import type { PictureStorage, RawStorage } from './storage.js';
 
-export type PictureFormat = 'png' | 'jpeg' | 'webp' | 'gif';
+type PictureFormat = 'png' | 'jpeg' | 'webp' | 'gif';
 
 /** More pixels than a byte of the format can stand for. The small sides of WebP and GIF bound those two. */
 const PIXELS_PER_BYTE: Partial<Record<PictureFormat, number>> = { png: 8 * 1032, jpeg: 8 * 64 * 4 };

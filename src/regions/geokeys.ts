@@ -75,7 +75,7 @@ export function radiansPerUnit(keys: GeoKeys): number {
   return RADIANS[codeOf(keys, KEY.angularUnits) ?? 0] ?? numberOf(keys, KEY.angularUnitSize) ?? Math.PI / 180;
 }
 
-export interface Ellipsoid {
+interface Ellipsoid {
   /** The name of the datum that it belongs to. */
   datum: string;
   radius: number;

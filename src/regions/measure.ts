@@ -10,7 +10,7 @@ export interface Extent {
   centroid: Float64Array;
 }
 
-export interface BandStatistics {
+interface BandStatistics {
   min: Float64Array;
   max: Float64Array;
   mean: Float64Array;

@@ -19,7 +19,7 @@ const [EAST, WEST] = [0, 2];
 const NONE = -1;
 
 /** A ring is known by the first pixel whose top side it runs along, and a piece by its first pixel. */
-export interface Outlines {
+interface Outlines {
   width: number;
   height: number;
   /** By pixel; NONE where masked. */
@@ -30,7 +30,7 @@ export interface Outlines {
 }
 
 /** Which corners a ring keeps, and which way it goes. */
-export interface Tracing {
+interface Tracing {
   /** Has the region on the left as seen in the image. */
   reversed: boolean;
   /** Keeps every corner, not only those where it turns or where its neighbour changes. */

@@ -19,7 +19,7 @@ export interface Layer {
   shown?: (Contrast & { band: number })[];
 }
 
-export type Pyramid = (version: string, layer: Layer, key: TileKey, signal: AbortSignal) => Promise<Samples>;
+type Pyramid = (version: string, layer: Layer, key: TileKey, signal: AbortSignal) => Promise<Samples>;
 
 /** One task reads at most 2048 × 2048 pixels. Coarser tiles are made of finer ones, which zooming in will want anyway. */
 const TASK_REDUCTION = 3;

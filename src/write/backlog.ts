@@ -7,7 +7,7 @@ import { writeAt } from './file.js';
 import type { TileRow } from './target.js';
 
 /** Rows of tiles that came before their turn: in memory while they fit, then in a scratch file. */
-export interface Backlog {
+interface Backlog {
   /** The number of rows that wait. */
   size(): number;
   put(row: TileRow): void;

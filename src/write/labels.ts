@@ -8,7 +8,7 @@ import type { WriteOptions } from './target.js';
 import { type FrameData, writeRaster } from './whole.js';
 
 /** A result, or the shape and placement of the image. */
-export type Labelled = { meta: Meta } | Omit<RasterLayout, 'type' | 'bands'>;
+type Labelled = { meta: Meta } | Omit<RasterLayout, 'type' | 'bands'>;
 
 export interface LabelFile {
   path: string;

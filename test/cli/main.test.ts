@@ -32,7 +32,10 @@ describe('a wrong call', () => {
     ['run a --out b -x', /unknown flag -x$/],
     ['cut a -o b.tif --alpha ', '--alpha must be a number, but is ""'],
     ['cut a -o b.tif --alpha 1,5', '--alpha must be a number, but is "1,5"'],
-    ['cut a -o b.tif --alpha 3 --no-omega', '--omega must be a number'],
+    ['cut a -o b.tif --alpha 3 --no-omega', '--omega takes a value'],
+    ['cut a --no-out --alpha 3', '--out takes a value'],
+    ['run a --out b --force=maybe', '--force takes no value'],
+    ['run a --out b --table t.csv', 'did you mean --outputs?'],
     ['cut a -o b.tif --alpha 3 --alpha 1', '--alpha is given 2 times'],
     ['render a -o b.png --slice ', '--slice must be a number'],
   ])('such as "%s" is explained', async (line, message) => {

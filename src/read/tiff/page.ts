@@ -6,7 +6,7 @@ import { damaged, refuse } from '../file.js';
 import { checkLimit, checkSize, LIMITS } from '../limits.js';
 import type { Directory, Tag } from './directory.js';
 
-export type Codec = 'none' | 'LZW' | 'deflate' | 'zstd' | 'PackBits' | 'JPEG' | 'WebP' | 'CCITT';
+type Codec = 'none' | 'LZW' | 'deflate' | 'zstd' | 'PackBits' | 'JPEG' | 'WebP' | 'CCITT';
 
 const CODECS: Record<number, Codec> = {
   1: 'none',

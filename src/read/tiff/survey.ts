@@ -70,7 +70,7 @@ export function listPages(tiff: Tiff): Entry[] {
   return [pages, below, lesser].find(({ length }) => length > 0) ?? damaged(tiff.file.path, 'it has no TIFF directory');
 }
 
-export interface Demands {
+interface Demands {
   grain: { width: number; height: number; depth: number };
   decodeBytes: number;
   /** What one chunk holds between two reads of its rows. */

@@ -6,7 +6,7 @@ import { formatCount, formatLevel, plural } from './format.js';
 import type { Chain, Description, Limits, Link } from './protocol.js';
 import { type State, symbolOf } from './state.js';
 
-export interface ChainPanel {
+interface ChainPanel {
   /** Gives the region to highlight, once it is known. */
   show(state: State): Cut['chosen'];
 }

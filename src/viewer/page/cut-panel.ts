@@ -6,7 +6,7 @@ import { CONSTRAINED, type Counts, type Description, hierarchyOf, type Limits, t
 import { createSlider, type Slider } from './slider.js';
 import { cutCommand, type State, startingLimits } from './state.js';
 
-export interface CutPanel {
+interface CutPanel {
   /** Counts, from `corner` if not in the whole image, only when `ready`: that must not hold up the picture. */
   show(state: State, corner: Point | undefined, ready: boolean): void;
   /** Moves the last slider by one stop. */

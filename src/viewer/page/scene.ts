@@ -11,13 +11,13 @@ import type { State, View } from './state.js';
 import { createTileStore, type Tile, tilesOver } from './tiles.js';
 
 /** What the panels add to the picture. */
-export interface Extras {
+interface Extras {
   chosen?: Cut['chosen'];
   part?: Box;
 }
 
 /** Draws what is at hand, and says how many tiles are still to come. */
-export type Scene = (state: State, view: View, extras: Extras) => number;
+type Scene = (state: State, view: View, extras: Extras) => number;
 
 /** A cell is never drawn smaller than this, in the pixels of whatever shows it. */
 const SMALLEST_CELL = 0.75;

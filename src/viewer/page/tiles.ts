@@ -11,7 +11,7 @@ export interface Tile {
   picture?: OffscreenCanvas;
 }
 
-export interface TileStore {
+interface TileStore {
   get(key: TileKey): Tile | undefined;
   /** Fetches these in order, and gives up every other. Says how many are still to come. */
   want(keys: TileKey[]): number;
