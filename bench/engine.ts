@@ -2,7 +2,6 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { performance } from 'node:perf_hooks';
 import { Bench } from 'tinybench';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
@@ -29,8 +28,10 @@ const flags = yargs(hideBin(process.argv))
   .strictOptions()
   .parseSync();
 
-/** Of the timed runs: the first is the warm-up. */
-function median([, ...values]: number[]): number {
+const WARM_UPS = 2;
+
+function median(all: number[]): number {
+  const values = all.slice(WARM_UPS);
   return values.sort((a, b) => a - b)[values.length >> 1];
 }
 
@@ -40,7 +41,7 @@ async function alternate(
   runs: number,
   other: () => Promise<void>,
 ): Promise<{ p50: number; min: number; max: number }> {
-  const bench = new Bench({ iterations: runs, time: 0, warmupIterations: 1, warmupTime: 0, throws: true });
+  const bench = new Bench({ iterations: runs, time: 0, warmupIterations: WARM_UPS, warmupTime: 0, throws: true });
   const [{ result }] = await bench.add('ours', ours, { async: true, afterEach: other }).run();
   if (result.state !== 'completed') throw new Error('the benchmark did not complete');
   const { p50, min, max } = result.latency;
@@ -60,30 +61,18 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     constrainedConnectivity({ ...image, ...image.box }, { connectivity: problem.connectivity, tile, ...options });
   const raw = new RawImage(image, problem.connectivity, folder);
 
+  const caller = raw.startCaller(tile);
+  const timed = (): Promise<number> => caller.call(threads);
   const alone: number[] = [];
   const busy: number[] = [];
-  const shared = await alternate(
-    () => call({ threads }),
-    runs,
-    async () => {
-      const [start, before] = [performance.now(), performance.eventLoopUtilization()];
-      await call({ threads: 1 });
-      alone.push((performance.now() - start) / 1000);
-      busy.push(performance.eventLoopUtilization(before).active / 1000);
-    },
-  );
   const theirs: number[] = [];
-  const beside =
-    against &&
-    (await alternate(
-      () => call({ threads }),
-      runs,
-      async () => {
-        theirs.push(raw.time(against));
-        // Starting a process write-protects all our pages, so the workers have to be warmed again.
-        await call({ threads });
-      },
-    ));
+  const shared = await alternate(timed, runs, async () => {
+    const start = performance.now();
+    busy.push(await caller.call(1));
+    alone.push((performance.now() - start) / 1000);
+  });
+  const beside = against && (await alternate(timed, runs, async () => void theirs.push(raw.time(against))));
+  caller.stop();
 
   const ours = await call({ threads });
   const retiled = await call({ threads: 1, tile: 29 });
@@ -105,7 +94,7 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     'ns a pixel': Object.entries(stages)
       .map(([stage, time]) => `${stage} ${time.toFixed(1)}`)
       .join(', '),
-    'peak memory': `${(raw.peakMemory(threads) / pixels).toFixed(1)} bytes a pixel, for the whole process`,
+    'peak memory': `${(raw.peakMemory(threads, tile) / pixels).toFixed(1)} bytes a pixel, for the whole process`,
     checked: `equal at another tiling${outside ? ', and to the other program' : ''}`,
   };
   console.log(`\n${name}: ${problem.bands} × ${problem.type}, ${(pixels / 1e6).toFixed(1)} Mpx`);

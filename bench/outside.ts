@@ -1,5 +1,6 @@
-// Runs other processes on a benchmark's pixels: a peer to compare with, and a fresh Node for the peak memory.
-import { execSync } from 'node:child_process';
+// Runs other processes on a benchmark's pixels: a peer to compare with, and a fresh Node that makes the library call.
+import { execSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { bytesOf, sampleTypeOf } from '../src/raster/samples.js';
@@ -58,17 +59,46 @@ export class RawImage {
     return maps;
   }
 
-  /** The peak resident bytes of a process that loads the pixels and makes one library call. */
-  peakMemory(threads: number): number {
+  /** A module that loads the pixels, and defines `call(threads)` as the library call on them. */
+  private caller(tile?: number): string {
     const { box, bands, data, mask } = this.image;
     const read = (name: string): string => `readFileSync(${this.quoted(name)})`;
-    const script = `
+    return `
       import { readFileSync } from 'node:fs';
       import { constrainedConnectivity } from 'ultrashed';
       const file = ${read('pixels')};
       const data = new ${data[Symbol.toStringTag]}(file.buffer, file.byteOffset, ${data.length});
       const raster = { ...${JSON.stringify({ ...box, bands })}, data, mask: ${mask && read('mask')} };
-      await constrainedConnectivity(raster, ${JSON.stringify({ threads, connectivity: this.connectivity })});`;
-    return measureNode(['--input-type=module', '-e', script]).peak;
+      const options = ${JSON.stringify({ tile, connectivity: this.connectivity })};
+      const call = (threads) => constrainedConnectivity(raster, { ...options, threads });`;
+  }
+
+  /** The peak resident bytes of a process that loads the pixels and makes one library call. */
+  peakMemory(threads: number, tile?: number): number {
+    return measureNode(['--input-type=module', '-e', `${this.caller(tile)} await call(${threads});`]).peak;
+  }
+
+  /**
+   * The calls are timed in a plain Node, as a user's are. This one has a TypeScript loader, and starting the other
+   * program write-protects all its pages. `call` gives the seconds for which the main thread was busy.
+   */
+  startCaller(tile?: number): { call(threads: number): Promise<number>; stop(): void } {
+    const serve = `process.on('message', async (threads) => {
+      const before = performance.eventLoopUtilization();
+      await call(threads);
+      process.send(performance.eventLoopUtilization(before).active / 1000);
+    });`;
+    const child = spawn(process.execPath, ['--input-type=module', '-e', this.caller(tile) + serve], {
+      stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
+    });
+    const ended = new AbortController();
+    child.on('exit', () => ended.abort());
+    return {
+      async call(threads) {
+        child.send(threads);
+        return (await once(child, 'message', { signal: ended.signal }))[0];
+      },
+      stop: () => child.kill(),
+    };
   }
 }

@@ -1,5 +1,5 @@
 import { type Box, intersect, pixelCount } from './box.js';
-import { allocate, type Samples, sampleTypeOf } from './samples.js';
+import { type Samples, sampleTypeOf, viewSamples } from './samples.js';
 
 /** The samples of one box of an image, dense, in (band, z, y, x) order. In an edge map the bands are the directions. */
 export interface Window<Data extends Samples = Samples> {
@@ -63,13 +63,10 @@ export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
   return { box, bands: 1, data: mask };
 }
 
-/** A copy of a part of a window, mask included. */
+/** A copy of a box that lies inside a window, mask included. */
 export function cropWindow(window: Window, box: Box): Window {
-  const part: Window = {
-    box,
-    bands: window.bands,
-    data: allocate(sampleTypeOf(window.data), window.bands * pixelCount(box)),
-  };
+  const { buffer } = Buffer.allocUnsafeSlow(window.bands * pixelCount(box) * window.data.BYTES_PER_ELEMENT);
+  const part: Window = { box, bands: window.bands, data: viewSamples(sampleTypeOf(window.data), buffer) };
   copySamples(window, part);
   if (window.mask) {
     part.mask = new Uint8Array(pixelCount(box));
