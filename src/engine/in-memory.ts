@@ -1,6 +1,6 @@
 // The engine between arrays: pixels in memory to edge maps in shared memory.
 import { defineTask } from '../pool/task.js';
-import { handOverWindow, releaseWindow } from '../pool/transfer.js';
+import { handOver, handOverWindow, release } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { allocateShared, type Levels, type LevelType } from '../raster/samples.js';
@@ -8,6 +8,7 @@ import { copySamples, cropWindow, type Window } from '../raster/window.js';
 import { Block, type BlockMaps, type BlockPixels, type Summarised } from './block.js';
 import type { Parcel } from './parcel.js';
 import { divideIntoStripes, type Problem, type Region } from './regions.js';
+import { keepSpare, takeBytes } from './spares.js';
 import type { BlockState } from './state.js';
 import { type Sweep, sweep } from './sweep.js';
 
@@ -26,13 +27,15 @@ export const allocateMap = defineTask(
   ({ level, length }: { level: LevelType; length: number }): Levels => allocateShared(level, length),
 );
 
+/** Hands a copy of the pixels back, for the calling thread to fill again. */
 export const summariseArrays = defineTask(
   import.meta.url,
   'summariseArrays',
-  ({ problem, block, maps, input }: Step<BlockPixels>): Summarised => {
+  ({ problem, block, maps, input }: Step<BlockPixels>): Summarised & { used?: Uint8Array } => {
     const summarised = new Block(problem, block, maps).summarise(input, true);
-    releaseWindow(input.pixels);
-    return summarised;
+    const { buffer } = input.pixels.data;
+    release(input.pixels.mask);
+    return { ...summarised, used: buffer instanceof ArrayBuffer ? handOver(new Uint8Array(buffer)) : undefined };
   },
 );
 
@@ -50,10 +53,9 @@ export const finishArrays = defineTask(
 function pixelsFor(image: Window, block: Region): BlockPixels {
   if ([image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer))
     return { pixels: image };
-  return { pixels: handOverWindow(cropWindow(image, block.box)) };
+  return { pixels: handOverWindow(cropWindow(image, block.box, takeBytes)) };
 }
 
-/** `runner` must be a pool: its tasks free the pixels that they are sent. */
 export async function solveInMemory(
   image: Window,
   job: Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>,
@@ -69,7 +71,16 @@ export async function solveInMemory(
   const maps = await Promise.all([newMap(), newMap()]);
   await sweep(divideIntoStripes(problem, runner.threads), {
     ...job,
-    summarise: (block) => runner.run(summariseArrays, { problem, block, maps, input: pixelsFor(image, block) }),
+    async summarise(block) {
+      const { used, ...summarised } = await runner.run(summariseArrays, {
+        problem,
+        block,
+        maps,
+        input: pixelsFor(image, block),
+      });
+      if (used) keepSpare(used);
+      return summarised;
+    },
     finish: (block, state, context) =>
       runner.run(finishArrays, { problem, block, maps, input: state ?? pixelsFor(image, block), context }),
   });

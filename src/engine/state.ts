@@ -1,10 +1,10 @@
 // What a block keeps between its two passes.
 import type { Kernel, ListName, Span } from '../gradient/kernel.js';
-import { MIB } from '../pool/memory.js';
 import { handOver, release } from '../pool/transfer.js';
 import { type Box, pixelCount } from '../raster/box.js';
 import { bytesPerSample } from '../raster/samples.js';
 import { forEachRun, runCopier, type Window } from '../raster/window.js';
+import { keepSpare, takeBytes } from './spares.js';
 
 export type Lists = Record<ListName, Span>;
 
@@ -13,10 +13,6 @@ export interface BlockState {
   bytes: Uint8Array;
   lengths: Record<ListName | 'stowed', number>;
 }
-
-/** Fresh pages cost a fault each, so between library calls a thread keeps this much of its used states for new ones. */
-const SPARE_BYTES = 24 * MIB;
-const spares: Uint8Array[] = [];
 
 /**
  * The block's own part of the finished edge maps lies idle until its second pass, and has room for nearly all of its
@@ -44,16 +40,6 @@ function stow(kernel: Kernel, span: Span, { maps, core }: Stowage, way: 'in' | '
     });
   }
   return moved * size;
-}
-
-function takeBytes(length: number): Uint8Array {
-  const index = spares.findIndex((spare) => spare.length >= length && spare.length <= 2 * length);
-  return index < 0 ? new Uint8Array(length) : spares.splice(index, 1)[0];
-}
-
-function keepSpare(bytes: Uint8Array): void {
-  spares.push(bytes);
-  while (spares.reduce((sum, spare) => sum + spare.length, 0) > SPARE_BYTES) release(spares.shift());
 }
 
 export function saveState(kernel: Kernel, { events, anchors, dendrograms }: Lists, stowage?: Stowage): BlockState {

@@ -63,10 +63,15 @@ export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
   return { box, bands: 1, data: mask };
 }
 
-/** A copy of a box that lies inside a window, mask included. */
-export function cropWindow(window: Window, box: Box): Window {
-  const { buffer } = Buffer.allocUnsafeSlow(window.bands * pixelCount(box) * window.data.BYTES_PER_ELEMENT);
-  const part: Window = { box, bands: window.bands, data: viewSamples(sampleTypeOf(window.data), buffer) };
+/** A copy of a box that lies inside a window, mask included. `take` supplies a buffer of at least so many bytes. */
+export function cropWindow(
+  window: Window,
+  box: Box,
+  take: (bytes: number) => Uint8Array = Buffer.allocUnsafeSlow,
+): Window {
+  const length = window.bands * pixelCount(box);
+  const { buffer } = take(length * window.data.BYTES_PER_ELEMENT);
+  const part: Window = { box, bands: window.bands, data: viewSamples(sampleTypeOf(window.data), buffer, 0, length) };
   copySamples(window, part);
   if (window.mask) {
     part.mask = new Uint8Array(pixelCount(box));
