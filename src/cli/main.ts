@@ -2,39 +2,33 @@
 import { readFileSync } from 'node:fs';
 import { builtFile } from '../built.js';
 import { InputError, messageOf, UsageError } from '../errors.js';
-import { bench } from './commands/bench.js';
-import { cut } from './commands/cut.js';
-import { doctor } from './commands/doctor.js';
-import { info } from './commands/info.js';
-import { job } from './commands/job.js';
-import { render } from './commands/render.js';
-import { run } from './commands/run.js';
-import { schedule } from './commands/schedule.js';
-import { status } from './commands/status.js';
-import { verify } from './commands/verify.js';
-import { view } from './commands/view.js';
-import { worker } from './commands/worker.js';
 import { type Command, dispatch } from './parse.js';
 
 /** In the order of `--help`. */
-const COMMANDS: Command[] = [
+const COMMANDS: Record<string, () => Promise<Command>> = {
   // Computing
-  run,
-  info,
+  run: async () => (await import('./commands/run.js')).run,
+  info: async () => (await import('./commands/info.js')).info,
   // Using a result
-  view,
-  cut,
-  render,
-  verify,
+  view: async () => (await import('./commands/view.js')).view,
+  cut: async () => (await import('./commands/cut.js')).cut,
+  render: async () => (await import('./commands/render.js')).render,
+  verify: async () => (await import('./commands/verify.js')).verify,
   // Unattended jobs
-  job,
-  schedule,
-  worker,
-  status,
+  job: async () => (await import('./commands/job.js')).job,
+  schedule: async () => (await import('./commands/schedule.js')).schedule,
+  worker: async () => (await import('./commands/worker.js')).worker,
+  status: async () => (await import('./commands/status.js')).status,
   // This machine
-  bench,
-  doctor,
-];
+  bench: async () => (await import('./commands/bench.js')).bench,
+  doctor: async () => (await import('./commands/doctor.js')).doctor,
+};
+
+/** A call that starts with a command needs no other; the rest get help or an error that lists them all. */
+function commandsFor([first]: string[]): Promise<Command[]> {
+  const loaders = Object.hasOwn(COMMANDS, first) ? [COMMANDS[first]] : Object.values(COMMANDS);
+  return Promise.all(loaders.map((load) => load()));
+}
 
 /** Bad calls, bad input and the system's refusals get a line; anything else is our fault and gets its stack. */
 function describe(error: unknown): string {
@@ -51,7 +45,8 @@ for (const stream of [process.stdout, process.stderr])
 
 try {
   const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8'));
-  await dispatch(process.argv.slice(2), COMMANDS, version);
+  const args = process.argv.slice(2);
+  await dispatch(args, await commandsFor(args), version);
 } catch (error) {
   // A Redis URL in the wrong place is quoted back like any other argument, but never its password.
   process.stderr.write(`ultrashed: ${describe(error).replace(/(rediss?:\/+)\S*@/gi, '$1***@')}\n`);
