@@ -1,10 +1,12 @@
 // The outputs that are made from labels: the table, the polygons and the pictures.
+
 import { InputError } from '../errors.js';
 import { paintContours, paintMeans } from '../picture/regions.js';
 import { defineTask } from '../pool/task.js';
 import { handOver } from '../pool/transfer.js';
 import type { Placement } from '../raster/placement.js';
 import type { Window } from '../raster/window.js';
+import { loadSharp } from '../read/sharp.js';
 import type { Source } from '../read/source.js';
 import { COLLECTION_END, collectionStart, type Print, printFeatures } from '../regions/geojson.js';
 import { groundOf } from '../regions/ground.js';
@@ -124,7 +126,7 @@ export const writePng = defineTask(import.meta.url, 'writePng', async (job: Pict
     for (let band = 0; band < 3; band++) pixels[at * channels + band] = planes[band * labels.length + at];
     if (channels === 4 && labels[at] !== 0) pixels[4 * at + 3] = 255;
   }
-  const { default: sharp } = await import('sharp');
+  const sharp = loadSharp();
   const picture = sharp(pixels, { raw: { width, height, channels }, limitInputPixels: false });
   writeParts(job.path, [await picture.png({ compressionLevel: 2 }).toBuffer()]);
 });

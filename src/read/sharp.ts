@@ -17,7 +17,7 @@ const SMALL_FILE_BYTES = 2 ** 18;
 let loaded: typeof createSharp | undefined;
 
 /** On first use, and as CommonJS: `import` takes twice as long, since it scans sharp's dependencies for their exports. */
-function loadSharp(): typeof createSharp {
+export function loadSharp(): typeof createSharp {
   loaded ??= createRequire(import.meta.url)('sharp') as typeof createSharp;
   // The cache would hold memory, and give old pixels for a file that has been replaced.
   loaded.cache(false);

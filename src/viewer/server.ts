@@ -1,4 +1,5 @@
 // Serves a results folder on loopback. It only reads there; decoded sources go to a temporary folder.
+
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { mkdtemp, readFile, realpath, rm, stat } from 'node:fs/promises';
@@ -9,6 +10,7 @@ import { basename, extname, join } from 'node:path';
 import { builtFile } from '../built.js';
 import { InputError, messageOf } from '../errors.js';
 import { createPool } from '../pool/pool.js';
+import { loadSharp } from '../read/sharp.js';
 import { createApi } from './api.js';
 import type { Entry } from './cards.js';
 import { createExhibits, fileWithin } from './exhibit.js';
@@ -68,7 +70,7 @@ async function asset(path: string): Promise<Reply> {
 
 async function preview(path: string, small: boolean): Promise<Reply> {
   if (!small) return { type: 'image/png', body: await readFile(path) };
-  const { default: sharp } = await import('sharp');
+  const sharp = loadSharp();
   const shrunk = sharp(await readFile(path)).resize(THUMBNAIL_SIDE, THUMBNAIL_SIDE, {
     fit: 'inside',
     withoutEnlargement: true,
