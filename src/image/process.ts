@@ -2,7 +2,7 @@
 import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { mapsCut } from '../cut/request.js';
-import { hierarchiesIn, mapsNeeded, usesWeights } from '../hierarchy/names.js';
+import { mapsNeeded, usesWeights, wholeFrameOutputs } from '../hierarchy/names.js';
 import { defineTask, inlineRunner } from '../pool/task.js';
 import type { Source } from '../read/source.js';
 import { FORMAT_VERSION, type Meta } from '../result/meta.js';
@@ -72,7 +72,7 @@ async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
   const { runner, scratch, signal } = context;
   const onWarning = (message: string): void => void meta.warnings.push(message);
   const later = { runner, scratch, signal, onWarning, memory: context.memory - plan.threads * plan.arena };
-  if (emit.includes('tree') || hierarchiesIn(emit).length > 0)
+  if (wholeFrameOutputs(emit).length > 0)
     await timed('hierarchies', async () => {
       const { emitHierarchies } = await import('../hierarchy/emit.js');
       const widened = { folder, meta: { ...meta, options: { ...meta.options, emit } } };

@@ -1,11 +1,10 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readFrame } from '../../src/hierarchy/stored.js';
 import { processImage } from '../../src/image/process.js';
 import { inlineRunner } from '../../src/pool/task.js';
-import { bytesOf, sampleTypeOf } from '../../src/raster/samples.js';
 import { openSource } from '../../src/read/open.js';
-import { npyHeader } from '../../src/write/npy.js';
+import { saveArray } from '../support/arrays.js';
 import { temporaryFolder } from '../support/cli.js';
 
 const root = temporaryFolder();
@@ -13,7 +12,7 @@ let names = 0;
 export const newPath = (extension = '') => join(root, `${names++}${extension}`);
 
 export function saveNpy(data, shape, path = newPath('.npy')) {
-  writeFileSync(path, Buffer.concat([npyHeader(sampleTypeOf(data), shape), bytesOf(data)]));
+  saveArray(path, data, shape);
   return path;
 }
 
