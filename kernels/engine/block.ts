@@ -1,16 +1,16 @@
 // The two passes over the tiles of a block. The first leaves three lists, which are the block's whole state.
 import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
-import { edgeCount, flagCandidates, sortedCandidates } from './candidates';
-import { ANCHOR_BYTES, endOf, placeRoots, writeDendrogram } from './dendrogram';
+import { growTree } from './alpha-tree';
+import { labelBasins } from './basins';
+import { DENDROGRAM_BYTES, Dendrogram, endOf, nodesOf, writeDendrogram } from './dendrogram';
 import { eventBytes } from './events';
-import { absorbFlatZones } from './flat-zones';
 import { Box, boxOf, pixelCount, REGION_BYTES } from './grid';
-import { plantSingletons, spanningForest } from './kruskal';
-import { NODE_BYTES } from './nodes';
+import { sortPasses, spanningForest } from './kruskal';
 import { answerTile } from './queries';
-import { measureMerges, reportToBorder, VERTEX } from './ranges';
-import { TILE } from './tile';
+import { measureNodes } from './ranges';
+import { ANCHOR_BYTES, listAnchors, reportLinks, reportWidenings } from './report';
 import { addBorder, borderLength } from './vertices';
+import { flagCandidates } from './weights';
 
 let tiles: usize = 0;
 let tileCount: u32 = 0;
@@ -37,25 +37,22 @@ export function addTiles(regions: usize, count: u32): void {
 
 function solveTile(tile: usize, border: usize, gradient: usize, eventsOnly: bool): void {
   const box = boxOf(tile);
-  const pixels = pixelCount(box);
   const borderCount = borderLength(tile);
-  const borderPixels = at<u32>(border, borderCount);
-  for (let i: u32 = 0; i < borderCount; i++) set<u32>(VERTEX, get<u32>(borderPixels, i), get<u32>(border, i));
-
   flagCandidates(box, gradient);
-  plantSingletons(pixels, borderPixels, borderCount);
-  absorbFlatZones(box, borderPixels, borderCount);
-  const edges = sortedCandidates(box);
-  const merges = spanningForest(edges, edgeCount);
+  labelBasins(box, at<u32>(border, borderCount), borderCount);
+  sortPasses(box);
+  spanningForest();
+  growTree();
   const mark = arenaMark();
-  measureMerges(box, merges);
-  eventsEnd = reportToBorder(pixels, merges, eventsEnd);
+  measureNodes(box);
+  eventsEnd = reportWidenings(border, borderCount, reportLinks(border, borderCount, eventsEnd));
   releaseTo(mark);
   if (eventsOnly) return;
 
-  placeRoots(dendrogramsEnd, pixels, borderPixels, borderCount);
-  anchorsEnd = writeDendrogram(dendrogramsEnd, pixels, merges, dendrograms, anchorsEnd);
-  dendrogramsEnd = endOf(dendrogramsEnd, pixels);
+  const tree = changetype<Dendrogram>(dendrogramsEnd);
+  writeDendrogram(tree, pixelCount(box), borderCount);
+  anchorsEnd = listAnchors(border, nodesOf(tree) - dendrograms, anchorsEnd);
+  dendrogramsEnd = endOf(tree);
 }
 
 /** The first pass. `eventsOnly` is for a block that will be solved again, rather than kept, for the second. */
@@ -63,7 +60,7 @@ export function solveTiles(gradient: usize, eventsOnly: bool): void {
   // Room for the worst case, a record for every pixel. Pages that stay untouched cost nothing.
   let records: u32 = 0;
   for (let i: u32 = 0; i < tileCount; i++) records += pixelCount(boxOf(tileAt(i))) + 4;
-  dendrograms = dendrogramsEnd = reserve(records * (4 + NODE_BYTES));
+  dendrograms = dendrogramsEnd = reserve(records * DENDROGRAM_BYTES);
   events = eventsEnd = reserve(records * eventBytes());
   anchors = anchorsEnd = reserve(records * ANCHOR_BYTES);
   for (let i: u32 = 0; i < tileCount; i++) solveTile(tileAt(i), get<usize>(borders, i), gradient, eventsOnly);
@@ -71,10 +68,9 @@ export function solveTiles(gradient: usize, eventsOnly: bool): void {
 
 /** The second pass, once the border tree is built. */
 export function answerTiles(dendrogram: usize, output: usize, w1: usize, w2: usize): void {
-  // Vector lanes past a tile's last edge look up any node number at all, which has to stay inside the memory.
-  reserve(TILE * NODE_BYTES);
   for (let i: u32 = 0; i < tileCount; i++) {
-    answerTile(tileAt(i), get<usize>(borders, i), dendrogram, changetype<Box>(output), w1, w2);
-    dendrogram = endOf(dendrogram, pixelCount(boxOf(tileAt(i))));
+    const tree = changetype<Dendrogram>(dendrogram);
+    answerTile(tileAt(i), get<usize>(borders, i), tree, changetype<Box>(output), w1, w2);
+    dendrogram = endOf(tree);
   }
 }

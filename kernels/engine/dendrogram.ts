@@ -1,124 +1,109 @@
-// A tile's dendrogram, in the form that answers edges: its leaves in a row, and the node that joins each to the next.
+// A tile's α-tree in the form that answers edges: its basins in a row, and the node that joins each to the next.
 //
-//     position     0   1   2   3   4   5         Each border pixel (B) starts a run with the pixels that reach the
-//     pixel        B   ·   ·   ·   B   ·         border through it. Nodes are numbered from the highest down, so the
-//     gap            3   4   1   0   2           node that joins two leaves is the least gap between them. Gap 0 parts
-//                                                two runs: only the border graph knows where those meet.
+//     position     0   1   2   3   4   5   6       Each border pixel (B) starts a run with the basins that reach the
+//     basin        ∅   B   ·   ·   ·   B   ·       border through it. The node that joins two basins of a run is the
+//     gap            0   8   7  10   0   9         highest gap between them. Gap 0 parts two runs: only the border
+//                                                  graph knows where those meet.
 //
-// It is all that a tile keeps between the two passes, laid out as
-//     │ node count: u32 │ position of each pixel: u16 │ gap after each position: u16 │ level, range of each node │
+// It is all that a tile keeps between the two passes. A node's position is that of any one basin in it.
+//     │ counts │ node of each pixel │ position of each node │ gap after each position │ level, range of each node │
+//                └──────────────────────────────── u16 ───────────────────────────────┘ └──── above the basins ────┘
 import { at, get, set } from '../memory';
-import { placeFlatZones } from './flat-zones';
-import { MERGE_LEVEL, MERGE_OFFSET, MERGE_ROOTS, ON_BORDER, PARENT, SIZE } from './kruskal';
+import { NODE_LEVELS, nodeCount, nodeOfMerge, OWN_NODES, STEMS } from './alpha-tree';
+import { basinCount } from './basins';
+import { merges, mergesEnd, parentOf } from './kruskal';
 import { Level } from './level';
-import { NODE_BYTES, setNode } from './nodes';
-import { MERGE_RANGE, VERTEX } from './ranges';
-import { firstOf, secondOf, TILE } from './tile';
+import { joinNodes, NODE_BYTES } from './nodes';
+import { NODE_RANGES } from './ranges';
+import { ITEM_BYTES, payloadOf } from './sort';
+import { firstOf, NODES, PIXELS, secondOf } from './tile';
 
-/**
- * An anchor is a node that touches the border, so that its range is not known yet:
- *     │ a border vertex in it: u32 │ where the node lies, from the first dendrogram's start: u32 │
- */
-export const ANCHOR_BYTES: usize = 8;
-
-/** The latest node seen above each root. */
-const ABOVE = memory.data(TILE * 2, 16);
-/** For each node, the merge that completes it. */
-const LAST_MERGE = memory.data(TILE * 2, 16);
-
-/** With the two nodes that every dendrogram has: 0 between runs, and a last one, of level 0, for a leaf and itself. */
-export function nodeCount(dendrogram: usize): u32 {
-  return load<u32>(dendrogram);
+/** The counts at a dendrogram's start. Never constructed: it names the fields of a record. */
+export class Dendrogram {
+  pixels: u32 = 0;
+  basins: u32 = 0;
+  nodes: u32 = 0;
 }
 
-export function positionsOf(dendrogram: usize): usize {
-  return dendrogram + 4;
+/** The most that a dendrogram takes for each pixel, and for three more. */
+export const DENDROGRAM_BYTES: usize = 8 + NODE_BYTES;
+
+/** For a root, the length of its run: itself and the basins off the border that it has absorbed. */
+const SIZES = memory.data(PIXELS * 2, 16);
+const POSITIONS = memory.data(NODES * 2, 16);
+/** The merges that are not links. */
+const ABSORBED = memory.data(PIXELS * 4, 16);
+
+export function ownNodesOf(tree: Dendrogram): usize {
+  return changetype<usize>(tree) + offsetof<Dendrogram>();
 }
 
-export function gapsOf(dendrogram: usize, pixels: u32): usize {
-  return at<u16>(positionsOf(dendrogram), pixels + 2);
+export function positionsOf(tree: Dendrogram): usize {
+  return at<u16>(ownNodesOf(tree), tree.pixels);
 }
 
-export function nodesOf(dendrogram: usize, pixels: u32): usize {
-  return at<u16>(gapsOf(dendrogram, pixels), pixels + 2);
+export function gapsOf(tree: Dendrogram): usize {
+  return at<u16>(positionsOf(tree), tree.nodes);
 }
 
-export function endOf(dendrogram: usize, pixels: u32): usize {
-  return nodesOf(dendrogram, pixels) + nodeCount(dendrogram) * NODE_BYTES;
+export function nodesOf(tree: Dendrogram): usize {
+  return at<u16>(gapsOf(tree), tree.basins);
 }
 
-/** Starts a root's run at `next`, and returns where the run after it starts. */
-function placeRoot(positions: usize, gaps: usize, root: u32, next: u32): u32 {
-  const end = next + (get<u32>(SIZE, root) % ON_BORDER);
-  set<u16>(positions, root, <u16>next);
-  set<u16>(ABOVE, root, 0);
-  set<u16>(gaps, end - 1, 0);
-  return end;
+export function endOf(tree: Dendrogram): usize {
+  return nodesOf(tree) + (tree.nodes - tree.basins) * NODE_BYTES;
+}
+
+/** Gives each loser its position from its winner's: right after the basins that the winner had then. */
+function measureRuns(borderCount: u32): u32 {
+  let count: u32 = 0;
+  for (let merge = merges, end = mergesEnd; merge < end; merge += ITEM_BYTES) {
+    set<u32>(ABSORBED, count, payloadOf(merge));
+    count += <u32>(secondOf(payloadOf(merge)) > borderCount);
+  }
+  for (let basin: u32 = 0; basin < basinCount; basin += 8) v128.store(at<u16>(SIZES, basin), i16x8.splat(1));
+  for (let i: u32 = 0; i < count; i++) {
+    const winner = firstOf(get<u32>(ABSORBED, i));
+    const loser = secondOf(get<u32>(ABSORBED, i));
+    const size = get<u16>(SIZES, winner);
+    set<u16>(POSITIONS, loser, size);
+    set<u16>(SIZES, winner, size + get<u16>(SIZES, loser));
+  }
+  return count;
 }
 
 /** The border's runs come first, in its order; then the components that a mask cuts off from it. */
-export function placeRoots(dendrogram: usize, pixels: u32, border: usize, borderCount: u32): void {
-  const positions = positionsOf(dendrogram);
-  const gaps = gapsOf(dendrogram, pixels);
-  let next: u32 = 0;
-  for (let i: u32 = 0; i < borderCount; i++) next = placeRoot(positions, gaps, get<u32>(border, i), next);
-  for (let p: u32 = 0; next < pixels; p++)
-    if (get<u16>(PARENT, p) === p && get<u32>(SIZE, p) < ON_BORDER) next = placeRoot(positions, gaps, p, next);
-  set<u16>(positions, pixels, <u16>(pixels + 1));
-  set<u16>(ABOVE, pixels, 0);
-}
-
-/**
- * Undoes the merges from the last to the first: each loser's leaves lie right after those that the winner had then.
- * Merges of one component at one level share the node of the last, since a range counts only once its level is
- * complete. Returns the number of the first node not used.
- */
-export function placeMerges(positions: usize, gaps: usize, merges: u32): u32 {
-  let next: u32 = 1;
-  let firstOfLevel: u32 = 1;
-  let previous: Level = 0;
-  for (let merge = <i32>merges - 1; merge >= 0; merge--) {
-    const winner = firstOf(get<u32>(MERGE_ROOTS, merge));
-    const loser = secondOf(get<u32>(MERGE_ROOTS, merge));
-    const level = get<Level>(MERGE_LEVEL, merge);
-    firstOfLevel = select<u32>(firstOfLevel, next, level === previous);
-    previous = level;
-
-    const above: u32 = get<u16>(ABOVE, winner);
-    const node = select<u32>(next, above, above < firstOfLevel);
-    set<u16>(LAST_MERGE, next, <u16>merge);
-    next += <u32>(above < firstOfLevel);
-    set<u16>(ABOVE, winner, <u16>node);
-    set<u16>(ABOVE, loser, <u16>node);
-
-    const position = (<u32>get<u16>(positions, winner) + get<u32>(MERGE_OFFSET, merge)) % ON_BORDER;
-    set<u16>(positions, loser, <u16>position);
-    set<u16>(gaps, position - 1, <u16>node);
+function placeRoots(gaps: usize, borderCount: u32): void {
+  for (let basin: u32 = 0, next: u32 = 0; next < basinCount; basin++) {
+    if (basin > borderCount && parentOf(basin) !== basin) continue;
+    set<u16>(POSITIONS, basin, <u16>next);
+    next += get<u16>(SIZES, basin);
+    set<u16>(gaps, next - 1, 0);
   }
-  return next;
 }
 
-/** Writes the nodes, and appends those that touch the border to the anchors. Returns the end of the anchors. */
-function describeNodes(nodes: usize, bottom: u32, origin: usize, anchor: usize): usize {
-  for (let node: u32 = 1; node < bottom; node++) {
-    const merge: u32 = get<u16>(LAST_MERGE, node);
-    setNode(nodes, node, get<Level>(MERGE_LEVEL, merge), get<Level>(MERGE_RANGE, merge));
-    // Written regardless, and kept only if counted.
-    store<u32>(anchor, get<u32>(VERTEX, firstOf(get<u32>(MERGE_ROOTS, merge))));
-    store<u32>(anchor, nodes + node * NODE_BYTES - origin, 4);
-    anchor += (get<u32>(MERGE_OFFSET, merge) / ON_BORDER) * ANCHOR_BYTES;
+/** Undoes the merges from the last to the first, so that a winner has its position before its losers. */
+export function orderBasins(gaps: usize, borderCount: u32): void {
+  const count = measureRuns(borderCount);
+  placeRoots(gaps, borderCount);
+  for (let i = <i32>count - 1; i >= 0; i--) {
+    const loser = secondOf(get<u32>(ABSORBED, i));
+    const position = <u32>get<u16>(POSITIONS, firstOf(get<u32>(ABSORBED, i))) + get<u16>(POSITIONS, loser);
+    set<u16>(POSITIONS, loser, <u16>position);
+    set<u16>(gaps, position - 1, <u16>nodeOfMerge(loser));
   }
-  setNode(nodes, 0, 0, 0);
-  setNode(nodes, bottom, 0, 0);
-  return anchor;
 }
 
-/** Writes the tile's dendrogram, and returns the new end of the anchors, whose offsets count from `origin`. */
-export function writeDendrogram(dendrogram: usize, pixels: u32, merges: u32, origin: usize, anchor: usize): usize {
-  const positions = positionsOf(dendrogram);
-  const gaps = gapsOf(dendrogram, pixels);
-  const bottom = placeMerges(positions, gaps, merges);
-  placeFlatZones(positions, gaps, bottom);
-  store<u32>(dendrogram, bottom + 1);
-  return describeNodes(nodesOf(dendrogram, pixels), bottom, origin, anchor);
+export function writeDendrogram(tree: Dendrogram, pixels: u32, borderCount: u32): void {
+  const basins = basinCount;
+  const nodes = nodeCount;
+  tree.pixels = pixels;
+  tree.basins = basins;
+  tree.nodes = nodes;
+  orderBasins(gapsOf(tree), borderCount);
+  for (let node = basins; node < nodes; node++)
+    set<u16>(POSITIONS, node, get<u16>(POSITIONS, firstOf(get<u32>(STEMS, node))));
+  memory.copy(ownNodesOf(tree), OWN_NODES, pixels * 2);
+  memory.copy(positionsOf(tree), POSITIONS, nodes * 2);
+  joinNodes(nodesOf(tree), nodes - basins, at<Level>(NODE_LEVELS, basins), at<Level>(NODE_RANGES, basins));
 }

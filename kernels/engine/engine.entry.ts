@@ -1,4 +1,7 @@
 export { reserve, resetArena } from '../memory';
+// Never called from outside. An export stays a function of its own, which shows in profiles and gets all the registers.
+export { growTree } from './alpha-tree';
+export { findDescents, labelBasins, seedBasins } from './basins';
 export {
   addTiles,
   anchors,
@@ -11,17 +14,17 @@ export {
   solveTiles,
 } from './block';
 export { buildBorderTree } from './border-tree';
-// Never called from outside. An export stays a function of its own, which shows in profiles and gets all the registers.
-export { flagCandidates, sortedCandidates } from './candidates';
-export { placeMerges, writeDendrogram } from './dendrogram';
+export { orderBasins, writeDendrogram } from './dendrogram';
 export { eventBytes } from './events';
-export { absorbFlatZones } from './flat-zones';
+export { spanGaps } from './gap-table';
 export { computeGradient, computePixelRange, loadPixels } from './gradient';
 export { setDirection } from './grid';
-export { spanningForest } from './kruskal';
+export { sortPasses, spanningForest } from './kruskal';
 export { setBands } from './norm';
 export { project } from './project';
-export { answerEdges } from './queries';
-export { measureMerges, reportToBorder } from './ranges';
+export { answerEdges, locatePixels, traceOrigins } from './queries';
+export { measureBand, measureNodes } from './ranges';
+export { listAnchors, reportLinks, reportWidenings } from './report';
 export { openTimeline, scheduleAnchors, scheduleEvents, sortTimeline } from './timeline';
 export { addBorder, openGraph } from './vertices';
+export { flagCandidates } from './weights';

@@ -1,85 +1,105 @@
-// Kruskal's algorithm on one tile. Border pixels win every union, so a component touches the border exactly when its
-// root is on it.
-import { at, get, set } from '../memory';
+// Kruskal's algorithm on the basins of a tile. The lower number wins every union, so a component touches the border
+// exactly when its root is on it.
+import { at } from '../memory';
+import { BASINS, basinCount, basinOf } from './basins';
+import { Box, directions, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
+import { bitsOf, getLanes, LANES } from './lanes';
 import { Level } from './level';
-import { ITEM_BYTES, itemAt, levelOf, payloadOf } from './sort';
-import { firstOf, pair, secondOf, TILE } from './tile';
+import { copyItem, ITEM_BYTES, itemAt, keyAt, payloadOf, setItem, setPayload, sortItems } from './sort';
+import { enumerate, firstOf, PIXELS, pair, secondOf } from './tile';
+import { candidatesOf, weightsOf } from './weights';
 
-/** Added to the size of a border pixel. */
-export const ON_BORDER: u32 = 1 << 16;
+const EDGE_ITEMS = memory.data(2 * MAX_DIRECTIONS * PIXELS * <i32>ITEM_BYTES, 16);
+const PARENTS = memory.data(PIXELS * 2, 16);
 
-export const PARENT = memory.data((TILE + 8) * 2, 16);
-/** For a root, the length of its run in the leaf order: itself and the pixels off the border that it has absorbed. */
-export const SIZE = memory.data((TILE + 4) * 4, 16);
+/** In order of level. An item is the pair of the roots that merged: the winner and the loser. */
+export let merges: usize = 0;
+export let mergesEnd: usize = 0;
 
-// The merges, in order: the (winner, loser) pair of roots, the winner's size before it with ON_BORDER for each
-// root that is on the border, and the level.
-export const MERGE_ROOTS = memory.data(TILE * 4, 16);
-export const MERGE_OFFSET = memory.data((TILE + 64) * 4, 16);
-export const MERGE_LEVEL = memory.data(TILE * sizeof<Level>(), 16);
-
-export function plantSingletons(pixels: u32, border: usize, borderCount: u32): void {
-  let own = i16x8(0, 1, 2, 3, 4, 5, 6, 7);
-  for (let p: u32 = 0; p < pixels; p += 8) {
-    v128.store(at<u16>(PARENT, p), own);
-    own = i16x8.add(own, i16x8.splat(8));
-  }
-  for (let p: u32 = 0; p < pixels; p += 4) v128.store(at<u32>(SIZE, p), i32x4.splat(1));
-  for (let i: u32 = 0; i < borderCount; i++) set<u32>(SIZE, get<u32>(border, i), ON_BORDER + 1);
+export function plantSingletons(): void {
+  enumerate(PARENTS, basinCount);
 }
 
-function parentOf(pixel: u32): u32 {
-  return get<u16>(PARENT, pixel);
+export function parentOf(basin: u32): u32 {
+  return load<u16>(basin * 2, PARENTS);
 }
 
-/** Path halving, for the few pixels that lie deep. */
-function climb(pixel: u32): u32 {
-  for (let parent = parentOf(pixel); parent !== pixel; parent = parentOf(pixel)) {
+export function setParent(basin: u32, parent: u32): void {
+  store<u16>(basin * 2, <u16>parent, PARENTS);
+}
+
+/** Finds a root by path halving, for the few basins that lie deep. */
+export function climb(basin: u32): u32 {
+  for (let parent = parentOf(basin); parent !== basin; parent = parentOf(basin)) {
     const grandparent = parentOf(parent);
-    set<u16>(PARENT, pixel, <u16>grandparent);
-    pixel = grandparent;
+    setParent(basin, grandparent);
+    basin = grandparent;
   }
-  return pixel;
+  return basin;
+}
+
+function inOneBasin(p: u32, step: u32): v128 {
+  return i16x8.eq(v128.load(p * 2, BASINS), v128.load((p + step) * 2, BASINS));
+}
+
+/** A bit for each of 64 edges that is a candidate and joins two basins. */
+function passesFrom(start: u32, candidates: usize, step: u32): u64 {
+  let flags: u64 = 0;
+  for (let i: u32 = 0; i < 64; i += LANES) flags |= (<u64>bitsOf(getLanes(candidates, start + i))) << i;
+  for (let i: u32 = 0; i < 64; i += 16) {
+    const inside = i8x16.narrow_i16x8_s(inOneBasin(start + i, step), inOneBasin(start + i + 8, step));
+    flags &= ~((<u64>i8x16.bitmask(inside)) << i);
+  }
+  return flags;
+}
+
+/** Puts the edges between basins where the merges will be, in order of weight. */
+export function sortPasses(tile: Box): void {
+  const count = pixelCount(tile);
+  let item = EDGE_ITEMS;
+  let usedBits: u64 = 0;
+  for (let direction: u32 = 0; direction < directions; direction++) {
+    const weights = weightsOf(direction);
+    const step = stepIn(tile, direction);
+    for (let start: u32 = 0; start < count; start += 64)
+      for (let flags = passesFrom(start, candidatesOf(direction), step); flags !== 0; flags &= flags - 1) {
+        const p = start + <u32>ctz(flags);
+        const key = keyAt(at<Level>(weights, p));
+        setItem(item, key, pair(basinOf(p), basinOf(p + step)));
+        item += ITEM_BYTES;
+        usedBits |= key;
+      }
+  }
+  const edges = <u32>((item - EDGE_ITEMS) / ITEM_BYTES);
+  merges = sortItems(EDGE_ITEMS, itemAt(EDGE_ITEMS, MAX_DIRECTIONS * PIXELS), edges, usedBits);
+  mergesEnd = itemAt(merges, edges);
 }
 
 /**
- * Merges along the sorted edges and returns the number of merges. Whether an edge merges anything is unpredictable, so
- * the loop does not branch on it: it writes the merge regardless, and counts it only if the roots differ.
+ * Turns the sorted edges into merges, in place. Whether an edge merges anything is unpredictable, so the loop does not
+ * branch on it: it writes the merge regardless, and keeps it only if the roots differ.
  */
-export function spanningForest(edges: usize, edgeCount: u32): u32 {
-  let merges: u32 = 0;
-  let aboveX = firstOf(payloadOf(edges));
-  let aboveY = secondOf(payloadOf(edges));
-  for (let edge = edges, end = itemAt(edges, edgeCount); edge < end; edge += ITEM_BYTES) {
+export function spanningForest(): void {
+  plantSingletons();
+  let merge = merges;
+  for (let edge = merges, end = mergesEnd; edge < end; edge += ITEM_BYTES) {
     const x = firstOf(payloadOf(edge));
     const y = secondOf(payloadOf(edge));
-    // Three hops nearly always reach the root, and cost less than asking whether they are needed. The first is taken
-    // an edge early, off the critical path: an ancestor stays an ancestor.
-    let a = parentOf(parentOf(aboveX));
-    let b = parentOf(parentOf(aboveY));
-    aboveX = parentOf(firstOf(payloadOf(edge + ITEM_BYTES)));
-    aboveY = parentOf(secondOf(payloadOf(edge + ITEM_BYTES)));
+    // Three hops nearly always reach the root, and cost less than asking whether they are needed.
+    let a = parentOf(parentOf(parentOf(x)));
+    let b = parentOf(parentOf(parentOf(y)));
     if (((parentOf(a) ^ a) | (parentOf(b) ^ b)) !== 0) {
       a = inline.always(climb(a));
       b = inline.always(climb(b));
     }
-    const sizeA = get<u32>(SIZE, a);
-    const sizeB = get<u32>(SIZE, b);
-    const winner = select<u32>(a, b, sizeA >= sizeB);
-    const loser = a ^ b ^ winner;
-    const larger = max(sizeA, sizeB);
-    const smaller = min(sizeA, sizeB);
-    const merged = <u32>(a !== b);
-
-    set<u16>(PARENT, loser, <u16>winner);
-    set<u16>(PARENT, x, <u16>winner);
-    set<u16>(PARENT, y, <u16>winner);
-    // A border pixel keeps its own run even when it loses.
-    set<u32>(SIZE, winner, larger + (smaller & -(merged & <u32>(smaller < ON_BORDER))));
-    set<u32>(MERGE_ROOTS, merges, pair(winner, loser));
-    set<u32>(MERGE_OFFSET, merges, larger + (smaller & ON_BORDER));
-    set<Level>(MERGE_LEVEL, merges, levelOf(edge));
-    merges += merged;
+    const winner = min(a, b);
+    setParent(a, winner);
+    setParent(b, winner);
+    setParent(x, winner);
+    setParent(y, winner);
+    copyItem(merge, edge);
+    setPayload(merge, pair(winner, a ^ b ^ winner));
+    merge += <usize>(a !== b) * ITEM_BYTES;
   }
-  return merges;
+  mergesEnd = merge;
 }

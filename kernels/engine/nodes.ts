@@ -1,9 +1,10 @@
 // Arrays of dendrogram nodes. A node is its level and then its range: the W¹ and W² of the edges that it answers.
 import { set } from '../memory';
-import { greater, LANES, setLanes } from './lanes';
+import { getLanes, LANES, setLanes } from './lanes';
 import { Level } from './level';
 
 export const NODE_BYTES: usize = 2 * sizeof<Level>();
+export const NODE_LANES: u32 = LANES / 2;
 
 export function nodeLevel(nodes: usize, node: u32): Level {
   return load<Level>(nodes + node * NODE_BYTES);
@@ -27,10 +28,36 @@ export function copyNode(targets: usize, target: u32, sources: usize, source: u3
   else v128.store(to, v128.load(from));
 }
 
-/** For two nodes of which one contains the other, so that it is the greater in both level and range. */
-export function setHigherNode(targets: usize, target: u32, these: usize, a: u32, those: usize, b: u32): void {
-  const level = greater(nodeLevel(these, a), nodeLevel(those, b));
-  inline.always(setNode(targets, target, level, greater(nodeRange(these, a), nodeRange(those, b))));
+/** A vector of the nodes that lie at the next few addresses of a list. */
+export function gatherNodes(addresses: usize): v128 {
+  if (NODE_BYTES === 16) return v128.load(load<u32>(addresses));
+  if (NODE_BYTES === 8) return v128.load64_lane(load<u32>(addresses, 4), v128.load64_zero(load<u32>(addresses)), 1);
+  let nodes = v128.load32_zero(load<u32>(addresses));
+  if (NODE_BYTES === 4) {
+    nodes = v128.load32_lane(load<u32>(addresses, 4), nodes, 1);
+    nodes = v128.load32_lane(load<u32>(addresses, 8), nodes, 2);
+    return v128.load32_lane(load<u32>(addresses, 12), nodes, 3);
+  }
+  nodes = v128.load16_lane(load<u32>(addresses, 4), nodes, 1);
+  nodes = v128.load16_lane(load<u32>(addresses, 8), nodes, 2);
+  nodes = v128.load16_lane(load<u32>(addresses, 12), nodes, 3);
+  nodes = v128.load16_lane(load<u32>(addresses, 16), nodes, 4);
+  nodes = v128.load16_lane(load<u32>(addresses, 20), nodes, 5);
+  nodes = v128.load16_lane(load<u32>(addresses, 24), nodes, 6);
+  return v128.load16_lane(load<u32>(addresses, 28), nodes, 7);
+}
+
+/** Pairs the first half of a vector of levels with that of a vector of ranges. */
+function interleave(levels: v128, ranges: v128): v128 {
+  if (sizeof<Level>() === 1)
+    return i8x16.shuffle(levels, ranges, 0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+  if (sizeof<Level>() === 2) return i16x8.shuffle(levels, ranges, 0, 8, 1, 9, 2, 10, 3, 11);
+  return sizeof<Level>() === 4 ? i32x4.shuffle(levels, ranges, 0, 4, 1, 5) : i64x2.shuffle(levels, ranges, 0, 2);
+}
+
+export function joinNodes(nodes: usize, count: u32, levels: usize, ranges: usize): void {
+  for (let i: u32 = 0; i < count; i += NODE_LANES)
+    v128.store(nodes + i * NODE_BYTES, interleave(getLanes(levels, i), getLanes(ranges, i)));
 }
 
 /** Reorders a vector of nodes into their levels and then their ranges. */

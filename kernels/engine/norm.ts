@@ -14,6 +14,11 @@ export function setBands(count: u32, norm: i32): void {
   metric = count > 1 ? norm : LINF;
 }
 
+/** Whether values at distance 0 are equal. The squares of tiny differences underflow. */
+export function zeroMeansEqual(): bool {
+  return metric !== L2;
+}
+
 function difference(a: usize, b: usize): v128 {
   const x = v128.load(a);
   const y = v128.load(b);

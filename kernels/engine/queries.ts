@@ -1,77 +1,118 @@
-// W¹ and W² of a tile's edges: the level and the range of the node in which an edge's ends meet.
-import { at, get, set } from '../memory';
+// W¹ and W² of a tile's edges: the level and the range of the node in which an edge's ends meet. That node holds the
+// others that the ends pass on their way, so it is the highest of them, in level and in range alike:
+//
+//     in one run     each end's own node, and the gaps between their positions
+//     in two runs    the nodes in which the ends reach the border, and the gaps between their border pixels
+//
+// For the second case the tile's border pixels follow its basins in the same table, in the border tree's leaf order.
+import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
 import { borderNodes, meetingOf, positionOf } from './border-tree';
-import { gapsOf, nodeCount, nodesOf, positionsOf } from './dendrogram';
+import { Dendrogram, gapsOf, nodesOf, ownNodesOf, positionsOf } from './dendrogram';
+import { gaps, locateSpans, openGaps, spanGaps } from './gap-table';
 import { Box, boxOf, coreOf, directions, dx, dy, dz, indexIn, pixelCount, stepIn } from './grid';
+import { maxLanes } from './lanes';
 import { Level } from './level';
-import { copyNode, NODE_BYTES, setHigherNode, splitNodes } from './nodes';
-import { buildTable, locateSpans, rowLength } from './range-minimum';
-import { firstOf, pair, secondOf, TILE } from './tile';
-import { borderLength } from './vertices';
+import { copyNode, gatherNodes, NODE_BYTES, NODE_LANES, splitNodes } from './nodes';
+import { ITEM_BYTES, itemAt, payloadOf, setItem, sortItems } from './sort';
+import { firstOf, NODES, PIXELS, pair, secondOf } from './tile';
+import { borderLength, vertexCount } from './vertices';
 
-const TABLE = memory.data(16 * (TILE + 64) * 2, 16);
-/** For each position, a pair: its run, which is a rank on the border, and the node in which it reaches the border. */
-const ORIGINS = memory.data(TILE * 4, 16);
-/** Where each border pixel lies in the leaf order of the border tree. */
-const BORDER_POSITIONS = memory.data(TILE * 4, 16);
-/** For each pixel, a copy of the node that answers its edge in the direction at hand. */
-const ANSWERS = memory.data((TILE + 4) * <i32>NODE_BYTES, 16);
+/** The level and range of every node, the basins' zeros included. */
+const TILE_NODES = memory.data(NODES * <i32>NODE_BYTES, 16);
+/** For each run, where its border pixel lies in the table. */
+const RUN_PLACES = memory.data(PIXELS * 2, 16);
+/** For each position, the pair of its run's place and the node in which it reaches the border. */
+const ORIGINS = memory.data(PIXELS * 4, 16);
 
-// For each edge of a batch: the two spans of the table that cover the gaps between its ends, and the least of those.
+// The same for each pixel, with its position.
+const POSITIONS = memory.data(PIXELS * 2, 16);
+const PLACES = memory.data(PIXELS * 2, 16);
+const REACHES = memory.data(PIXELS * 2, 16);
+
+// For each edge of a batch, the addresses of three nodes: the higher of its ends', and two spans that cover the gaps.
 const BATCH: u32 = 64;
+const ENDS = memory.data(<i32>BATCH * 4, 16);
 const LEFTS = memory.data(<i32>BATCH * 4, 16);
 const RIGHTS = memory.data(<i32>BATCH * 4, 16);
-const FOUND = memory.data(<i32>BATCH * 4, 16);
+/** For each pixel, the node that answers its edge in the direction at hand. */
+const ANSWERS = memory.data(PIXELS * <i32>NODE_BYTES, 16);
 
-/** `bottom` is the node of level 0 in which a border pixel reaches itself. */
-function traceOrigins(pixels: u32, bottom: u32): void {
+/** Puts the border pixels into the table from `first` on, with the node in which each meets the next. */
+function placeBorder(border: usize, borderCount: u32, first: u32): void {
+  const items = reserve(2 * borderCount * ITEM_BYTES);
+  for (let rank: u32 = 0; rank < borderCount; rank++)
+    setItem(itemAt(items, rank), positionOf(get<u32>(border, rank)), rank);
+  const sorted = sortItems(items, itemAt(items, borderCount), borderCount, u32.MAX_VALUE >> clz(vertexCount | 1));
+  for (let i: u32 = 0, previous: u32 = 0; i < borderCount; i++) {
+    const rank = payloadOf(itemAt(sorted, i));
+    const position = positionOf(get<u32>(border, rank));
+    set<u16>(RUN_PLACES, rank + 1, <u16>(first + i));
+    if (i > 0) copyNode(gaps, first + i - 1, borderNodes, meetingOf(previous, position));
+    previous = position;
+  }
+}
+
+/** Runs that a mask cuts off from the border share the last place: no edge leaves them. */
+export function traceOrigins(tree: Dendrogram, borderCount: u32): void {
+  const gapNodes = gapsOf(tree);
+  const row = gaps;
   let run: u32 = 0;
-  let anchor = bottom;
-  for (let position: u32 = 0; position < pixels; position++) {
-    set<u32>(ORIGINS, position, pair(run, anchor));
-    const gap: u32 = get<u16>(TABLE, position);
-    anchor = select<u32>(min(anchor, gap), bottom, gap);
+  let reach: u32 = 0;
+  for (let position: u32 = 0, end = tree.basins; position < end; position++) {
+    const gap: u32 = get<u16>(gapNodes, position);
+    set<u32>(ORIGINS, position, pair(get<u16>(RUN_PLACES, min(run, borderCount)), reach));
+    copyNode(row, position, TILE_NODES, gap);
+    reach = select<u32>(max(reach, gap), 0, gap);
     run += <u32>(gap === 0);
   }
 }
 
-/** Ends in different runs meet in the highest of three nodes: where each reaches the border, and where their runs meet. */
-function answerCrossing(edge: u32, p: u32, q: u32, nodes: usize, borderCount: u32): void {
-  // Neighbours that never meet have a masked pixel among them, and their edge keeps the zeros of node 0.
-  if (max(firstOf(p), firstOf(q)) >= borderCount) return;
-  const meeting = inline.always(
-    meetingOf(get<u32>(BORDER_POSITIONS, firstOf(p)), get<u32>(BORDER_POSITIONS, firstOf(q))),
-  );
-  if (meeting !== 0) setHigherNode(ANSWERS, edge, nodes, min(secondOf(p), secondOf(q)), borderNodes, meeting);
-}
-
-function lookUp(i: u32, answers: usize, nodes: usize): void {
-  const node = min<u32>(load<u16>(load<u32>(i * 4, LEFTS)), load<u16>(load<u32>(i * 4, RIGHTS)));
-  store<u32>(i * 4, node, FOUND);
-  copyNode(answers, i, nodes, node);
-}
-
-/** A bit for each of the first `count` edges of the batch whose ends lie in different runs. */
-function crossingsFound(count: u32): u64 {
-  let crossings: u64 = 0;
-  for (let i: u32 = 0; i < BATCH; i += 8) {
-    const found = i16x8.narrow_i32x4_u(v128.load(i * 4, FOUND), v128.load(i * 4, FOUND + 16));
-    crossings |= (<u64>i16x8.bitmask(i16x8.eq(found, i16x8.splat(0)))) << i;
+export function locatePixels(tree: Dendrogram): void {
+  const ownNodes = ownNodesOf(tree);
+  const positions = positionsOf(tree);
+  for (let offset: u32 = 0, end = tree.pixels * 2; offset < end; offset += 2) {
+    const position = get<u16>(positions, load<u16>(ownNodes + offset));
+    const origin = load<u32>(<u32>position * 4, ORIGINS);
+    store<u16>(offset, position, POSITIONS);
+    store<u16>(offset, <u16>origin, PLACES);
+    store<u16>(offset, <u16>secondOf(origin), REACHES);
   }
-  return crossings & (u64.MAX_VALUE >> (BATCH - count));
+}
+
+function eight(array: usize, index: u32): v128 {
+  return v128.load(at<u16>(array, index));
+}
+
+function nodeAddresses(nodes: v128): v128 {
+  return i32x4.add(i32x4.shl(nodes, ctz<i32>(<i32>NODE_BYTES)), i32x4.splat(<i32>TILE_NODES));
+}
+
+/** Chooses the three nodes for the eight edges from pixel p on, which are the batch's from i on. */
+function locateEdges(i: u32, p: u32, q: u32, ownNodes: usize): void {
+  const oneRun = i16x8.eq(eight(PLACES, p), eight(PLACES, q));
+  const from = v128.bitselect(eight(POSITIONS, p), eight(PLACES, p), oneRun);
+  const to = v128.bitselect(eight(POSITIONS, q), eight(PLACES, q), oneRun);
+  const reach = v128.andnot(i16x8.max_u(eight(REACHES, p), eight(REACHES, q)), oneRun);
+  // An edge to a masked pixel gets node 0 and no gaps.
+  const masked = i16x8.eq(i16x8.min_u(eight(ownNodes, p), eight(ownNodes, q)), i16x8.splat(0));
+  const ends = v128.andnot(i16x8.max_u(i16x8.max_u(eight(ownNodes, p), eight(ownNodes, q)), reach), masked);
+  const first = i16x8.min_u(from, to);
+  const length = v128.andnot(i16x8.sub(i16x8.max_u(from, to), first), masked);
+  v128.store(i * 4, nodeAddresses(i32x4.extend_low_i16x8_u(ends)), ENDS);
+  v128.store(i * 4, nodeAddresses(i32x4.extend_high_i16x8_u(ends)), ENDS + 16);
+  inline.always(locateSpans(first, length, at<u32>(LEFTS, i), at<u32>(RIGHTS, i)));
 }
 
 /** Pairs every pixel with the one a step on, even around the end of a row: such answers are never read. */
-export function answerEdges(from: usize, pixels: u32, step: u32, nodes: usize, borderCount: u32): void {
-  const to = at<u16>(from, step);
-  for (let start: u32 = 0; start < pixels - step; start += BATCH) {
-    const count = min(BATCH, pixels - step - start);
-    locateSpans(TABLE, rowLength(pixels), at<u16>(from, start), at<u16>(to, start), count, LEFTS, RIGHTS);
-    for (let i: u32 = 0; i < count; i++) lookUp(i, ANSWERS + start * NODE_BYTES, nodes);
-    for (let crossings = crossingsFound(count); crossings !== 0; crossings &= crossings - 1) {
-      const edge = start + <u32>ctz(crossings);
-      const p = get<u32>(ORIGINS, get<u16>(from, edge));
-      inline.always(answerCrossing(edge, p, get<u32>(ORIGINS, get<u16>(to, edge)), nodes, borderCount));
+export function answerEdges(ownNodes: usize, edges: u32, step: u32): void {
+  for (let start: u32 = 0; start < edges; start += BATCH) {
+    const count = min(BATCH, edges - start);
+    for (let i: u32 = 0; i < count; i += 8) inline.always(locateEdges(i, start + i, start + i + step, ownNodes));
+    for (let i: u32 = 0; i < count; i += NODE_LANES) {
+      const left = inline.always(gatherNodes(at<u32>(LEFTS, i)));
+      const right = inline.always(gatherNodes(at<u32>(RIGHTS, i)));
+      const ends = inline.always(gatherNodes(at<u32>(ENDS, i)));
+      v128.store(ANSWERS + (start + i) * NODE_BYTES, maxLanes(ends, maxLanes(left, right)));
     }
   }
 }
@@ -92,18 +133,25 @@ function writeAnswers(tile: usize, direction: u32, output: Box, w1: usize, w2: u
 }
 
 /** Writes the tile's part of two edge maps over the box `output`. */
-export function answerTile(tile: usize, border: usize, dendrogram: usize, output: Box, w1: usize, w2: usize): void {
-  const pixels = pixelCount(boxOf(tile));
+export function answerTile(tile: usize, border: usize, tree: Dendrogram, output: Box, w1: usize, w2: usize): void {
+  const mark = arenaMark();
   const borderCount = borderLength(tile);
-  memory.copy(TABLE, gapsOf(dendrogram, pixels), pixels * 2);
-  traceOrigins(pixels, nodeCount(dendrogram) - 1);
-  buildTable<u16>(TABLE, pixels);
-  for (let run: u32 = 0; run < borderCount; run++) set<u32>(BORDER_POSITIONS, run, positionOf(get<u32>(border, run)));
+  memory.fill(TILE_NODES, 0, tree.basins * NODE_BYTES);
+  memory.copy(TILE_NODES + tree.basins * NODE_BYTES, nodesOf(tree), (tree.nodes - tree.basins) * NODE_BYTES);
+  openGaps(tree.basins + borderCount);
+  placeBorder(border, borderCount, tree.basins);
+  traceOrigins(tree, borderCount);
+  spanGaps();
+  locatePixels(tree);
+  // The last vector of edges runs past the pixels, where it must find places that the table has.
+  v128.store(at<u16>(POSITIONS, tree.pixels), i16x8.splat(0));
+  v128.store(at<u16>(PLACES, tree.pixels), i16x8.splat(0));
 
   for (let direction: u32 = 0; direction < directions; direction++) {
     const step = stepIn(boxOf(tile), direction);
     if (step === 0) continue;
-    answerEdges(positionsOf(dendrogram), pixels, step, nodesOf(dendrogram, pixels), borderCount);
+    answerEdges(ownNodesOf(tree), tree.pixels - step, step);
     writeAnswers(tile, direction, output, w1, w2);
   }
+  releaseTo(mark);
 }

@@ -14,6 +14,10 @@ export function payloadOf(item: usize): u32 {
   return load<u32>(item);
 }
 
+export function setPayload(item: usize, payload: u32): void {
+  store<u32>(item, payload);
+}
+
 export function levelOf(item: usize): Level {
   return load<Level>(item, ITEM_BYTES / 2);
 }
@@ -28,6 +32,11 @@ export function keyAt(address: usize): u64 {
 export function setItem(item: usize, key: u64, payload: u32): void {
   if (sizeof<Level>() < 8) store<u64>(item, (key << 32) | payload);
   else v128.store(item, i64x2(payload, key));
+}
+
+export function copyItem(target: usize, source: usize): void {
+  if (sizeof<Level>() < 8) store<u64>(target, load<u64>(source));
+  else v128.store(target, v128.load(source));
 }
 
 function digitOf(item: usize, shift: u32, mask: u32): u32 {
@@ -51,8 +60,7 @@ function sortByDigit(source: usize, target: usize, count: u32, shift: u32, mask:
     const digit = digitOf(item, shift, mask);
     const slot = get<u32>(BUCKETS, digit);
     set<u32>(BUCKETS, digit, slot + ITEM_BYTES);
-    if (sizeof<Level>() < 8) store<u64>(slot, load<u64>(item));
-    else v128.store(slot, v128.load(item));
+    copyItem(slot, item);
   }
 }
 

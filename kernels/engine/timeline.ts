@@ -1,7 +1,7 @@
 // Brings lists of events, and anchors, into one order of level. An item's payload is the address of its record.
 import { get, reserve } from '../memory';
-import { ANCHOR_BYTES } from './dendrogram';
 import { eventBytes, eventLevel, firstVertex, levelAddress, secondVertex, setEvent } from './events';
+import { ANCHOR_BYTES } from './report';
 import { ITEM_BYTES, itemAt, keyAt, setItem, sortItems } from './sort';
 
 export let timeline: usize = 0;

@@ -34,9 +34,9 @@ const AXES = [
 ] as const;
 const ANY_SIZE: Shape = { width: 1, height: 1, depth: 1 };
 
-/** A tile numbers its pixels in 16 bits and keeps two numbers spare. */
-const MAX_TILE_PIXELS = 2 ** 16 - 2;
-const DEFAULT_TILE_SIDE = { plane: 182, volume: 36 };
+/** A tile numbers its nodes in 16 bits, and can have two for each pixel. */
+const MAX_TILE_PIXELS = 2 ** 15 - 1;
+const DEFAULT_TILE_SIDE = { plane: 180, volume: 31 };
 const TILES_PER_BLOCK = 24;
 /** With no memory budget to keep, fewer and larger tasks leave less to the main thread. */
 const TILES_PER_STRIPE = 48;

@@ -1,4 +1,4 @@
-// Lists and sorts the edges of a tile that can be in its minimum spanning forest.
+// The edge weights of one tile, and which of its edges can be in a minimum spanning forest.
 //
 //     p ──d── ·      Any two directions d and e span a cycle of four edges. Under a strict order, here (weight,
 //     e       e      direction, pixel), the heaviest edge of a cycle is in no minimum spanning forest. Comparing each
@@ -6,28 +6,22 @@
 import { at } from '../memory';
 import { frame, valid } from './gradient';
 import { Box, directions, flagEdges, gather, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
-import { bitsOf, fillLanes, getLanes, highest, LANES, setLanes } from './lanes';
+import { fillLanes, getLanes, highest, LANES, setLanes } from './lanes';
 import { Level } from './level';
-import { ITEM_BYTES, keyAt, setItem, sortItems } from './sort';
-import { pair, TILE } from './tile';
+import { PIXELS } from './tile';
 
 /** Each direction's weights follow a margin, which stands for the edges before the first pixel. */
-const STRIDE: i32 = 2 * TILE + 256;
-const WEIGHTS = memory.data((MAX_DIRECTIONS + 1) * STRIDE * sizeof<Level>(), 16);
-const VALID = memory.data((TILE + 64) * sizeof<Level>(), 16);
-/** Flags, each as wide as a Level, of the edges that are still candidates. */
-const CANDIDATES = memory.data(MAX_DIRECTIONS * (TILE + 128) * sizeof<Level>(), 16);
-const EDGES = memory.data(MAX_DIRECTIONS * TILE * <i32>ITEM_BYTES, 16);
-const SPARE_EDGES = memory.data(MAX_DIRECTIONS * TILE * <i32>ITEM_BYTES, 16);
-
-export let edgeCount: u32 = 0;
+const WEIGHTS = memory.data((2 * MAX_DIRECTIONS + 1) * PIXELS * sizeof<Level>(), 16);
+// Flags, each as wide as a Level: of the pixels that no mask hides, and of the edges that are still candidates.
+export const VALID = memory.data(PIXELS * sizeof<Level>(), 16);
+const CANDIDATES = memory.data(MAX_DIRECTIONS * PIXELS * sizeof<Level>(), 16);
 
 export function weightsOf(direction: u32): usize {
-  return at<Level>(WEIGHTS, direction * STRIDE + TILE + 64);
+  return at<Level>(WEIGHTS, (2 * direction + 1) * PIXELS);
 }
 
 export function candidatesOf(direction: u32): usize {
-  return at<Level>(CANDIDATES, direction * (TILE + 128));
+  return at<Level>(CANDIDATES, direction * PIXELS);
 }
 
 /** A missing edge gets the highest weight, so that no cycle through it drops another. */
@@ -35,6 +29,8 @@ function loadWeights(tile: Box, gradient: usize): void {
   const count = pixelCount(tile);
   const heaviest = v128.splat<Level>(highest());
   if (valid) gather(VALID, tile, valid, frame);
+  else fillLanes(VALID, count, i32x4.splat(-1));
+  memory.fill(at<Level>(VALID, count), 0, 64 * sizeof<Level>());
   for (let direction: u32 = 0; direction < directions; direction++) {
     const weights = weightsOf(direction);
     const exists = candidatesOf(direction);
@@ -80,30 +76,4 @@ export function flagCandidates(tile: Box, gradient: usize): void {
   loadWeights(tile, gradient);
   for (let d: u32 = 0; d < directions; d++)
     for (let e: u32 = 0; e < directions; e++) if (e !== d) dropHeaviest(tile, d, e);
-}
-
-/** Returns `edgeCount` items in order of weight, each with the pair of its ends. */
-export function sortedCandidates(tile: Box): usize {
-  const count = pixelCount(tile);
-  let item = EDGES;
-  let usedBits: u64 = 0;
-  for (let d: u32 = 0; d < directions; d++) {
-    const weights = weightsOf(d);
-    const candidates = candidatesOf(d);
-    const toNeighbour = pair(0, stepIn(tile, d));
-    // Taking 64 flags at a time leaves one mispredicted branch in 64 edges.
-    for (let start: u32 = 0; start < count; start += 64) {
-      let flags: u64 = 0;
-      for (let i: u32 = 0; i < 64; i += LANES) flags |= (<u64>bitsOf(getLanes(candidates, start + i))) << i;
-      for (; flags !== 0; flags &= flags - 1) {
-        const p = start + <u32>ctz(flags);
-        const key = keyAt(at<Level>(weights, p));
-        setItem(item, key, pair(p, p) + toNeighbour);
-        item += ITEM_BYTES;
-        usedBits |= key;
-      }
-    }
-  }
-  edgeCount = <u32>((item - EDGES) / ITEM_BYTES);
-  return sortItems(EDGES, SPARE_EDGES, edgeCount, usedBits);
 }

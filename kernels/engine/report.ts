@@ -1,0 +1,84 @@
+// What a tile tells the border graph, as events, and what it asks of it, as anchors. The basins from 1 to `borderCount`
+// are the border's pixels, and `border` holds their vertices.
+import { get, set } from '../memory';
+import { NODE_LEVELS, nodeCount, nodeOfMerge, STEMS } from './alpha-tree';
+import { basinCount } from './basins';
+import { eventBytes, extentOf, setEvent, setExtent } from './events';
+import { merges, mergesEnd } from './kruskal';
+import { Level } from './level';
+import { NODE_BYTES } from './nodes';
+import { bands } from './norm';
+import { highOf, lowOf } from './ranges';
+import { ITEM_BYTES, payloadOf } from './sort';
+import { firstOf, NODES, pair, secondOf } from './tile';
+
+/**
+ * An anchor is a node that touches the border, so that its range is not known yet:
+ *     │ a border vertex in it: u32 │ where the node lies, from the first dendrogram's start: u32 │
+ */
+export const ANCHOR_BYTES: usize = 8;
+
+/** Few merges and nodes concern the border, and which is unpredictable, so they are picked out without a branch. */
+const LINKS = memory.data(NODES * 4, 16);
+const TOUCHING = memory.data(NODES * 2, 16);
+let touchingCount: u32 = 0;
+
+/** Writes an event with the node's level and extent, and tells whether that is wider than the extent of `before`. */
+function describe(event: usize, a: u32, b: u32, node: u32, before: u32): bool {
+  let wider: u32 = 0;
+  setEvent(event, a, b, get<Level>(NODE_LEVELS, node));
+  for (let band: u32 = 0; band < bands; band++) {
+    const low = lowOf(node, band);
+    const high = highOf(node, band);
+    setExtent(extentOf(event), band, low, high);
+    wider |= <u32>(low < lowOf(before, band)) | <u32>(high > highOf(before, band));
+  }
+  return wider !== 0;
+}
+
+/** Appends an event for each merge of two components on the border, and returns the end of the list. */
+export function reportLinks(border: usize, borderCount: u32, event: usize): usize {
+  let count: u32 = 0;
+  for (let merge = merges, end = mergesEnd; merge < end; merge += ITEM_BYTES) {
+    set<u32>(LINKS, count, payloadOf(merge));
+    count += <u32>(secondOf(payloadOf(merge)) <= borderCount);
+  }
+  for (let i: u32 = 0; i < count; i++) {
+    const winner = firstOf(get<u32>(LINKS, i));
+    const loser = secondOf(get<u32>(LINKS, i));
+    const node = nodeOfMerge(loser);
+    inline.always(describe(event, get<u32>(border, winner - 1), get<u32>(border, loser - 1), node, node));
+    event += eventBytes();
+    // The node's extent is out now, so it needs no event for having widened.
+    set<u32>(STEMS, node, pair(firstOf(get<u32>(STEMS, node)), node));
+  }
+  return event;
+}
+
+/** Appends an event for each other node that widens a component on the border, and returns the end of the list. */
+export function reportWidenings(border: usize, borderCount: u32, event: usize): usize {
+  let count: u32 = 0;
+  for (let node = basinCount, end = nodeCount; node < end; node++) {
+    set<u16>(TOUCHING, count, <u16>node);
+    count += <u32>(firstOf(get<u32>(STEMS, node)) <= borderCount);
+  }
+  touchingCount = count;
+  for (let i: u32 = 0; i < count; i++) {
+    const node: u32 = get<u16>(TOUCHING, i);
+    const stem = get<u32>(STEMS, node);
+    const vertex = get<u32>(border, firstOf(stem) - 1);
+    event += <usize>inline.always(describe(event, vertex, vertex, node, secondOf(stem))) * eventBytes();
+  }
+  return event;
+}
+
+/** Appends the anchors of the nodes that `reportWidenings` found. The first node above the basins lies at `offset`. */
+export function listAnchors(border: usize, offset: usize, anchor: usize): usize {
+  for (let i: u32 = 0; i < touchingCount; i++) {
+    const node: u32 = get<u16>(TOUCHING, i);
+    store<u32>(anchor, get<u32>(border, firstOf(get<u32>(STEMS, node)) - 1));
+    store<u32>(anchor, offset + (node - basinCount) * NODE_BYTES, 4);
+    anchor += ANCHOR_BYTES;
+  }
+  return anchor;
+}
