@@ -47,10 +47,10 @@ function measureHeights(tile: Box): void {
 /** Offers each pixel its two edges in one direction. Of several that will do, the last entry of STEPS wins. */
 function offerDescents(count: u32, direction: u32, step: u32): void {
   const weights = weightsOf(direction);
-  const backward = i8x16.splat(<i8>(2 * direction + 1));
-  const forward = i8x16.splat(<i8>(2 * direction + 2));
-  set<u32>(STEPS, 2 * direction + 1, -step);
-  set<u32>(STEPS, 2 * direction + 2, step);
+  const backward = i8x16.splat(<i8>(2 * direction + 2));
+  const forward = i8x16.splat(<i8>(2 * direction + 1));
+  set<u32>(STEPS, 2 * direction + 1, step);
+  set<u32>(STEPS, 2 * direction + 2, -step);
   for (let p: u32 = 0; p < count; p += LANES) {
     const height = getLanes(HEIGHTS, p);
     const back = v128.eq<Level>(getLanes(weights, p - step), height);

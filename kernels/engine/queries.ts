@@ -5,7 +5,7 @@
 //     in two runs    the nodes in which the ends reach the border, and the gaps between their border pixels
 //
 // For the second case the tile's border pixels follow its basins in the same table, in the border tree's leaf order.
-import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
+import { arenaMark, at, get, releaseTo, reserve, set } from '../memory';
 import { borderNodes, meetingOf, positionOf } from './border-tree';
 import { Dendrogram, gapsOf, nodesOf, ownNodesOf, positionsOf } from './dendrogram';
 import { gaps, locateSpans, openGaps, spanGaps } from './gap-table';
@@ -14,7 +14,7 @@ import { maxLanes } from './lanes';
 import { Level } from './level';
 import { copyNode, gatherNodes, NODE_BYTES, NODE_LANES, splitNodes } from './nodes';
 import { ITEM_BYTES, itemAt, payloadOf, setItem, sortItems } from './sort';
-import { firstOf, NODES, PIXELS, pair, secondOf } from './tile';
+import { NODES, PIXELS, pair, secondOf } from './tile';
 import { borderLength, vertexCount } from './vertices';
 
 /** The level and range of every node, the basins' zeros included. */

@@ -61,11 +61,11 @@ function dropHeaviest(tile: Box, d: u32, e: u32): void {
   for (let p: u32 = 0; p < count; p += LANES) {
     const weight = getLanes(along, p);
     let after = outweighs(weight, getLanes(along, p + stepE), false);
-    after = v128.and(after, outweighs(weight, getLanes(across, p), d > e));
-    after = v128.and(after, outweighs(weight, getLanes(across, p + stepD), d > e));
+    after = v128.and(after, outweighs(weight, getLanes(across, p), d < e));
+    after = v128.and(after, outweighs(weight, getLanes(across, p + stepD), d < e));
     let before = outweighs(weight, getLanes(along, p - stepE), true);
-    before = v128.and(before, outweighs(weight, getLanes(across, p - stepE), d > e));
-    before = v128.and(before, outweighs(weight, getLanes(across, p - stepE + stepD), d > e));
+    before = v128.and(before, outweighs(weight, getLanes(across, p - stepE), d < e));
+    before = v128.and(before, outweighs(weight, getLanes(across, p - stepE + stepD), d < e));
     // An edge of the highest weight could be winning a tie against a missing one.
     const dropped = v128.andnot(v128.or(before, after), v128.eq<Level>(weight, heaviest));
     setLanes(candidates, p, v128.andnot(getLanes(candidates, p), dropped));
