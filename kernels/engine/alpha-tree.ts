@@ -60,7 +60,7 @@ export function growTree(): void {
 
     // Taken backwards, each winner already points to the root that it has when the level is complete.
     const firstMerge = merge;
-    while (merge < lastMerge && levelOf(merge) === level) merge += ITEM_BYTES;
+    for (; merge < lastMerge; merge += ITEM_BYTES) if (levelOf(merge) !== level) break;
     for (let item = merge - ITEM_BYTES; item >= firstMerge; item -= ITEM_BYTES) {
       const root = parentOf(firstOf(payloadOf(item)));
       const loser = secondOf(payloadOf(item));
@@ -70,7 +70,8 @@ export function growTree(): void {
       next += <u32>(top < first);
     }
 
-    for (; slope < lastSlope && levelOf(slope) === level; slope += ITEM_BYTES) {
+    for (; slope < lastSlope; slope += ITEM_BYTES) {
+      if (levelOf(slope) !== level) break;
       const basin = secondOf(payloadOf(slope));
       let root = parentOf(parentOf(parentOf(basin)));
       if (parentOf(root) !== root) root = inline.always(climb(basin));

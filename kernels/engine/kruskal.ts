@@ -77,7 +77,8 @@ export function sortPasses(tile: Box): void {
 
 /**
  * Turns the sorted edges into merges, in place. Whether an edge merges anything is unpredictable, so the loop does not
- * branch on it: it writes the merge regardless, and keeps it only if the roots differ.
+ * branch on it: it writes the merge regardless, and keeps it only if the roots differ. Basin 0 has no edges, so its
+ * parent is free to take the unwanted writes.
  */
 export function spanningForest(): void {
   plantSingletons();
@@ -93,12 +94,13 @@ export function spanningForest(): void {
       b = inline.always(climb(b));
     }
     const winner = min(a, b);
-    setParent(a, winner);
-    setParent(b, winner);
+    const loser = a ^ b ^ winner;
+    // Writing a root's parent again would make the next edge that reaches it wait for this one.
+    setParent(select<u32>(loser, 0, a !== b), winner);
     setParent(x, winner);
     setParent(y, winner);
     copyItem(merge, edge);
-    setPayload(merge, pair(winner, a ^ b ^ winner));
+    setPayload(merge, pair(winner, loser));
     merge += <usize>(a !== b) * ITEM_BYTES;
   }
   mergesEnd = merge;
