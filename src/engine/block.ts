@@ -1,11 +1,12 @@
 // The two passes over one block, in the calling thread.
 import { Kernel } from '../gradient/kernel.js';
 import { loadPixels } from '../gradient/simd.js';
+import { Store } from '../pool/store.js';
 import { pixelCount } from '../raster/box.js';
 import type { Levels } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
-import { BorderGraph, type EventList } from './border-graph.js';
-import { discard, type Parcel, type Shelf, unpack } from './parcel.js';
+import { BorderGraph, type Part } from './border-graph.js';
+import { discard, type Parcel, type Shelf } from './parcel.js';
 import { type Problem, type Region, tilesOf } from './regions.js';
 import { type BlockState, type Lists, restoreState, type Stowage, saveState } from './state.js';
 
@@ -30,17 +31,17 @@ export interface BlockMaps {
 
 export class Block {
   private readonly region: Region;
+  private readonly surroundings: Part[];
   private readonly kernel: Kernel;
   private readonly graph: BorderGraph;
   private readonly stowage?: Stowage;
 
-  /** `maps` are the whole image's edge maps, where they are held in memory. */
-  constructor(problem: Problem, region: Region, maps?: Window[]) {
-    const tiles = tilesOf(region, problem);
+  /** `surroundings` are for the second pass. `maps` are the whole image's edge maps, where they are held in memory. */
+  constructor(problem: Problem, region: Region, surroundings: Part[] = [], maps?: Window[]) {
     this.region = region;
+    this.surroundings = surroundings;
     this.kernel = new Kernel(problem);
-    this.graph = new BorderGraph(this.kernel, problem, tiles);
-    this.graph.addTiles(tiles);
+    this.graph = new BorderGraph(this.kernel, problem, tilesOf(region, problem), surroundings);
     this.stowage = maps && { maps, core: region.core };
   }
 
@@ -56,18 +57,17 @@ export class Block {
     const { kernel, graph, region } = this;
     const lists = this.solveTiles(input, !keep);
     graph.schedule([{ span: lists.events }]);
-    const summary = graph.project(region, graph.addBorder(region), shelf);
-    return keep ? { summary, state: saveState(kernel, lists, this.stowage) } : { summary };
+    const summary = graph.project(region, shelf);
+    const store = shelf instanceof Store ? shelf : undefined;
+    return keep ? { summary, state: saveState(kernel, lists, store, this.stowage) } : { summary };
   }
 
-  /** The second pass, from the state that the first kept or else from the pixels. A whole image has no context. */
-  finish(input: BlockState | BlockPixels, context?: Parcel): BlockMaps {
-    const { kernel, graph, region } = this;
+  /** The second pass, from the state that the first kept or else from the pixels. It uses up the surroundings. */
+  finish(input: BlockState | BlockPixels): BlockMaps {
+    const { kernel, graph, region, surroundings } = this;
     const lists = 'pixels' in input ? this.solveTiles(input, false) : restoreState(kernel, input, this.stowage);
-    const events: EventList[] = [{ span: lists.events }];
-    if (context) events.push({ span: unpack(kernel, context), border: graph.addBorder(region) });
-    discard(context);
-    graph.schedule(events, lists);
+    graph.schedule([{ span: lists.events }, ...surroundings.map((part) => graph.addPart(part))], lists);
+    for (const { events } of surroundings) discard(events);
     kernel.call.buildBorderTree(lists.anchors.address, lists.anchors.bytes, lists.dendrograms.address);
 
     const length = kernel.directions * pixelCount(region.core);

@@ -1,43 +1,51 @@
 import type { Address, Kernel, Span } from '../gradient/kernel.js';
 import { parcelBytes } from './footprint.js';
-import { type Parcel, pack, type Shelf } from './parcel.js';
+import { type Parcel, pack, type Shelf, unpack } from './parcel.js';
 import { borderLength, type Problem, type Region } from './regions.js';
 
+/** A summary or a context: what is known, from one side, about the border of a region. */
+export interface Part {
+  region: Region;
+  events: Parcel;
+}
+
 /** Events that name pixels by their rank on a region's border or, with no region, as the graph's own vertices. */
-export interface EventList {
+interface EventList {
   span: Span;
   border?: Address;
 }
 
 const ANCHOR_BYTES = 8;
 
-/** The graph on the borders of some regions: the tiles of a block, or the halves of a larger region. */
+/** The graph on the borders of some regions: the tiles of a block, and the parts that are to be added. */
 export class BorderGraph {
   private readonly kernel: Kernel;
   private readonly problem: Problem;
   private eventBytes = 0;
 
-  constructor(kernel: Kernel, problem: Problem, parts: Region[]) {
-    const { image } = problem;
+  constructor(kernel: Kernel, problem: Problem, tiles: Region[], parts: Part[]) {
+    const { width, height } = problem.image;
+    const regions = [...tiles, ...parts.map(({ region }) => region)];
     this.kernel = kernel;
     this.problem = problem;
     kernel.call.openGraph(
-      image.width,
-      image.height,
-      parts.reduce((sum, part) => sum + borderLength(part), 0),
+      width,
+      height,
+      regions.reduce((sum, region) => sum + borderLength(region), 0),
     );
+    kernel.call.addTiles(this.put(tiles), tiles.length);
   }
 
   private put(regions: Region[]): Address {
     return this.kernel.putBoxes(regions.flatMap(({ core, box, interior }) => [core, box, interior]));
   }
 
-  addTiles(tiles: Region[]): void {
-    this.kernel.call.addTiles(this.put(tiles), tiles.length);
+  private addBorder(region: Region): Address {
+    return this.kernel.call.addBorder(this.put([region]));
   }
 
-  addBorder(region: Region): Address {
-    return this.kernel.call.addBorder(this.put([region]));
+  addPart({ region, events }: Part): EventList {
+    return { border: this.addBorder(region), span: unpack(this.kernel, events) };
   }
 
   /** Brings the events, and the anchors that wait for their ranges, into one order of level. */
@@ -51,7 +59,8 @@ export class BorderGraph {
   }
 
   /** What the scheduled events say about the border of a region. */
-  project(region: Region, border: Address, shelf?: Shelf): Parcel {
+  project(region: Region, shelf?: Shelf): Parcel {
+    const border = this.addBorder(region);
     const { address } = this.kernel.reserve(this.eventBytes);
     const bytes = this.kernel.call.project(border, borderLength(region), address) >>> 0;
     return pack(this.kernel, { address, bytes }, parcelBytes(region, this.problem), shelf);

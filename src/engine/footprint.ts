@@ -6,6 +6,7 @@ import { borderLength, leavesOf, type Problem, type Region, type RegionTree, til
 
 /** WebAssembly addresses 4 GiB, and a task reserves more than it touches. */
 export const MAX_ARENA = 2 * 2 ** 30;
+const MAX_TEAM_BYTES = 2 ** 37;
 /** A link for each border pixel, and as many widenings again. */
 const EVENTS_PER_BORDER_PIXEL = 2;
 /** The table of vertices, the components, and the lists of a border's pixels. */
@@ -78,4 +79,12 @@ export function footprintOf(whole: RegionTree, problem: Problem): Footprint {
     parcels: merges.parcels,
     blockPixels,
   };
+}
+
+/**
+ * The addresses that a team reserves for its store. At worst every pixel is an event, in a block's state and again in a
+ * summary and a context at each level of the tree of regions.
+ */
+export function teamBytes(problem: Problem): number {
+  return Math.min(MAX_TEAM_BYTES, 32 * pixelCount(problem.image) * eventBytes(problem));
 }

@@ -1,88 +1,84 @@
-// The engine between arrays: pixels in memory to edge maps in shared memory.
+// The engine between arrays, as the calling thread sees it: pixels in memory to edge maps in shared memory.
+
+import { weighShared } from '../pool/ballast.js';
+import { Board, Stopped, shareBoard } from '../pool/board.js';
+import { closeBanks, openBanks } from '../pool/store.js';
 import { defineTask } from '../pool/task.js';
-import { handOver, handOverWindow, release } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { allocateShared, type Levels, type LevelType } from '../raster/samples.js';
-import { copySamples, cropWindow, type Window } from '../raster/window.js';
-import { Block, type BlockMaps, type BlockPixels, type Summarised } from './block.js';
-import type { Parcel } from './parcel.js';
-import { divideIntoStripes, type Problem, type Region } from './regions.js';
-import { keepSpare, takeBytes } from './spares.js';
-import type { BlockState } from './state.js';
-import { type Sweep, sweep } from './sweep.js';
+import type { Window } from '../raster/window.js';
+import type { BlockMaps } from './block.js';
+import { teamBytes } from './footprint.js';
+import { stagePixels } from './staging.js';
+import { FIRST_PASS_SHARE, type Sweep } from './sweep.js';
+import { joinTeam, layOut, type Place } from './team.js';
 
-interface Step<Input> {
-  problem: Problem;
-  block: Region;
-  maps: Window[];
-  input: Input;
-  context?: Parcel;
-}
+type Job = Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>;
 
 /** The allocator may clear a map page by page, which on the calling thread would hold up every worker. */
 export const allocateMap = defineTask(
   import.meta.url,
   'allocateMap',
-  ({ level, length }: { level: LevelType; length: number }): Levels => allocateShared(level, length),
-);
-
-/** Hands a copy of the pixels back, for the calling thread to fill again. */
-export const summariseArrays = defineTask(
-  import.meta.url,
-  'summariseArrays',
-  ({ problem, block, maps, input }: Step<BlockPixels>): Summarised & { used?: Uint8Array } => {
-    const summarised = new Block(problem, block, maps).summarise(input, true);
-    const { buffer } = input.pixels.data;
-    release(input.pixels.mask);
-    return { ...summarised, used: buffer instanceof ArrayBuffer ? handOver(new Uint8Array(buffer)) : undefined };
+  ({ level, length }: { level: LevelType; length: number }): Levels => {
+    const data = allocateShared(level, length);
+    weighShared(data.buffer);
+    return data;
   },
 );
 
-export const finishArrays = defineTask(
-  import.meta.url,
-  'finishArrays',
-  ({ problem, block, maps, input, context }: Step<BlockState | BlockPixels>): void => {
-    const { w1, w2 } = new Block(problem, block, maps).finish(input, context);
-    copySamples(w1, maps[0]);
-    copySamples(w2, maps[1]);
-  },
-);
-
-/** Workers see shared pixels as they are. Any others are copied a block at a time, and never exist twice as a whole. */
-function pixelsFor(image: Window, block: Region): BlockPixels {
-  if ([image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer))
-    return { pixels: image };
-  return { pixels: handOverWindow(cropWindow(image, block.box, takeBytes)) };
-}
-
-export async function solveInMemory(
-  image: Window,
-  job: Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>,
-): Promise<BlockMaps> {
-  const { problem, runner } = job;
+async function newMap({ box }: Window, { problem, runner }: Job): Promise<Window<Levels>> {
   const bands = DIRECTIONS[problem.connectivity].length;
   const level = levelTypeOf(problem.type, problem.bands, problem.metric);
-  const newMap = async (): Promise<Window<Levels>> => ({
-    box: image.box,
-    bands,
-    data: await runner.run(allocateMap, { level, length: bands * pixelCount(image.box) }),
-  });
-  const maps = await Promise.all([newMap(), newMap()]);
-  await sweep(divideIntoStripes(problem, runner.threads), {
-    ...job,
-    async summarise(block) {
-      const { used, ...summarised } = await runner.run(summariseArrays, {
-        problem,
-        block,
-        maps,
-        input: pixelsFor(image, block),
-      });
-      if (used) keepSpare(used);
-      return summarised;
-    },
-    finish: (block, state, context) =>
-      runner.run(finishArrays, { problem, block, maps, input: state ?? pixelsFor(image, block), context }),
-  });
+  const data = await runner.run(allocateMap, { level, length: bands * pixelCount(box) });
+  weighShared(data.buffer);
+  return { box, bands, data };
+}
+
+async function reportProgress(blocks: Place[], board: Board, { problem, onProgress }: Job): Promise<void> {
+  if (!onProgress) return;
+  const firstShare = blocks.length > 1 ? FIRST_PASS_SHARE : 0;
+  let work = 0;
+  for (const step of firstShare ? (['state', 'finished'] as const) : (['finished'] as const))
+    for (const { region, entries } of blocks) {
+      await board.posted(entries[step]);
+      work += pixelCount(region.core) * (step === 'state' ? firstShare : 1 - firstShare);
+      onProgress(work / pixelCount(problem.image));
+    }
+}
+
+/** Settles only once no thread works on the image any more. */
+export async function solveInMemory(image: Window, job: Job): Promise<BlockMaps> {
+  const { problem, runner, signal } = job;
+  const { threads } = runner;
+  const maps = await Promise.all([newMap(image, job), newMap(image, job)]);
+  signal?.throwIfAborted();
+  const { blocks, entries, counters } = layOut(problem, threads);
+  const shared = shareBoard(openBanks(teamBytes(problem)), entries, counters);
+  const board = new Board(shared);
+  const visible = [image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer);
+  const team = { problem, threads, maps, board: shared, pixels: visible ? image : { masked: !!image.mask } };
+  const deliveries = blocks.map(({ region, entries }) => ({
+    box: region.box,
+    entry: entries.pixels,
+    receipt: entries.state,
+  }));
+
+  const failures: unknown[] = [];
+  const fail = (error: unknown): void => {
+    if (!(error instanceof Stopped)) failures.push(error);
+    board.stop();
+  };
+  const abort = (): void => fail(signal?.reason);
+  signal?.addEventListener('abort', abort);
+  const tasks = [
+    ...blocks.slice(0, threads).map(() => runner.run(joinTeam, team)),
+    ...(visible ? [] : [stagePixels(image, deliveries, { problem, threads, board })]),
+    reportProgress(blocks, board, job),
+  ];
+  await Promise.all(tasks.map((task) => task.catch(fail)));
+  signal?.removeEventListener('abort', abort);
+  closeBanks(shared.banks);
+  if (failures.length > 0) throw failures[0];
   return { w1: maps[0], w2: maps[1] };
 }

@@ -1,47 +1,50 @@
-// The tasks above the blocks: summaries merge on the way up, and contexts are handed out on the way down.
-import { type Address, Kernel } from '../gradient/kernel.js';
+// The work above the blocks. Up the tree of regions, the summaries of two halves become that of their union. Down it,
+// a half's surroundings are its sibling's summary and its parent's context, and become its own context.
+import { InputError } from '../errors.js';
+import { Kernel } from '../gradient/kernel.js';
 import { defineTask } from '../pool/task.js';
-import { BorderGraph, type EventList } from './border-graph.js';
-import { discard, forward, type Parcel, type Shelf, unpack } from './parcel.js';
-import type { Problem, Region } from './regions.js';
+import { BorderGraph, type Part } from './border-graph.js';
+import { graphBytes, MAX_ARENA } from './footprint.js';
+import { discard, duplicate, forward, type Parcel, type Shelf } from './parcel.js';
+import { borderLength, type Problem, type Region } from './regions.js';
 
 export interface Merge {
   problem: Problem;
+  /** Their borders include all of the region's. */
+  parts: Part[];
   region: Region;
-  halves: Region[];
-  summaries: Parcel[];
-  /** Absent on the way up, and for the whole image. */
-  context?: Parcel;
   shelf?: Shelf;
 }
 
-function join({ problem, region, halves, summaries, context }: Merge): {
-  graph: BorderGraph;
-  borders: Address[];
-  outer: Address;
-} {
-  const kernel = new Kernel(problem);
-  const graph = new BorderGraph(kernel, problem, halves);
-  const borders = halves.map((half) => graph.addBorder(half));
-  const outer = graph.addBorder(region);
-  const lists: EventList[] = summaries.map((summary, i) => ({ span: unpack(kernel, summary), border: borders[i] }));
-  if (context) lists.push({ span: unpack(kernel, context), border: outer });
-  graph.schedule(lists);
-  return { graph, borders, outer };
+/** The arena that a merge needs. Throws if no thread has as much. */
+export function mergeBytes({ problem, parts }: Merge): number {
+  const sum = (of: (part: Part) => number): number => parts.reduce((total, part) => total + of(part), 0);
+  const arena = graphBytes(
+    sum(({ region }) => borderLength(region)),
+    sum(({ events }) => events.byteLength),
+    problem,
+  );
+  if (arena > MAX_ARENA)
+    throw new InputError('the borders in this image are too long for a thread to merge; split the image');
+  return arena;
+}
+
+/** What the parts together say about the region's border. */
+export function merge({ problem, parts, region, shelf }: Merge): Parcel {
+  const graph = new BorderGraph(new Kernel(problem), problem, [], parts);
+  graph.schedule(parts.map((part) => graph.addPart(part)));
+  return graph.project(region, shelf);
 }
 
 /** Gives the region's summary, and hands back those of its halves for the way down. */
-export const mergeUp = defineTask(import.meta.url, 'mergeUp', (merge: Merge): { summary: Parcel; halves: Parcel[] } => {
-  const { graph, outer } = join(merge);
-  return {
-    summary: graph.project(merge.region, outer, merge.shelf),
-    halves: merge.summaries.map(forward),
-  };
-});
+export const mergeUp = defineTask(import.meta.url, 'mergeUp', (job: Merge): { summary: Parcel; halves: Parcel[] } => ({
+  summary: merge(job),
+  halves: job.parts.map(({ events }) => forward(events)),
+}));
 
-/** Gives the context of each half. */
-export const mergeDown = defineTask(import.meta.url, 'mergeDown', (merge: Merge): Parcel[] => {
-  const { graph, borders } = join(merge);
-  for (const parcel of [...merge.summaries, merge.context]) discard(parcel);
-  return merge.halves.map((half, i) => graph.project(half, borders[i], merge.shelf));
+/** Uses up the region's surroundings, and gives each of its halves a copy of its context. */
+export const mergeDown = defineTask(import.meta.url, 'mergeDown', (job: Merge): Parcel[] => {
+  const context = merge(job);
+  for (const { events } of job.parts) discard(events);
+  return [context, duplicate(context)];
 });

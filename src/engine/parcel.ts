@@ -1,21 +1,23 @@
-// Summaries and contexts on their way between tasks: moved in memory, or left in a file when memory is short.
+// Summaries and contexts on their way between threads: moved or shared in memory, or left in a file when memory is short.
 import { randomUUID } from 'node:crypto';
-import { closeSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, copyFileSync, mkdirSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Kernel, Span } from '../gradient/kernel.js';
+import { Store } from '../pool/store.js';
 import { handOver, release } from '../pool/transfer.js';
 
 export type Parcel = Uint8Array | { file: string; byteLength: number };
 
-/** Where parcels wait that memory has no room for. */
-export interface Shelf {
-  folder: string;
-  /** Whether memory has room for parcels of the usual size. */
-  roomy: boolean;
-}
+/** Where parcels wait: in shared memory, or in a folder when memory has no room for them, or only for usual ones. */
+export type Shelf = Store | { folder: string; roomy: boolean };
 
 /** Takes a span out of the arena. */
 export function pack(kernel: Kernel, span: Span, usualBytes: number, shelf?: Shelf): Parcel {
+  if (shelf instanceof Store) {
+    const parcel = shelf.take(span.bytes);
+    parcel.set(kernel.bytes(span));
+    return parcel;
+  }
   if (!shelf || (shelf.roomy && span.bytes <= usualBytes)) return handOver(kernel.bytes(span).slice());
   mkdirSync(shelf.folder, { recursive: true });
   const file = join(shelf.folder, `${randomUUID()}.events`);
@@ -36,11 +38,18 @@ export function unpack(kernel: Kernel, parcel: Parcel): Span {
 }
 
 /** Marks a parcel to be moved into the next task, or out of this one. */
-export function forward<Sent extends Parcel | undefined>(parcel: Sent): Sent {
+export function forward(parcel: Parcel): Parcel {
   return parcel instanceof Uint8Array ? handOver(parcel) : parcel;
 }
 
-export function discard(parcel: Parcel | undefined): void {
+export function duplicate(parcel: Parcel): Parcel {
+  if (parcel instanceof Uint8Array) return handOver(parcel.slice());
+  const file = `${parcel.file}.copy`;
+  copyFileSync(parcel.file, file);
+  return { ...parcel, file };
+}
+
+export function discard(parcel: Parcel): void {
   if (parcel instanceof Uint8Array) release(parcel);
-  else if (parcel) rmSync(parcel.file);
+  else rmSync(parcel.file);
 }

@@ -40,6 +40,7 @@ const DEFAULT_TILE_SIDE = { plane: 180, volume: 31 };
 const TILES_PER_BLOCK = 24;
 /** With no memory budget to keep, fewer and larger tasks leave less to the main thread. */
 const TILES_PER_STRIPE = 48;
+const TAPERINGS = 2;
 const MIN_STRIPE = 32;
 /** What the overlap, and cutting at whole pixels, add to a block. */
 const OVERLAP = 1.05;
@@ -128,10 +129,14 @@ export function divideIntoStripes(problem: Problem, threads: number): RegionTree
   const limit = blockPixels(problem, threads, TILES_PER_STRIPE);
   const section = limit / image.width;
   const thickness = kindOf(problem) === 'volume' ? Math.sqrt(section) : section;
-  return divide(
-    wholeBox(image),
-    problem,
-    limit,
-    thickness < MIN_STRIPE ? ANY_SIZE : { ...ANY_SIZE, width: image.width },
-  );
+  const grain = thickness < MIN_STRIPE ? ANY_SIZE : { ...ANY_SIZE, width: image.width };
+  const tree = divide(wholeBox(image), problem, limit, grain);
+  // The last blocks are smaller, so that the threads end each pass together.
+  for (let round = 0; round < (threads > 1 ? TAPERINGS : 0); round++)
+    for (const block of leavesOf(tree).slice(-threads))
+      Object.assign(
+        block,
+        divide(block.core, problem, Math.max(MIN_SHARED_PIXELS, 0.7 * pixelCount(block.box)), grain),
+      );
+  return tree;
 }

@@ -1,18 +1,18 @@
-// What a block keeps between its two passes.
+// What a block keeps between its two passes: the three lists that the first leaves in the arena.
 import type { Kernel, ListName, Span } from '../gradient/kernel.js';
+import type { Store } from '../pool/store.js';
 import { handOver, release } from '../pool/transfer.js';
 import { type Box, pixelCount } from '../raster/box.js';
 import { bytesPerSample } from '../raster/samples.js';
 import { forEachRun, runCopier, type Window } from '../raster/window.js';
-import { keepSpare, takeBytes } from './spares.js';
 
 export type Lists = Record<ListName, Span>;
 
-export interface BlockState {
-  /** The events, the anchors, and the part of the dendrograms that is not stowed in the edge maps. */
-  bytes: Uint8Array;
-  lengths: Record<ListName | 'stowed', number>;
-}
+/** The length of each list as a u32, then the lists, less what is stowed. */
+export type BlockState = Uint8Array;
+
+const LISTS: ListName[] = ['dendrograms', 'anchors', 'events'];
+const HEADER_BYTES = 4 * LISTS.length;
 
 /**
  * The block's own part of the finished edge maps lies idle until its second pass, and has room for nearly all of its
@@ -23,8 +23,8 @@ export interface Stowage {
   core: Box;
 }
 
-/** Moves the first bytes of a span into the stowage, or back, and returns how many. */
-function stow(kernel: Kernel, span: Span, { maps, core }: Stowage, way: 'in' | 'out'): number {
+/** Moves the first bytes of a span into the stowage, or back, and returns the rest of the span. */
+function stow(kernel: Kernel, span: Span, { maps, core }: Stowage, way: 'in' | 'out'): Span {
   const size = bytesPerSample(kernel.level);
   const capacity = maps.length * kernel.directions * pixelCount(core);
   const levels = kernel.levels(span.address, Math.min(capacity, Math.floor(span.bytes / size)));
@@ -39,31 +39,32 @@ function stow(kernel: Kernel, span: Span, { maps, core }: Stowage, way: 'in' | '
       moved += length;
     });
   }
-  return moved * size;
+  return { address: span.address + moved * size, bytes: span.bytes - moved * size };
 }
 
-export function saveState(kernel: Kernel, { events, anchors, dendrograms }: Lists, stowage?: Stowage): BlockState {
-  const stowed = stowage ? stow(kernel, dendrograms, stowage, 'in') : 0;
-  const bytes = takeBytes(events.bytes + anchors.bytes + dendrograms.bytes - stowed);
-  bytes.set(kernel.bytes(events));
-  bytes.set(kernel.bytes(anchors), events.bytes);
-  bytes.set(kernel.bytes(dendrograms).subarray(stowed), events.bytes + anchors.bytes);
-  return {
-    bytes: handOver(bytes),
-    lengths: { events: events.bytes, anchors: anchors.bytes, dendrograms: dendrograms.bytes, stowed },
-  };
+export function saveState(kernel: Kernel, lists: Lists, store?: Store, stowage?: Stowage): BlockState {
+  const spans = LISTS.map((name) => lists[name]);
+  if (stowage) spans[0] = stow(kernel, spans[0], stowage, 'in');
+  const length = spans.reduce((sum, { bytes }) => sum + bytes, HEADER_BYTES);
+  const state = store?.take(length) ?? Buffer.allocUnsafeSlow(length);
+  new Uint32Array(state.buffer, state.byteOffset, LISTS.length).set(LISTS.map((name) => lists[name].bytes));
+  let offset = HEADER_BYTES;
+  for (const span of spans) {
+    runCopier(kernel.bytes(span), state)(0, offset, span.bytes);
+    offset += span.bytes;
+  }
+  return handOver(state);
 }
 
 /** Uses the state up. */
-export function restoreState(kernel: Kernel, { bytes, lengths }: BlockState, stowage?: Stowage): Lists {
-  const rest = lengths.events + lengths.anchors;
-  const events = kernel.put(bytes.subarray(0, lengths.events));
-  const anchors = kernel.put(bytes.subarray(lengths.events, rest));
-  const dendrograms = kernel.reserve(lengths.dendrograms);
-  kernel.bytes(dendrograms).set(bytes.subarray(rest, rest + lengths.dendrograms - lengths.stowed), lengths.stowed);
-  if (stowage) {
-    stow(kernel, dendrograms, stowage, 'out');
-    keepSpare(bytes);
-  } else release(bytes);
-  return { events, anchors, dendrograms };
+export function restoreState(kernel: Kernel, state: BlockState, stowage?: Stowage): Lists {
+  const lengths = new Uint32Array(state.buffer, state.byteOffset, LISTS.length);
+  const [dendrograms, anchors, events] = Array.from(lengths, (bytes) => kernel.reserve(bytes));
+  let offset = HEADER_BYTES;
+  for (const span of [stowage ? stow(kernel, dendrograms, stowage, 'out') : dendrograms, anchors, events]) {
+    runCopier(state, kernel.bytes(span))(offset, 0, span.bytes);
+    offset += span.bytes;
+  }
+  release(state);
+  return { dendrograms, anchors, events };
 }

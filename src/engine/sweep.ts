@@ -1,13 +1,13 @@
-// The order of the work: up the tree of regions with summaries, then down it with contexts.
-import { InputError } from '../errors.js';
+// The order of the work when blocks come from files and go to files: a task for each block and each merge, up the tree
+// of regions with summaries, then down it with contexts.
 import type { Runner } from '../pool/task.js';
 import { handOver } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import type { Summarised } from './block.js';
-import { graphBytes, MAX_ARENA } from './footprint.js';
-import { type Merge, mergeDown, mergeUp } from './merge.js';
-import { forward, type Parcel, type Shelf } from './parcel.js';
-import { borderLength, type Problem, type Region, type RegionTree } from './regions.js';
+import type { Part } from './border-graph.js';
+import { type Merge, mergeBytes, mergeDown, mergeUp } from './merge.js';
+import { forward, type Shelf } from './parcel.js';
+import type { Problem, Region, RegionTree } from './regions.js';
 import type { BlockState } from './state.js';
 
 /** Where pixels come from and maps go to is the caller's business, so the caller runs the tasks of the blocks. */
@@ -15,7 +15,7 @@ export interface Sweep {
   problem: Problem;
   runner: Runner;
   summarise(block: Region): Promise<Summarised>;
-  finish(block: Region, state?: BlockState, context?: Parcel): Promise<void>;
+  finish(block: Region, surroundings: Part[], state?: BlockState): Promise<void>;
   shelf?: Shelf;
   /** Called with the arena that a merge is about to need, so that it can refuse by throwing. */
   onMerge?: (bytes: number) => void;
@@ -30,10 +30,14 @@ interface Solved extends Summarised {
 }
 
 /** The first pass's rough share of the time. */
-const FIRST_PASS = 0.5;
+export const FIRST_PASS_SHARE = 0.5;
 
 function withoutHalves({ core, box, interior }: Region): Region {
   return { core, box, interior };
+}
+
+function summaryOf({ tree, summary }: Solved): Part {
+  return { region: withoutHalves(tree), events: forward(summary) };
 }
 
 /** Resolves when every block is finished. It rejects only once no task is running, so the caller can clean up. */
@@ -68,34 +72,29 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     }
   }
 
-  function mergeOf(tree: RegionTree, halves: Solved[], context?: Parcel): Merge {
-    const regions = halves.map((half) => withoutHalves(half.tree));
-    const summaries = halves.map((half) => forward(half.summary));
-    const bytes = summaries.reduce((sum, { byteLength }) => sum + byteLength, context?.byteLength ?? 0);
-    const arena = graphBytes(borderLength(regions[0]) + borderLength(regions[1]), bytes, problem);
-    if (arena > MAX_ARENA)
-      throw new InputError('the borders in this image are too long for a thread to merge; split the image');
+  function mergeOf(tree: RegionTree, parts: Part[]): Merge {
+    const merge = { problem, region: withoutHalves(tree), parts, shelf };
+    const arena = mergeBytes(merge);
     job.onMerge?.(arena);
-    return { problem, region: withoutHalves(tree), halves: regions, summaries, context: forward(context), shelf };
+    return merge;
   }
 
   async function up(tree: RegionTree): Promise<Solved> {
-    if (!tree.halves) return { tree, ...(await inLane(tree, FIRST_PASS, () => job.summarise(tree))) };
+    if (!tree.halves) return { tree, ...(await inLane(tree, FIRST_PASS_SHARE, () => job.summarise(tree))) };
     const halves = await both(tree.halves.map(up));
-    const merged = await runner.run(mergeUp, mergeOf(tree, halves));
+    const merged = await runner.run(mergeUp, mergeOf(tree, halves.map(summaryOf)));
     return { tree, summary: merged.summary, halves: halves.map((half, i) => ({ ...half, summary: merged.halves[i] })) };
   }
 
-  async function down({ tree, halves, state }: Omit<Solved, 'summary'>, context?: Parcel): Promise<void> {
+  async function down({ tree, halves, state }: Omit<Solved, 'summary'>, surroundings: Part[]): Promise<void> {
     if (!halves)
-      return inLane(tree, 1 - FIRST_PASS, () =>
-        job.finish(tree, state && { ...state, bytes: handOver(state.bytes) }, forward(context)),
-      );
+      return inLane(tree, 1 - FIRST_PASS_SHARE, () => job.finish(tree, surroundings, state && handOver(state)));
     signal?.throwIfAborted();
-    const contexts = await runner.run(mergeDown, mergeOf(tree, halves, context));
-    await both(halves.map((half, i) => down(half, contexts[i])));
+    const copies = tree === whole ? [] : await runner.run(mergeDown, mergeOf(tree, surroundings));
+    const contexts = copies.map((events) => [{ region: withoutHalves(tree), events: forward(events) }]);
+    await both(halves.map((half, i) => down(half, [summaryOf(halves[1 - i]), ...(contexts[i] ?? [])])));
   }
 
-  if (whole.halves) await down({ tree: whole, halves: await both(whole.halves.map(up)) });
-  else await inLane(whole, 1, () => job.finish(whole));
+  if (whole.halves) await down({ tree: whole, halves: await both(whole.halves.map(up)) }, []);
+  else await inLane(whole, 1, () => job.finish(whole, []));
 }

@@ -1,6 +1,7 @@
 // A worker's part in one block of a file: pixels in, encoded tiles out.
 import { Block, type BlockPixels, type Summarised } from '../engine/block.js';
-import type { Parcel, Shelf } from '../engine/parcel.js';
+import type { Part } from '../engine/border-graph.js';
+import type { Shelf } from '../engine/parcel.js';
 import type { Problem, Region } from '../engine/regions.js';
 import type { BlockState } from '../engine/state.js';
 import { simdGradients } from '../gradient/simd.js';
@@ -115,11 +116,11 @@ export const summariseBlock = defineTask(
 export const finishBlock = defineTask(
   import.meta.url,
   'finishBlock',
-  async (visit: Visit & { input: Input | BlockState; context?: Parcel }): Promise<Yield> => {
+  async (visit: Visit & { input: Input | BlockState; surroundings: Part[] }): Promise<Yield> => {
     const { problem, input } = visit;
     const out: Yield = { tiles: {}, masked: false };
     const finish = (from: BlockPixels | BlockState): void => {
-      const { w1, w2 } = new Block(problem, visit.block).finish(from, visit.context);
+      const { w1, w2 } = new Block(problem, visit.block, visit.surroundings).finish(from);
       emit(visit, out, 'w1', w1);
       emit(visit, out, 'w2', w2);
       if (visit.preview) out.preview = previewCells(problem.image, problem.connectivity, w2);

@@ -125,15 +125,15 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
         keep,
         shelf,
       });
-      keptBytes += state?.bytes.length ?? 0;
+      keptBytes += state?.length ?? 0;
       await collect(made);
       return { summary, state };
     },
-    async finish(block, state, parcel) {
+    async finish(block, surroundings, state) {
       const only = block === plan.blocks;
       const visit = visitOf(block, only ? [...PIXEL_MAPS, ...WATERSHEDS] : WATERSHEDS);
       const input = state ?? (await inputOf(block, only));
-      await collect(await runner.run(finishBlock, { ...visit, input, context: parcel }));
+      await collect(await runner.run(finishBlock, { ...visit, input, surroundings }));
     },
   });
 }

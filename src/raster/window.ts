@@ -45,6 +45,7 @@ export function runCopier(from: Samples, to: Samples): (source: number, target: 
   const { buffer, byteOffset } = from;
   const bytes = Buffer.from(to.buffer, to.byteOffset, to.byteLength);
   return (source, target, length) => {
+    if (length === 0) return;
     bytes.fill(
       new Uint8Array(buffer, byteOffset + source * size, length * size),
       target * size,
@@ -63,14 +64,10 @@ export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
   return { box, bands: 1, data: mask };
 }
 
-/** A copy of a box that lies inside a window, mask included. `take` supplies a buffer of at least so many bytes. */
-export function cropWindow(
-  window: Window,
-  box: Box,
-  take: (bytes: number) => Uint8Array = Buffer.allocUnsafeSlow,
-): Window {
+/** A copy of a box that lies inside a window, mask included. */
+export function cropWindow(window: Window, box: Box): Window {
   const length = window.bands * pixelCount(box);
-  const { buffer } = take(length * window.data.BYTES_PER_ELEMENT);
+  const { buffer } = Buffer.allocUnsafeSlow(length * window.data.BYTES_PER_ELEMENT);
   const part: Window = { box, bands: window.bands, data: viewSamples(sampleTypeOf(window.data), buffer, 0, length) };
   copySamples(window, part);
   if (window.mask) {

@@ -1,0 +1,132 @@
+// The order of the work when everything lies in shared memory. Each thread gets one task, and in it draws one block
+// after another, so the calling thread has no part in the schedule however many threads there are.
+//
+// Of two halves, the one that is summarised last goes on to their union. A context is made by the first thread that
+// needs it. So a thread waits only for work that another has in hand, and any one thread can do it all.
+
+import { weighShared } from '../pool/ballast.js';
+import { Board, type SharedBoard, Stopped } from '../pool/board.js';
+import { defineTask } from '../pool/task.js';
+import { copySamples, type Window } from '../raster/window.js';
+import { Block } from './block.js';
+import type { Part } from './border-graph.js';
+import { merge, mergeBytes } from './merge.js';
+import { divideIntoStripes, type Problem, type RegionTree } from './regions.js';
+import { stagedPixels } from './staging.js';
+
+export interface Team {
+  problem: Problem;
+  threads: number;
+  board: SharedBoard;
+  maps: Window[];
+  /** The image, if it is shared; otherwise whether the blocks that the calling thread posts have a mask. */
+  pixels: Window | { masked: boolean };
+}
+
+/** A region, with its entries and its counters on the board. */
+export interface Place {
+  region: RegionTree;
+  parent?: Place;
+  sibling?: Place;
+  entries: Record<'pixels' | 'summary' | 'state' | 'context' | 'finished', number>;
+  counters: Record<'halvesDone' | 'contextWanted', number>;
+}
+
+export interface Layout {
+  /** In the order in which they are drawn. */
+  blocks: Place[];
+  entries: number;
+  counters: number;
+}
+
+/** The counters from which the two passes draw their blocks. */
+const [FIRST_PASS, SECOND_PASS] = [0, 1];
+
+/** Every thread works out the same layout. */
+export function layOut(problem: Problem, threads: number): Layout {
+  const layout: Layout = { blocks: [], entries: 0, counters: 2 };
+  const entry = (): number => layout.entries++;
+  const visit = (region: RegionTree, parent?: Place): Place => {
+    const place: Place = {
+      region,
+      parent,
+      entries: { pixels: entry(), summary: entry(), state: entry(), context: entry(), finished: entry() },
+      counters: { halvesDone: layout.counters++, contextWanted: layout.counters++ },
+    };
+    if (region.halves) {
+      const [a, b] = region.halves.map((half) => visit(half, place));
+      [a.sibling, b.sibling] = [b, a];
+    } else layout.blocks.push(place);
+    return place;
+  };
+  visit(divideIntoStripes(problem, threads));
+  return layout;
+}
+
+function work({ problem, threads, maps, pixels }: Team, board: Board): void {
+  const { blocks } = layOut(problem, threads);
+  const { store } = board;
+
+  function* drawn(pass: number): Generator<Place> {
+    for (let i = board.draw(pass); i < blocks.length; i = board.draw(pass)) yield blocks[i];
+  }
+
+  function pixelsOf({ region, entries }: Place): Window {
+    return 'data' in pixels ? pixels : stagedPixels(board.read(entries.pixels), problem, region.box, pixels.masked);
+  }
+
+  function summaryOf({ region, entries }: Place): Part {
+    return { region, events: board.read(entries.summary) };
+  }
+
+  function postMerge(entry: number, region: RegionTree, parts: Part[]): void {
+    const job = { problem, parts, region, shelf: store };
+    mergeBytes(job);
+    board.post(entry, merge(job) as Uint8Array);
+  }
+
+  function climb(place: Place): void {
+    const { parent, sibling } = place;
+    if (!parent?.parent || !sibling || board.draw(parent.counters.halvesDone) === 0) return;
+    postMerge(parent.entries.summary, parent.region, [summaryOf(place), summaryOf(sibling)]);
+    climb(parent);
+  }
+
+  function contextOf(place: Place): Part[] {
+    const { parent, region, entries, counters } = place;
+    // The other half of the image is a context as it stands.
+    if (!parent?.parent) return surroundingsOf(place);
+    if (board.draw(counters.contextWanted) === 0) postMerge(entries.context, region, surroundingsOf(place));
+    return [{ region, events: board.read(entries.context) }];
+  }
+
+  function surroundingsOf({ parent, sibling }: Place): Part[] {
+    return parent && sibling ? [...contextOf(parent), summaryOf(sibling)] : [];
+  }
+
+  for (const place of drawn(FIRST_PASS)) {
+    if (!place.parent) break;
+    const block = new Block(problem, place.region, [], maps);
+    const { summary, state } = block.summarise({ pixels: pixelsOf(place) }, true, store);
+    board.post(place.entries.state, state);
+    board.post(place.entries.summary, summary as Uint8Array);
+    climb(place);
+  }
+  for (const place of drawn(SECOND_PASS)) {
+    const surroundings = surroundingsOf(place);
+    const input = place.parent ? board.read(place.entries.state) : { pixels: pixelsOf(place) };
+    const { w1, w2 } = new Block(problem, place.region, surroundings, maps).finish(input);
+    copySamples(w1, maps[0]);
+    copySamples(w2, maps[1]);
+    board.post(place.entries.finished);
+  }
+}
+
+export const joinTeam = defineTask(import.meta.url, 'joinTeam', (team: Team): void => {
+  weighShared(...team.maps.map(({ data }) => data.buffer));
+  try {
+    work(team, new Board(team.board));
+  } catch (error) {
+    if (!(error instanceof Stopped)) throw error;
+  }
+});
