@@ -14,6 +14,7 @@ import { Level } from './level';
 import { zeroMeansEqual } from './norm';
 import { ITEM_BYTES, itemAt, keyAt, payloadOf, setItem, setPayload, sortItems } from './sort';
 import { firstOf, PIXELS, pair, secondOf } from './tile';
+import { Border, listPixels } from './vertices';
 import { VALID, weightsOf } from './weights';
 
 const HEIGHTS = memory.data(2 * PIXELS * sizeof<Level>(), 16);
@@ -83,15 +84,16 @@ function setBasin(pixel: u32, basin: u32): void {
 }
 
 /** Takes the border out of VALID, which leaves the pixels that have no basin yet. */
-function seedBorder(pixels: u32, border: usize, borderCount: u32): void {
+function seedBorder(pixels: u32, border: Border): void {
   if (valid) memory.fill(BASINS, 0, pixels * 2);
-  for (let rank: u32 = 0; rank < borderCount; rank++) {
-    const pixel = get<u32>(border, rank);
-    set<u16>(SEEDS, rank + 1, <u16>pixel);
-    setBasin(pixel, select<u32>(rank + 1, 0, get<u8>(VALID, pixel * sizeof<Level>())));
+  basinCount = border.length + 1;
+  set<u16>(SEEDS, 0, 0);
+  listPixels(border, at<u16>(SEEDS, 1));
+  for (let basin: u32 = 1, end = basinCount; basin < end; basin++) {
+    const pixel: u32 = get<u16>(SEEDS, basin);
+    setBasin(pixel, select<u32>(basin, 0, get<u8>(VALID, pixel * sizeof<Level>())));
     set<Level>(VALID, pixel, 0);
   }
-  basinCount = borderCount + 1;
 }
 
 /** Labels the seeds and their flat zones, and lists the slopes with the pixel below each. Returns their keys' OR. */
@@ -131,9 +133,9 @@ export function seedBasins(pixels: u32): u64 {
   return usedBits;
 }
 
-export function labelBasins(tile: Box, border: usize, borderCount: u32): void {
+export function labelBasins(tile: Box, border: Border): void {
   findDescents(tile);
-  seedBorder(pixelCount(tile), border, borderCount);
+  seedBorder(pixelCount(tile), border);
   const usedBits = seedBasins(pixelCount(tile));
   slopes = sortItems(SLOPE_ITEMS, itemAt(SLOPE_ITEMS, PIXELS), slopeCount, usedBits);
   // The sort is stable, so every pixel comes after the one to which it descends.

@@ -1,12 +1,22 @@
 // Replays the timeline of a block, its context included, which is the truth about the borders of all its tiles. That
 // gives each anchor its range, and builds the dendrogram of the border vertices for the edges between runs.
 import { get, reserve, reserveArray, set } from '../memory';
-import { absorb, componentExtent, componentSize, findRoot, plantComponents } from './components';
-import { extentOf, firstVertex, rangeOf, secondVertex, widen } from './events';
+import {
+  attach,
+  extentAt,
+  findRoot,
+  parentOf,
+  plantComponents,
+  recordOf,
+  setWord,
+  vertexOf,
+  wordOf,
+} from './components';
+import { extentBytes, extentOf, firstVertex, rangeOf, secondVertex, widen } from './events';
 import { Level } from './level';
-import { NODE_BYTES, nodeLevel, setNode } from './nodes';
+import { NODE_BYTES, setNode } from './nodes';
 import { buildTable, leastBetween, rowLength, tableLength } from './range-minimum';
-import { itemAt, levelOf, payloadOf } from './sort';
+import { ITEM_BYTES, itemAt, levelOf, payloadOf } from './sort';
 import { timeline, timelineLength } from './timeline';
 import { vertexCount } from './vertices';
 
@@ -15,65 +25,71 @@ export let borderNodes: usize = 0;
 let positions: usize = 0;
 let table: usize = 0;
 
-// For each node, the roots that it merged, and the winner's size before that.
+// For each node, the records of the roots that it merged, and the winner's size before that. A root's word is its size.
 let winners: usize = 0;
 let losers: usize = 0;
 let offsets: usize = 0;
 
-function rangeAround(vertex: u32): Level {
-  return rangeOf(componentExtent(findRoot(vertex)));
+function rangeAround(record: usize): Level {
+  const root = inline.always(findRoot(record));
+  attach(record, root);
+  return inline.always(rangeOf(extentAt(root)));
 }
 
 /** Gives nodes their ranges, once their level is complete. */
-function settle(first: u32, end: u32): void {
+function settle(first: u32, end: u32, level: Level): void {
   for (let node = first; node < end; node++)
-    setNode(borderNodes, node, nodeLevel(borderNodes, node), rangeAround(get<u32>(winners, node)));
+    setNode(borderNodes, node, level, inline.always(rangeAround(get<usize>(winners, node))));
 }
 
 /** Returns the number of the highest node. */
-function replay(anchors: usize, anchorBytes: usize, dendrograms: usize): u32 {
+export function replay(anchors: usize, anchorBytes: usize, dendrograms: usize): u32 {
+  const bytes = extentBytes();
   let top = vertexCount;
   let settled = top;
   let current: Level = 0;
-  for (let i: u32 = 0; i < timelineLength; i++) {
-    const record = payloadOf(itemAt(timeline, i));
-    const level = levelOf(itemAt(timeline, i));
-    if (level !== current) {
-      settle(top, settled);
+  for (let item = timeline, last = itemAt(timeline, timelineLength); item < last; item += ITEM_BYTES) {
+    const entry = payloadOf(item);
+    if (levelOf(item) !== current) {
+      settle(top, settled, current);
       settled = top;
-      current = level;
+      current = levelOf(item);
     }
-    if (record - anchors < anchorBytes) {
-      setNode(dendrograms + load<u32>(record, 4), 0, level, rangeAround(load<u32>(record)));
+    if (entry - anchors < anchorBytes) {
+      setNode(dendrograms + load<u32>(entry, 4), 0, current, inline.always(rangeAround(recordOf(load<u32>(entry)))));
       continue;
     }
-    const a = inline.always(findRoot(firstVertex(record)));
-    const b = inline.always(findRoot(secondVertex(record)));
-    const winner = select<u32>(a, b, componentSize(a) >= componentSize(b));
-    inline.always(widen(componentExtent(winner), extentOf(record)));
-    if (a === b) continue;
-    top--;
-    set<u32>(winners, top, winner);
-    set<u32>(losers, top, a ^ b ^ winner);
-    set<u32>(offsets, top, componentSize(winner));
-    setNode(borderNodes, top, level, 0);
-    absorb(winner, a ^ b ^ winner);
+    const x = recordOf(firstVertex(entry));
+    const y = recordOf(secondVertex(entry));
+    const a = inline.always(findRoot(x));
+    const b = inline.always(findRoot(y));
+    const winner = min(a, b);
+    const loser = max(a, b);
+    attach(loser, winner);
+    attach(x, winner);
+    attach(y, winner);
+    inline.always(widen(extentAt(winner), extentAt(loser), extentOf(entry), extentAt(winner), bytes));
+    // Written regardless, and kept only if the roots differ.
+    set<usize>(winners, top - 1, winner);
+    set<usize>(losers, top - 1, loser);
+    set<u32>(offsets, top - 1, wordOf(winner));
+    setWord(winner, wordOf(winner) + select<u32>(wordOf(loser), 0, a !== b));
+    top -= <u32>(a !== b);
   }
-  settle(top, settled);
+  settle(top, settled, current);
   return top;
 }
 
 function orderLeaves(top: u32): void {
-  let next: u32 = 0;
-  for (let vertex: u32 = 0; next < vertexCount; vertex++) {
-    if (findRoot(vertex) !== vertex) continue;
+  for (let vertex: u32 = 0, next: u32 = 0; next < vertexCount; vertex++) {
+    if (parentOf(recordOf(vertex)) !== recordOf(vertex)) continue;
     set<u32>(positions, vertex, next);
-    next += componentSize(vertex);
+    next += wordOf(recordOf(vertex));
     set<u32>(table, next - 1, 0);
   }
   for (let node = top; node < vertexCount; node++) {
-    const position = get<u32>(positions, get<u32>(winners, node)) + get<u32>(offsets, node);
-    set<u32>(positions, get<u32>(losers, node), position);
+    const position = positionOf(vertexOf(get<usize>(winners, node))) + get<u32>(offsets, node);
+    set<u32>(positions, vertexOf(get<usize>(losers, node)), position);
     set<u32>(table, position - 1, node);
   }
 }
@@ -82,10 +98,10 @@ export function buildBorderTree(anchors: usize, anchorBytes: usize, dendrograms:
   borderNodes = reserve(vertexCount * NODE_BYTES);
   positions = reserveArray<u32>(vertexCount);
   table = reserveArray<u32>(tableLength(vertexCount));
-  winners = reserveArray<u32>(vertexCount);
-  losers = reserveArray<u32>(vertexCount);
+  winners = reserveArray<usize>(vertexCount);
+  losers = reserveArray<usize>(vertexCount);
   offsets = reserveArray<u32>(vertexCount);
-  plantComponents();
+  plantComponents(1);
   orderLeaves(replay(anchors, anchorBytes, dendrograms));
   buildTable<u32>(table, vertexCount);
 }

@@ -1,46 +1,60 @@
-// The components of a border graph while its events are replayed in order of level.
-import { get, reserve, reserveArray, set } from '../memory';
-import { clearExtent, extentBytes, widen } from './events';
+// The components of a border graph while its events are replayed in order of level. As in a tile, the lower number wins
+// every union. A component is named by the address of its root's record:
+//
+//     │ parent: address │ a word for the caller: u32 │ extent │
+import { reserve } from '../memory';
+import { clearExtent, extentBytes } from './events';
 import { vertexCount } from './vertices';
 
-let parents: usize = 0;
-let sizes: usize = 0;
-let extents: usize = 0;
+/** Records are a power of two long, so that a vertex and its address are a shift apart. */
+let shift: u32 = 0;
+let records: usize = 0;
 
-export function plantComponents(): void {
-  parents = reserveArray<u32>(vertexCount);
-  sizes = reserveArray<u32>(vertexCount);
-  extents = reserve(vertexCount * extentBytes());
-  for (let vertex: u32 = 0; vertex < vertexCount; vertex++) {
-    set<u32>(parents, vertex, vertex);
-    set<u32>(sizes, vertex, 1);
-    clearExtent(componentExtent(vertex));
+export function recordOf(vertex: u32): usize {
+  return records + (vertex << shift);
+}
+
+export function vertexOf(record: usize): u32 {
+  return <u32>(record - records) >> shift;
+}
+
+export function parentOf(record: usize): usize {
+  return load<usize>(record);
+}
+
+export function wordOf(record: usize): u32 {
+  return load<u32>(record, 4);
+}
+
+export function setWord(record: usize, word: u32): void {
+  store<u32>(record, word, 4);
+}
+
+export function extentAt(record: usize): usize {
+  return record + 8;
+}
+
+/** A spare record follows the last, for the unwanted work of branch-free loops. */
+export function plantComponents(word: u32): void {
+  shift = 32 - clz(<u32>extentAt(extentBytes()) - 1);
+  records = reserve((vertexCount + 1) << shift);
+  for (let record = records, end = recordOf(vertexCount); record <= end; record += 1 << shift) {
+    store<usize>(record, record);
+    setWord(record, word);
+    inline.always(clearExtent(extentAt(record)));
   }
 }
 
-export function componentExtent(root: u32): usize {
-  return extents + root * extentBytes();
-}
-
-export function componentSize(root: u32): u32 {
-  return get<u32>(sizes, root);
-}
-
-export function findRoot(vertex: u32): u32 {
-  const parent = parents;
-  let root = get<u32>(parent, get<u32>(parent, vertex));
-  while (get<u32>(parent, root) !== root) {
-    const grandparent = get<u32>(parent, get<u32>(parent, root));
-    set<u32>(parent, root, grandparent);
+export function findRoot(record: usize): usize {
+  let root = parentOf(parentOf(parentOf(record)));
+  while (parentOf(root) !== root) {
+    const grandparent = parentOf(parentOf(root));
+    store<usize>(root, grandparent);
     root = grandparent;
   }
-  set<u32>(parent, vertex, root);
   return root;
 }
 
-/** Merges two different components, and tells whether that widened the winner. */
-export function absorb(winner: u32, loser: u32): bool {
-  set<u32>(parents, loser, winner);
-  set<u32>(sizes, winner, componentSize(winner) + componentSize(loser));
-  return widen(componentExtent(winner), componentExtent(loser));
+export function attach(record: usize, root: usize): void {
+  store<usize>(record, root);
 }

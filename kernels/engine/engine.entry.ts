@@ -13,7 +13,7 @@ export {
   eventsEnd,
   solveTiles,
 } from './block';
-export { buildBorderTree } from './border-tree';
+export { buildBorderTree, replay } from './border-tree';
 export { orderBasins, writeDendrogram } from './dendrogram';
 export { eventBytes } from './events';
 export { spanGaps } from './gap-table';

@@ -36,9 +36,13 @@ export function extentOf(event: usize): usize {
   return event + 8 + sizeof<Level>();
 }
 
-export function setEvent(event: usize, a: u32, b: u32, level: Level): void {
+export function setVertices(event: usize, a: u32, b: u32): void {
   store<u32>(event, a);
   store<u32>(event, b, 4);
+}
+
+export function setEvent(event: usize, a: u32, b: u32, level: Level): void {
+  setVertices(event, a, b);
   store<Level>(levelAddress(event), level);
 }
 
@@ -51,21 +55,20 @@ export function clearExtent(extent: usize): void {
   for (let band: u32 = 0; band < bands; band++) setExtent(extent, band, highest(), lowest());
 }
 
-export function copyExtent(target: usize, source: usize): void {
-  for (let i: u32 = 0; i < 2 * bands; i++) set<Level>(target, i, get<Level>(source, i));
-}
-
-/** Makes `extent` cover `other` too, and tells whether it had to grow. */
-export function widen(extent: usize, other: usize): bool {
+/** Makes `extent` cover two others too, repeats it in `copy`, and tells whether it had to grow. */
+export function widen(extent: usize, a: usize, b: usize, copy: usize, bytes: usize): bool {
   let grown: u32 = 0;
-  for (let band: u32 = 0; band < bands; band++) {
-    const low = get<Level>(extent, 2 * band);
-    const high = get<Level>(extent, 2 * band + 1);
-    const otherLow = get<Level>(other, 2 * band);
-    const otherHigh = get<Level>(other, 2 * band + 1);
-    grown |= <u32>(otherLow < low) | <u32>(otherHigh > high);
-    setExtent(extent, band, lesser(low, otherLow), greater(high, otherHigh));
-  }
+  let i: usize = 0;
+  do {
+    const lowBefore = get<Level>(extent + i, 0);
+    const highBefore = get<Level>(extent + i, 1);
+    const low = lesser(lowBefore, lesser(get<Level>(a + i, 0), get<Level>(b + i, 0)));
+    const high = greater(highBefore, greater(get<Level>(a + i, 1), get<Level>(b + i, 1)));
+    setExtent(extent + i, 0, low, high);
+    setExtent(copy + i, 0, low, high);
+    grown |= <u32>(low < lowBefore) | <u32>(high > highBefore);
+    i += 2 * sizeof<Level>();
+  } while (i < bytes);
   return grown !== 0;
 }
 

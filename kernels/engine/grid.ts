@@ -13,20 +13,44 @@ export class Box {
   depth: i32 = 0;
 }
 
+export const BOX_BYTES: usize = offsetof<Box>();
+
+export function setBox(box: Box, x: i32, y: i32, z: i32, width: i32, height: i32, depth: i32): void {
+  box.x = x;
+  box.y = y;
+  box.z = z;
+  box.width = width;
+  box.height = height;
+  box.depth = depth;
+}
+
+/** Tells whether two boxes have pixels in common, and if so makes `common` their box. */
+export function meet(a: Box, b: Box, common: Box): bool {
+  const x = max(a.x, b.x);
+  const y = max(a.y, b.y);
+  const z = max(a.z, b.z);
+  const width = min(a.x + a.width, b.x + b.width) - x;
+  const height = min(a.y + a.height, b.y + b.height) - y;
+  const depth = min(a.z + a.depth, b.z + b.depth) - z;
+  if (min(width, min(height, depth)) <= 0) return false;
+  setBox(common, x, y, z, width, height, depth);
+  return true;
+}
+
 // A region is three boxes: the pixels whose edges it answers for, those plus the overlap with its neighbours, and the
 // pixels that no neighbour has. What lies in `box` and not in `interior` is the region's border.
-export const REGION_BYTES: usize = 3 * offsetof<Box>();
+export const REGION_BYTES: usize = 3 * BOX_BYTES;
 
 export function coreOf(region: usize): Box {
   return changetype<Box>(region);
 }
 
 export function boxOf(region: usize): Box {
-  return changetype<Box>(region + offsetof<Box>());
+  return changetype<Box>(region + BOX_BYTES);
 }
 
 export function interiorOf(region: usize): Box {
-  return changetype<Box>(region + 2 * offsetof<Box>());
+  return changetype<Box>(region + 2 * BOX_BYTES);
 }
 
 export function pixelCount(box: Box): u32 {

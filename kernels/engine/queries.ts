@@ -15,7 +15,7 @@ import { Level } from './level';
 import { copyNode, gatherNodes, NODE_BYTES, NODE_LANES, splitNodes } from './nodes';
 import { ITEM_BYTES, itemAt, payloadOf, setItem, sortItems } from './sort';
 import { NODES, PIXELS, pair, secondOf } from './tile';
-import { borderLength, vertexCount } from './vertices';
+import { Border, vertexCount } from './vertices';
 
 /** The level and range of every node, the basins' zeros included. */
 const TILE_NODES = memory.data(NODES * <i32>NODE_BYTES, 16);
@@ -38,14 +38,14 @@ const RIGHTS = memory.data(<i32>BATCH * 4, 16);
 const ANSWERS = memory.data(PIXELS * <i32>NODE_BYTES, 16);
 
 /** Puts the border pixels into the table from `first` on, with the node in which each meets the next. */
-function placeBorder(border: usize, borderCount: u32, first: u32): void {
+function placeBorder(vertices: usize, borderCount: u32, first: u32): void {
   const items = reserve(2 * borderCount * ITEM_BYTES);
   for (let rank: u32 = 0; rank < borderCount; rank++)
-    setItem(itemAt(items, rank), positionOf(get<u32>(border, rank)), rank);
+    setItem(itemAt(items, rank), positionOf(get<u32>(vertices, rank)), rank);
   const sorted = sortItems(items, itemAt(items, borderCount), borderCount, u32.MAX_VALUE >> clz(vertexCount | 1));
   for (let i: u32 = 0, previous: u32 = 0; i < borderCount; i++) {
     const rank = payloadOf(itemAt(sorted, i));
-    const position = positionOf(get<u32>(border, rank));
+    const position = positionOf(get<u32>(vertices, rank));
     set<u16>(RUN_PLACES, rank + 1, <u16>(first + i));
     if (i > 0) copyNode(gaps, first + i - 1, borderNodes, meetingOf(previous, position));
     previous = position;
@@ -133,13 +133,14 @@ function writeAnswers(tile: usize, direction: u32, output: Box, w1: usize, w2: u
 }
 
 /** Writes the tile's part of two edge maps over the box `output`. */
-export function answerTile(tile: usize, border: usize, tree: Dendrogram, output: Box, w1: usize, w2: usize): void {
+export function answerTile(border: Border, tree: Dendrogram, output: Box, w1: usize, w2: usize): void {
   const mark = arenaMark();
-  const borderCount = borderLength(tile);
+  const tile = border.region;
+  const borderCount = border.length;
   memory.fill(TILE_NODES, 0, tree.basins * NODE_BYTES);
   memory.copy(TILE_NODES + tree.basins * NODE_BYTES, nodesOf(tree), (tree.nodes - tree.basins) * NODE_BYTES);
   openGaps(tree.basins + borderCount);
-  placeBorder(border, borderCount, tree.basins);
+  placeBorder(border.vertices, borderCount, tree.basins);
   traceOrigins(tree, borderCount);
   spanGaps();
   locatePixels(tree);

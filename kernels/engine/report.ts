@@ -1,5 +1,4 @@
-// What a tile tells the border graph, as events, and what it asks of it, as anchors. The basins from 1 to `borderCount`
-// are the border's pixels, and `border` holds their vertices.
+// What a tile tells the border graph, as events, and what it asks of it, as anchors.
 import { get, set } from '../memory';
 import { NODE_LEVELS, nodeCount, nodeOfMerge, STEMS } from './alpha-tree';
 import { basinCount } from './basins';
@@ -11,6 +10,7 @@ import { bands } from './norm';
 import { highOf, lowOf } from './ranges';
 import { ITEM_BYTES, payloadOf } from './sort';
 import { firstOf, NODES, pair, secondOf } from './tile';
+import { Border } from './vertices';
 
 /**
  * An anchor is a node that touches the border, so that its range is not known yet:
@@ -22,6 +22,10 @@ export const ANCHOR_BYTES: usize = 8;
 const LINKS = memory.data(NODES * 4, 16);
 const TOUCHING = memory.data(NODES * 2, 16);
 let touchingCount: u32 = 0;
+
+function vertexOf(border: Border, basin: u32): u32 {
+  return get<u32>(border.vertices, basin - 1);
+}
 
 /** Writes an event with the node's level and extent, and tells whether that is wider than the extent of `before`. */
 function describe(event: usize, a: u32, b: u32, node: u32, before: u32): bool {
@@ -37,7 +41,8 @@ function describe(event: usize, a: u32, b: u32, node: u32, before: u32): bool {
 }
 
 /** Appends an event for each merge of two components on the border, and returns the end of the list. */
-export function reportLinks(border: usize, borderCount: u32, event: usize): usize {
+export function reportLinks(border: Border, event: usize): usize {
+  const borderCount = border.length;
   let count: u32 = 0;
   for (let merge = merges, end = mergesEnd; merge < end; merge += ITEM_BYTES) {
     set<u32>(LINKS, count, payloadOf(merge));
@@ -47,7 +52,7 @@ export function reportLinks(border: usize, borderCount: u32, event: usize): usiz
     const winner = firstOf(get<u32>(LINKS, i));
     const loser = secondOf(get<u32>(LINKS, i));
     const node = nodeOfMerge(loser);
-    inline.always(describe(event, get<u32>(border, winner - 1), get<u32>(border, loser - 1), node, node));
+    inline.always(describe(event, vertexOf(border, winner), vertexOf(border, loser), node, node));
     event += eventBytes();
     // The node's extent is out now, so it needs no event for having widened.
     set<u32>(STEMS, node, pair(firstOf(get<u32>(STEMS, node)), node));
@@ -56,7 +61,8 @@ export function reportLinks(border: usize, borderCount: u32, event: usize): usiz
 }
 
 /** Appends an event for each other node that widens a component on the border, and returns the end of the list. */
-export function reportWidenings(border: usize, borderCount: u32, event: usize): usize {
+export function reportWidenings(border: Border, event: usize): usize {
+  const borderCount = border.length;
   let count: u32 = 0;
   for (let node = basinCount, end = nodeCount; node < end; node++) {
     set<u16>(TOUCHING, count, <u16>node);
@@ -66,17 +72,17 @@ export function reportWidenings(border: usize, borderCount: u32, event: usize): 
   for (let i: u32 = 0; i < count; i++) {
     const node: u32 = get<u16>(TOUCHING, i);
     const stem = get<u32>(STEMS, node);
-    const vertex = get<u32>(border, firstOf(stem) - 1);
+    const vertex = vertexOf(border, firstOf(stem));
     event += <usize>inline.always(describe(event, vertex, vertex, node, secondOf(stem))) * eventBytes();
   }
   return event;
 }
 
 /** Appends the anchors of the nodes that `reportWidenings` found. The first node above the basins lies at `offset`. */
-export function listAnchors(border: usize, offset: usize, anchor: usize): usize {
+export function listAnchors(border: Border, offset: usize, anchor: usize): usize {
   for (let i: u32 = 0; i < touchingCount; i++) {
     const node: u32 = get<u16>(TOUCHING, i);
-    store<u32>(anchor, get<u32>(border, firstOf(get<u32>(STEMS, node)) - 1));
+    store<u32>(anchor, vertexOf(border, firstOf(get<u32>(STEMS, node))));
     store<u32>(anchor, offset + (node - basinCount) * NODE_BYTES, 4);
     anchor += ANCHOR_BYTES;
   }

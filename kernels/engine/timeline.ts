@@ -1,8 +1,9 @@
 // Brings lists of events, and anchors, into one order of level. An item's payload is the address of its record.
 import { get, reserve } from '../memory';
-import { eventBytes, eventLevel, firstVertex, levelAddress, secondVertex, setEvent } from './events';
+import { eventBytes, firstVertex, levelAddress, secondVertex, setVertices } from './events';
 import { ANCHOR_BYTES } from './report';
 import { ITEM_BYTES, itemAt, keyAt, setItem, sortItems } from './sort';
+import { Border } from './vertices';
 
 export let timeline: usize = 0;
 export let timelineLength: u32 = 0;
@@ -14,24 +15,28 @@ export function openTimeline(capacity: u32): void {
   usedBits = 0;
 }
 
-function schedule(record: usize, level: usize): void {
-  usedBits |= keyAt(level);
-  setItem(itemAt(timeline, timelineLength++), keyAt(level), record);
-}
-
-/** Events that number the pixels of one region's border are renumbered through `border`, unless it is 0. */
+/** Events that name pixels by their rank on a border are renumbered. With 0 for it, they name vertices already. */
 export function scheduleEvents(events: usize, bytes: usize, border: usize): void {
-  for (let event = events; event < events + bytes; event += eventBytes()) {
-    if (border)
-      setEvent(event, get<u32>(border, firstVertex(event)), get<u32>(border, secondVertex(event)), eventLevel(event));
-    schedule(event, levelAddress(event));
+  const vertices = border ? changetype<Border>(border).vertices : 0;
+  const stride = eventBytes();
+  let item = itemAt(timeline, timelineLength);
+  let bits = usedBits;
+  for (let event = events; event < events + bytes; event += stride, item += ITEM_BYTES) {
+    if (vertices) setVertices(event, get<u32>(vertices, firstVertex(event)), get<u32>(vertices, secondVertex(event)));
+    bits |= keyAt(levelAddress(event));
+    setItem(item, keyAt(levelAddress(event)), event);
   }
+  timelineLength += bytes / stride;
+  usedBits = bits;
 }
 
 /** To be called after all events are in, so that an anchor comes after the events of its level. */
 export function scheduleAnchors(anchors: usize, bytes: usize, dendrograms: usize): void {
-  for (let anchor = anchors; anchor < anchors + bytes; anchor += ANCHOR_BYTES)
-    schedule(anchor, dendrograms + load<u32>(anchor, 4));
+  for (let anchor = anchors; anchor < anchors + bytes; anchor += ANCHOR_BYTES) {
+    const key = keyAt(dendrograms + load<u32>(anchor, 4));
+    usedBits |= key;
+    setItem(itemAt(timeline, timelineLength++), key, anchor);
+  }
 }
 
 export function sortTimeline(): void {

@@ -1,66 +1,110 @@
 // Numbers border pixels as the vertices of a graph. Neighbouring regions overlap, and a pixel that they share gets one
 // number: that alone joins them, with no edges across seams.
-import { get, reserveArray, set } from '../memory';
-import { boxOf, indexIn, interiorOf, pixelCount } from './grid';
+//
+//     ┌───── 2 ─────┐      A border is six faces, of which some may be empty: before and after the interior in z, then
+//     │4│interior │5│      in y, then in x. Its pixels are ranked face by face, and in raster order within each.
+//     └───── 3 ─────┘
+import { at, get, reserve, reserveArray, set } from '../memory';
+import { BOX_BYTES, Box, boxOf, indexIn, interiorOf, meet, pixelCount, setBox } from './grid';
 
-export const NONE: u32 = u32.MAX_VALUE;
+const FACES: u32 = 6;
+const UNNUMBERED: u32 = u32.MAX_VALUE;
+const SHARED = memory.data(<i32>BOX_BYTES, 4);
+
+/** Never constructed: it names the fields of a record, which the faces follow. */
+export class Border {
+  region: usize = 0;
+  length: u32 = 0;
+  /** The vertex of each rank. */
+  vertices: usize = 0;
+  /** The border that was added before it, or 0. */
+  previous: usize = 0;
+}
+
 export let vertexCount: u32 = 0;
+let latest: usize = 0;
 
-const GOLDEN_RATIO: u64 = ((<u64>0x9e3779b9) << 32) | 0x7f4a7c15;
-
-// An open-addressed table of vertices, keyed by the pixel's index in the whole image.
-let slots: usize = 0;
-let slotBits: u32 = 0;
-let keys: usize = 0;
-let imageWidth: u64 = 0;
-let imageHeight: u64 = 0;
-
-/** Starts a graph with at most `capacity` vertices. */
-export function openGraph(width: u32, height: u32, capacity: u32): void {
-  imageWidth = width;
-  imageHeight = height;
+export function openGraph(): void {
   vertexCount = 0;
-  slotBits = 32 - clz(capacity + capacity / 4 + 1);
-  slots = reserveArray<u32>(1 << slotBits);
-  memory.fill(slots, 0xff, 4 << slotBits);
-  keys = reserveArray<u64>(capacity);
+  latest = 0;
 }
 
-function vertexAt(key: u64): u32 {
-  let slot = <u32>((key * GOLDEN_RATIO) >> (64 - slotBits));
-  for (; get<u32>(slots, slot) !== NONE; slot = (slot + 1) & ((1 << slotBits) - 1))
-    if (get<u64>(keys, get<u32>(slots, slot)) === key) return get<u32>(slots, slot);
-  set<u32>(slots, slot, vertexCount);
-  set<u64>(keys, vertexCount, key);
-  return vertexCount++;
+function faceOf(border: Border, face: u32): Box {
+  return changetype<Box>(changetype<usize>(border) + offsetof<Border>() + face * BOX_BYTES);
 }
 
-export function borderLength(region: usize): u32 {
-  // The two counts may wrap around in a huge region; their difference does not.
-  return pixelCount(boxOf(region)) - pixelCount(interiorOf(region));
+function cutFaces(border: Border): void {
+  const box = boxOf(border.region);
+  const inner = interiorOf(border.region);
+  const right = inner.x + inner.width;
+  const bottom = inner.y + inner.height;
+  const back = inner.z + inner.depth;
+  setBox(faceOf(border, 0), box.x, box.y, box.z, box.width, box.height, inner.z - box.z);
+  setBox(faceOf(border, 1), box.x, box.y, back, box.width, box.height, box.z + box.depth - back);
+  setBox(faceOf(border, 2), box.x, box.y, inner.z, box.width, inner.y - box.y, inner.depth);
+  setBox(faceOf(border, 3), box.x, bottom, inner.z, box.width, box.y + box.height - bottom, inner.depth);
+  setBox(faceOf(border, 4), box.x, inner.y, inner.z, inner.x - box.x, inner.height, inner.depth);
+  setBox(faceOf(border, 5), right, inner.y, inner.z, box.x + box.width - right, inner.height, inner.depth);
 }
 
-/**
- * Returns the vertex of each of a region's border pixels, in raster order, followed by as many indices of those
- * pixels in the region's box.
- */
-export function addBorder(region: usize): usize {
-  const box = boxOf(region);
-  const interior = interiorOf(region);
-  const length = borderLength(region);
-  const border = reserveArray<u32>(2 * length);
-  let i: u32 = 0;
-  for (let z = box.z; z < box.z + box.depth && i < length; z++)
-    for (let y = box.y; y < box.y + box.height; y++) {
-      const crossesInterior =
-        <u32>(z - interior.z) < <u32>interior.depth && <u32>(y - interior.y) < <u32>interior.height;
-      const rowKey = (<u64>z * imageHeight + y) * imageWidth;
-      for (let x = box.x; x < box.x + box.width; x++) {
-        if (crossesInterior && x === interior.x) x += interior.width;
-        if (x === box.x + box.width) break;
-        set<u32>(border, i, vertexAt(rowKey + x));
-        set<u32>(border, length + i++, indexIn(box, x, y, z));
-      }
+/** Between the arrays of two faces, copies the vertices of the pixels that they share. */
+function copyShared(targets: usize, to: Box, sources: usize, from: Box): void {
+  const shared = changetype<Box>(SHARED);
+  if (!meet(to, from, shared)) return;
+  for (let z = shared.z; z < shared.z + shared.depth; z++) {
+    let target = at<u32>(targets, indexIn(to, shared.x, shared.y, z));
+    let source = at<u32>(sources, indexIn(from, shared.x, shared.y, z));
+    for (let rows = shared.height; rows > 0; rows--) {
+      for (let x: u32 = 0, width: u32 = shared.width; x < width; x++) set<u32>(target, x, get<u32>(source, x));
+      target = at<u32>(target, to.width);
+      source = at<u32>(source, from.width);
     }
+  }
+}
+
+function inherit(border: Border, other: Border): void {
+  if (!meet(boxOf(border.region), boxOf(other.region), changetype<Box>(SHARED))) return;
+  for (let i: u32 = 0, targets = border.vertices; i < FACES; i++) {
+    for (let j: u32 = 0, sources = other.vertices; j < FACES; j++) {
+      copyShared(targets, faceOf(border, i), sources, faceOf(other, j));
+      sources = at<u32>(sources, pixelCount(faceOf(other, j)));
+    }
+    targets = at<u32>(targets, pixelCount(faceOf(border, i)));
+  }
+}
+
+/** Adds a region's border to the graph. The vertices of the first one added are its ranks. */
+export function addBorder(region: usize): Border {
+  const border = changetype<Border>(reserve(offsetof<Border>() + FACES * BOX_BYTES));
+  // The two counts may wrap around in a huge region; their difference does not.
+  const length = pixelCount(boxOf(region)) - pixelCount(interiorOf(region));
+  const vertices = reserveArray<u32>(length);
+  border.region = region;
+  border.length = length;
+  border.vertices = vertices;
+  border.previous = latest;
+  latest = changetype<usize>(border);
+  cutFaces(border);
+  memory.fill(vertices, 0xff, length * 4);
+  for (let other = border.previous; other; other = changetype<Border>(other).previous)
+    inherit(border, changetype<Border>(other));
+  let next = vertexCount;
+  for (let rank: u32 = 0; rank < length; rank++) {
+    const vertex = get<u32>(vertices, rank);
+    set<u32>(vertices, rank, min(vertex, next));
+    next += <u32>(vertex === UNNUMBERED);
+  }
+  vertexCount = next;
   return border;
+}
+
+/** Writes, for each rank, the pixel's index in the region's box as a u16. */
+export function listPixels(border: Border, pixels: usize): void {
+  const box = boxOf(border.region);
+  for (let i: u32 = 0; i < FACES; i++) {
+    const face = faceOf(border, i);
+    for (let z = face.z; z < face.z + face.depth; z++)
+      for (let y: i32 = 0, row = indexIn(box, face.x, face.y, z); y < face.height; y++, row += box.width)
+        for (let pixel = row, end = row + face.width; pixel < end; pixel++, pixels += 2) store<u16>(pixels, <u16>pixel);
+  }
 }

@@ -31,17 +31,15 @@ export interface BlockMaps {
 
 export class Block {
   private readonly region: Region;
-  private readonly surroundings: Part[];
   private readonly kernel: Kernel;
   private readonly graph: BorderGraph;
   private readonly stowage?: Stowage;
 
-  /** `surroundings` are for the second pass. `maps` are the whole image's edge maps, where they are held in memory. */
-  constructor(problem: Problem, region: Region, surroundings: Part[] = [], maps?: Window[]) {
+  /** `maps` are the whole image's edge maps, where they are held in memory. */
+  constructor(problem: Problem, region: Region, maps?: Window[]) {
     this.region = region;
-    this.surroundings = surroundings;
     this.kernel = new Kernel(problem);
-    this.graph = new BorderGraph(this.kernel, problem, tilesOf(region, problem), surroundings);
+    this.graph = new BorderGraph(this.kernel, problem, region, tilesOf(region, problem));
     this.stowage = maps && { maps, core: region.core };
   }
 
@@ -54,17 +52,17 @@ export class Block {
 
   /** The first pass. */
   summarise(input: BlockPixels, keep: boolean, shelf?: Shelf): Summarised {
-    const { kernel, graph, region } = this;
+    const { kernel, graph } = this;
     const lists = this.solveTiles(input, !keep);
     graph.schedule([{ span: lists.events }]);
-    const summary = graph.project(region, shelf);
+    const summary = graph.project(shelf);
     const store = shelf instanceof Store ? shelf : undefined;
     return keep ? { summary, state: saveState(kernel, lists, store, this.stowage) } : { summary };
   }
 
   /** The second pass, from the state that the first kept or else from the pixels. It uses up the surroundings. */
-  finish(input: BlockState | BlockPixels): BlockMaps {
-    const { kernel, graph, region, surroundings } = this;
+  finish(input: BlockState | BlockPixels, surroundings: Part[]): BlockMaps {
+    const { kernel, graph, region } = this;
     const lists = 'pixels' in input ? this.solveTiles(input, false) : restoreState(kernel, input, this.stowage);
     graph.schedule([{ span: lists.events }, ...surroundings.map((part) => graph.addPart(part))], lists);
     for (const { events } of surroundings) discard(events);

@@ -1,4 +1,5 @@
 import type { Address, Kernel, Span } from '../gradient/kernel.js';
+import type { Box } from '../raster/box.js';
 import { parcelBytes } from './footprint.js';
 import { type Parcel, pack, type Shelf, unpack } from './parcel.js';
 import { borderLength, type Problem, type Region } from './regions.js';
@@ -17,35 +18,30 @@ interface EventList {
 
 const ANCHOR_BYTES = 8;
 
-/** The graph on the borders of some regions: the tiles of a block, and the parts that are to be added. */
+/** The graph on the borders of a region, of its tiles if it is a block, and of the parts that are added. */
 export class BorderGraph {
   private readonly kernel: Kernel;
   private readonly problem: Problem;
+  private readonly region: Region;
   private eventBytes = 0;
 
-  constructor(kernel: Kernel, problem: Problem, tiles: Region[], parts: Part[]) {
-    const { width, height } = problem.image;
-    const regions = [...tiles, ...parts.map(({ region }) => region)];
+  constructor(kernel: Kernel, problem: Problem, region: Region, tiles: Region[] = []) {
     this.kernel = kernel;
     this.problem = problem;
-    kernel.call.openGraph(
-      width,
-      height,
-      regions.reduce((sum, region) => sum + borderLength(region), 0),
-    );
+    this.region = region;
+    kernel.call.openGraph();
+    kernel.call.addBorder(this.put([region]));
     kernel.call.addTiles(this.put(tiles), tiles.length);
   }
 
   private put(regions: Region[]): Address {
-    return this.kernel.putBoxes(regions.flatMap(({ core, box, interior }) => [core, box, interior]));
-  }
-
-  private addBorder(region: Region): Address {
-    return this.kernel.call.addBorder(this.put([region]));
+    const boxes: Box[] = [];
+    for (const { core, box, interior } of regions) boxes.push(core, box, interior);
+    return this.kernel.putBoxes(boxes);
   }
 
   addPart({ region, events }: Part): EventList {
-    return { border: this.addBorder(region), span: unpack(this.kernel, events) };
+    return { border: this.kernel.call.addBorder(this.put([region])), span: unpack(this.kernel, events) };
   }
 
   /** Brings the events, and the anchors that wait for their ranges, into one order of level. */
@@ -58,11 +54,11 @@ export class BorderGraph {
     call.sortTimeline();
   }
 
-  /** What the scheduled events say about the border of a region. */
-  project(region: Region, shelf?: Shelf): Parcel {
-    const border = this.addBorder(region);
+  /** What the scheduled events say about the region's border. */
+  project(shelf?: Shelf): Parcel {
+    const { region } = this;
     const { address } = this.kernel.reserve(this.eventBytes);
-    const bytes = this.kernel.call.project(border, borderLength(region), address) >>> 0;
+    const bytes = this.kernel.call.project(borderLength(region), address) >>> 0;
     return pack(this.kernel, { address, bytes }, parcelBytes(region, this.problem), shelf);
   }
 }

@@ -10,7 +10,6 @@ import { borderLength, type Problem, type Region } from './regions.js';
 
 export interface Merge {
   problem: Problem;
-  /** Their borders include all of the region's. */
   parts: Part[];
   region: Region;
   shelf?: Shelf;
@@ -31,9 +30,9 @@ export function mergeBytes({ problem, parts }: Merge): number {
 
 /** What the parts together say about the region's border. */
 export function merge({ problem, parts, region, shelf }: Merge): Parcel {
-  const graph = new BorderGraph(new Kernel(problem), problem, [], parts);
+  const graph = new BorderGraph(new Kernel(problem), problem, region);
   graph.schedule(parts.map((part) => graph.addPart(part)));
-  return graph.project(region, shelf);
+  return graph.project(shelf);
 }
 
 /** Gives the region's summary, and hands back those of its halves for the way down. */

@@ -5,7 +5,7 @@
 //            └───────┘·        pixels that it shares are its border; the rest is its interior.
 //            ··········
 import type { PixelFormat } from '../gradient/kernel.js';
-import { type Box, intersect, pixelCount, type Shape, wholeBox } from '../raster/box.js';
+import { type Box, pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import { levelTypeOf } from '../raster/grid.js';
 import { bytesPerSample } from '../raster/samples.js';
 
@@ -27,16 +27,12 @@ export interface RegionTree extends Region {
   halves?: [RegionTree, RegionTree];
 }
 
-const AXES = [
-  ['x', 'width'],
-  ['y', 'height'],
-  ['z', 'depth'],
-] as const;
 const ANY_SIZE: Shape = { width: 1, height: 1, depth: 1 };
 
 /** A tile numbers its nodes in 16 bits, and can have two for each pixel. */
 const MAX_TILE_PIXELS = 2 ** 15 - 1;
 const DEFAULT_TILE_SIDE = { plane: 180, volume: 31 };
+const TILE_MARGIN = 1.7;
 const TILES_PER_BLOCK = 24;
 /** With no memory budget to keep, fewer and larger tasks leave less to the main thread. */
 const TILES_PER_STRIPE = 48;
@@ -50,46 +46,69 @@ const MAX_BLOCK_BYTES = 4 * 2 ** 20;
 const MIN_SHARED_PIXELS = 2 ** 16 + 2 ** 10;
 const BLOCKS_PER_THREAD = 4;
 
-function regionOf(core: Box, { image, connectivity }: Problem): Region {
-  const box = { ...core };
-  const interior = { ...core };
-  for (const [start, side] of AXES) {
-    if (start === 'z' && connectivity !== 6) continue;
-    // Down-left edges also reach the column before the core.
-    const before = start === 'x' && connectivity === 8 ? 1 : 0;
-    box[start] -= before;
-    box[side] += before + 1;
-    const sharedAtStart = core[start] > 0 ? 1 : 0;
-    const sharedAtEnd = core[start] + core[side] < image[side] ? before : 0;
-    interior[start] += sharedAtStart;
-    interior[side] = Math.max(0, core[side] - sharedAtStart - sharedAtEnd);
-  }
-  return { core, box: intersect(box, wholeBox(image)), interior };
+/** Along one axis, the start and the length of a region's box, and then of its interior. */
+function extend(start: number, length: number, image: number, before: number, after: number): number[] {
+  const end = start + length;
+  const first = Math.max(0, start - before);
+  const inner = start > 0 ? start + after : 0;
+  const innerEnd = end < image ? end - before : end;
+  return [first, Math.min(image, end + after) - first, inner, Math.max(0, innerEnd - inner)];
+}
+
+function regionOf(core: Box, { image, connectivity }: Problem): RegionTree {
+  // Down-left edges also reach the column before the core.
+  const x = extend(core.x, core.width, image.width, connectivity === 8 ? 1 : 0, 1);
+  const y = extend(core.y, core.height, image.height, 0, 1);
+  const z = extend(core.z, core.depth, image.depth, 0, connectivity === 6 ? 1 : 0);
+  return {
+    core,
+    box: { x: x[0], y: y[0], z: z[0], width: x[1], height: y[1], depth: z[1] },
+    interior: { x: x[2], y: y[2], z: z[2], width: x[3], height: y[3], depth: z[3] },
+  };
 }
 
 export function borderLength({ box, interior }: Region): number {
   return pixelCount(box) - pixelCount(interior);
 }
 
-/** Cuts across the longest side, at a multiple of `grain`, until every box has at most `limit` pixels. */
-function divide(core: Box, problem: Problem, limit: number, grain: Shape): RegionTree {
-  const region = regionOf(core, problem);
-  const parts = Math.ceil(pixelCount(region.box) / limit);
-  const axes = AXES.filter(([, side]) => core[side] > grain[side]);
-  if (parts === 1 || axes.length === 0) return region;
-
+/** Cuts across the longest side, at the multiple of `grain` nearest to a share of it. A single grain stays whole. */
+function cut(core: Box, share: number, grain: Shape, { connectivity }: Problem): [Box, Box] | undefined {
+  const { x, y, z, width, height, depth } = core;
   // Long rows copy faster, and slices with no edges between them part for free.
-  const weights = { width: 0.7, height: 1, depth: problem.connectivity === 6 ? 1 : Number.POSITIVE_INFINITY };
-  const [start, side] = axes.reduce((a, b) => (core[b[1]] * weights[b[1]] > core[a[1]] * weights[a[1]] ? b : a));
-  const grains = Math.ceil(core[side] / grain[side]);
-  const length = grain[side] * Math.max(1, Math.round((grains * Math.floor(parts / 2)) / parts));
-  const first = { ...core, [side]: length };
-  const second = { ...core, [start]: core[start] + length, [side]: core[side] - length };
-  return { ...region, halves: [divide(first, problem, limit, grain), divide(second, problem, limit, grain)] };
+  const across = width > grain.width ? 0.7 * width : 0;
+  const down = height > grain.height ? height : 0;
+  const deep = depth > grain.depth ? (connectivity === 6 ? depth : Number.POSITIVE_INFINITY) : 0;
+  const longest = Math.max(across, down, deep);
+  if (longest === 0) return undefined;
+  const part = (side: number, step: number): number => step * Math.max(1, Math.round(Math.ceil(side / step) * share));
+  const dx = longest === across ? part(width, grain.width) : 0;
+  const dy = !dx && longest === down ? part(height, grain.height) : 0;
+  const dz = !dx && !dy ? part(depth, grain.depth) : 0;
+  return [
+    { x, y, z, width: dx || width, height: dy || height, depth: dz || depth },
+    { x: x + dx, y: y + dy, z: z + dz, width: width - dx, height: height - dy, depth: depth - dz },
+  ];
 }
 
-export function leavesOf(tree: RegionTree): Region[] {
-  return tree.halves ? tree.halves.flatMap(leavesOf) : [tree];
+/** Halves until every box has at most `limit` pixels, into `planned` parts if that is enough. */
+function divide(core: Box, problem: Problem, limit: number, grain: Shape, planned = 1): RegionTree {
+  const region = regionOf(core, problem);
+  const needed = Math.ceil(pixelCount(region.box) / limit);
+  const parts = Math.max(planned, needed);
+  const first = Math.floor(parts / 2);
+  const halves = needed > 1 && cut(core, first / parts, grain, problem);
+  if (halves)
+    region.halves = [
+      divide(halves[0], problem, limit, grain, first),
+      divide(halves[1], problem, limit, grain, parts - first),
+    ];
+  return region;
+}
+
+export function leavesOf(tree: RegionTree, leaves: Region[] = []): Region[] {
+  if (tree.halves) for (const half of tree.halves) leavesOf(half, leaves);
+  else leaves.push(tree);
+  return leaves;
 }
 
 function kindOf({ image, connectivity }: Problem): 'plane' | 'volume' {
@@ -102,8 +121,12 @@ function tilePixels(problem: Problem): number {
   return Math.min(MAX_TILE_PIXELS, (side + 1) ** (kind === 'plane' ? 2 : 3));
 }
 
-export function tilesOf(block: Region, problem: Problem): Region[] {
-  return leavesOf(divide(block.core, problem, tilePixels(problem), ANY_SIZE));
+export function tilesOf({ core }: Region, problem: Problem): Region[] {
+  const limit = tilePixels(problem);
+  // A tile that came out a pixel too large would be halved, so the plan leaves room for the overlap and for rounding.
+  const axes = kindOf(problem) === 'plane' ? 2 : 3;
+  const usable = (limit ** (1 / axes) - TILE_MARGIN) ** axes;
+  return leavesOf(divide(core, problem, limit, ANY_SIZE, Math.ceil(pixelCount(core) / usable)));
 }
 
 /** Blocks of equal size, the same number for each thread, so that the threads reach the merge together. */

@@ -106,7 +106,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
 
   for (const place of drawn(FIRST_PASS)) {
     if (!place.parent) break;
-    const block = new Block(problem, place.region, [], maps);
+    const block = new Block(problem, place.region, maps);
     const { summary, state } = block.summarise({ pixels: pixelsOf(place) }, true, store);
     board.post(place.entries.state, state);
     board.post(place.entries.summary, summary as Uint8Array);
@@ -115,7 +115,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   for (const place of drawn(SECOND_PASS)) {
     const surroundings = surroundingsOf(place);
     const input = place.parent ? board.read(place.entries.state) : { pixels: pixelsOf(place) };
-    const { w1, w2 } = new Block(problem, place.region, surroundings, maps).finish(input);
+    const { w1, w2 } = new Block(problem, place.region, maps).finish(input, surroundings);
     copySamples(w1, maps[0]);
     copySamples(w2, maps[1]);
     board.post(place.entries.finished);

@@ -31,7 +31,7 @@ interface Exports {
   loadPixels(box: Address, samples: Address, signed: boolean, mask: Address): void;
   computeGradient(): Address;
   computePixelRange(): Address;
-  openGraph(width: number, height: number, capacity: number): void;
+  openGraph(): void;
   addBorder(region: Address): Address;
   addTiles(regions: Address, count: number): void;
   solveTiles(gradient: Address, eventsOnly: boolean): void;
@@ -40,7 +40,7 @@ interface Exports {
   scheduleEvents(events: Address, bytes: number, border: Address): void;
   scheduleAnchors(anchors: Address, bytes: number, dendrograms: Address): void;
   sortTimeline(): void;
-  project(border: Address, borderCount: number, output: Address): number;
+  project(borderCount: number, output: Address): number;
   buildBorderTree(anchors: Address, anchorBytes: number, dendrograms: Address): void;
   answerTiles(dendrograms: Address, output: Address, w1: Address, w2: Address): void;
 }
@@ -105,8 +105,11 @@ export class Kernel {
   }
 
   putBoxes(boxes: Box[]): Address {
-    const fields = boxes.flatMap(({ x, y, z, width, height, depth }) => [x, y, z, width, height, depth]);
-    return this.put(new Int32Array(fields)).address;
+    const { address } = this.reserve(boxes.length * 6 * 4);
+    const fields = new Int32Array(this.memory.buffer, address >>> 0, boxes.length * 6);
+    for (const [i, { x, y, z, width, height, depth }] of boxes.entries())
+      fields.set([x, y, z, width, height, depth], 6 * i);
+    return address;
   }
 
   list(name: ListName): Span {

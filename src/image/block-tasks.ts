@@ -120,7 +120,7 @@ export const finishBlock = defineTask(
     const { problem, input } = visit;
     const out: Yield = { tiles: {}, masked: false };
     const finish = (from: BlockPixels | BlockState): void => {
-      const { w1, w2 } = new Block(problem, visit.block, visit.surroundings).finish(from);
+      const { w1, w2 } = new Block(problem, visit.block).finish(from, visit.surroundings);
       emit(visit, out, 'w1', w1);
       emit(visit, out, 'w2', w2);
       if (visit.preview) out.preview = previewCells(problem.image, problem.connectivity, w2);
