@@ -11,7 +11,7 @@ import { pixelCount } from '../src/raster/box.js';
 import { bytesOf } from '../src/raster/samples.js';
 import { type BenchImage, benchImage, DEFAULT_IMAGES } from './images.js';
 import { AGAINST_HELP, RawImage } from './outside.js';
-import { profile } from './profile.js';
+import { mergeChain, profile } from './profile.js';
 
 const flags = yargs(hideBin(process.argv))
   .usage('npm run bench -- [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...')
@@ -80,7 +80,8 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   if (!sameMaps(ours, [bytesOf(retiled.w1.data), bytesOf(retiled.w2.data)]))
     throw new Error(`${name}: the maps depend on the tiling`);
   if (outside && !sameMaps(ours, outside)) throw new Error(`${name}: the maps differ from those of ${against}`);
-  const { stages, mergeChain } = await profile(image, problem, threads);
+  const stages = await profile(image, problem, threads);
+  const chain = median(Array.from({ length: WARM_UPS + 3 }, () => mergeChain(image, problem, threads)));
 
   const rate = (seconds: number): string => (pixels / seconds / 1e6).toPrecision(3);
   const share = (seconds: number): string => `${((100 * seconds) / median(alone)).toFixed(1)}%`;
@@ -90,7 +91,7 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     ...(beside && {
       against: `${rate(median(theirs))} Mpx/s; beside it we make ${rate(beside.p50)}, or ${(median(theirs) / beside.p50).toFixed(1)}× that`,
     }),
-    serial: `${share(median(busy) + mergeChain)}: main thread ${share(median(busy))}, longest chain of merges ${share(mergeChain)}`,
+    serial: `${share(median(busy) + chain)}: main thread ${share(median(busy))}, longest chain of merges ${share(chain)}`,
     'ns a pixel': Object.entries(stages)
       .map(([stage, time]) => `${stage} ${time.toFixed(1)}`)
       .join(', '),

@@ -2,31 +2,29 @@
 
 import type { Profiler } from 'node:inspector';
 import { Session } from 'node:inspector/promises';
+import { Block } from '../src/engine/block.js';
+import type { Part } from '../src/engine/border-graph.js';
 import { solveInMemory } from '../src/engine/in-memory.js';
-import type { Merge } from '../src/engine/merge.js';
+import { merge } from '../src/engine/merge.js';
 import type { Problem } from '../src/engine/regions.js';
-import type { Runner } from '../src/pool/task.js';
-import { type Box, intersect, pixelCount } from '../src/raster/box.js';
+import { layOut, type Place } from '../src/engine/team.js';
+import { inlineRunner } from '../src/pool/task.js';
+import { pixelCount } from '../src/raster/box.js';
+import { allocateShared, sampleTypeOf } from '../src/raster/samples.js';
 import type { Window } from '../src/raster/window.js';
 
 /** A sample belongs to the innermost function on its stack that one of these matches. */
 const STAGES: [stage: string, pattern: RegExp][] = [
   ['gradient', /engine\/gradient\//],
-  ['sort', /engine\/candidates\//],
-  ['Kruskal', /engine\/(kruskal|flat-zones\/absorb)/],
-  ['ranges', /engine\/ranges\//],
-  ['leaf order', /engine\/dendrogram\//],
-  ['borders', /engine\/(vertices|timeline|project|border-tree\/build|block\/addTiles)/],
+  ['basins', /engine\/(weights|basins)\//],
+  ['Kruskal', /engine\/kruskal\/(sortPasses|spanningForest)/],
+  ['α-tree', /engine\/alpha-tree\/growTree/],
+  ['ranges', /engine\/ranges\/measure/],
+  ['leaf order', /engine\/dendrogram\/(write|order)/],
+  ['borders', /engine\/(report|vertices|timeline|project|border-tree\/build|block\/addTiles)/],
   ['queries', /engine\/(queries\/|block\/answerTiles)/],
   ['copies', /^(forEachRun|copySamples|cropWindow|saveState|restoreState)$/],
 ];
-
-interface Profile {
-  /** Nanoseconds a pixel. The copies include the page faults of the new maps. */
-  stages: Record<string, number>;
-  /** The longest chain of merges, in seconds. */
-  mergeChain: number;
-}
 
 function secondsByStage({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile): Map<string, number> {
   const stageOf = new Map<number, string>();
@@ -45,39 +43,60 @@ function secondsByStage({ nodes, samples = [], timeDeltas = [] }: Profiler.Profi
   return seconds;
 }
 
-/** Runs the tasks of a pool of `threads` in this thread. */
-export async function profile(image: Window, problem: Problem, threads: number): Promise<Profile> {
-  const merges: { core: Box; seconds: number }[] = [];
-  const runner: Runner = {
-    threads,
-    async run(task, input) {
-      const start = performance.now();
-      const output = task.run(input);
-      if (task.name.startsWith('merge'))
-        merges.push({ core: (input as Merge).region.core, seconds: (performance.now() - start) / 1000 });
-      return output;
-    },
-  };
-  await solveInMemory(image, { problem, runner });
-  merges.length = 0;
-  await solveInMemory(image, { problem, runner });
-  // Regions nest, so the merges that cover a region are the chain above it.
-  const chainAbove = (core: Box): number =>
-    merges.reduce(
-      (sum, merge) => sum + (pixelCount(intersect(merge.core, core)) === pixelCount(core) ? merge.seconds : 0),
-      0,
-    );
-  const mergeChain = Math.max(0, ...merges.map(({ core }) => chainAbove(core)));
+/** In this thread a team has no calling thread beside it, so it needs pixels that it can see. */
+function shared(image: Window): Window {
+  const data = allocateShared(sampleTypeOf(image.data), image.data.length);
+  const mask = image.mask && allocateShared('u8', image.mask.length);
+  data.set(image.data);
+  mask?.set(image.mask ?? []);
+  return { ...image, data, mask };
+}
 
+/** Nanoseconds a pixel, for the work of `threads` done in this thread. The copies include the new maps' page faults. */
+export async function profile(image: Window, problem: Problem, threads: number): Promise<Record<string, number>> {
+  const pixels = shared(image);
+  const solve = (): Promise<unknown> => solveInMemory(pixels, { problem, runner: { ...inlineRunner, threads } });
+  await solve();
+  await solve();
   const session = new Session();
   session.connect();
   await session.post('Profiler.enable');
   await session.post('Profiler.start');
-  await solveInMemory(image, { problem, runner });
+  await solve();
   const seconds = secondsByStage((await session.post('Profiler.stop')).profile);
   session.disconnect();
-  return {
-    stages: Object.fromEntries([...seconds].map(([stage, time]) => [stage, (time * 1e9) / pixelCount(image.box)])),
-    mergeChain,
+  return Object.fromEntries([...seconds].map(([stage, time]) => [stage, (time * 1e9) / pixelCount(image.box)]));
+}
+
+/** The seconds from the end of the first pass until every block has its surroundings, with a thread for each merge. */
+export function mergeChain(pixels: Window, problem: Problem, threads: number): number {
+  type Timed = Part & { ready: number };
+  const summaries = new Map<Place, Timed>();
+  const merged = ({ region }: Place, parts: Timed[]): Timed => {
+    const start = performance.now();
+    const events = merge({ problem, region, parts });
+    const seconds = (performance.now() - start) / 1000;
+    return { region, events, ready: Math.max(...parts.map(({ ready }) => ready)) + seconds };
   };
+  const { blocks } = layOut(problem, threads);
+  for (const block of blocks) {
+    const { summary } = new Block(problem, block.region).summarise({ pixels }, false);
+    summaries.set(block, { region: block.region, events: summary, ready: 0 });
+    for (let place = block; place.parent?.parent && summaries.has(place.sibling as Place); place = place.parent)
+      summaries.set(
+        place.parent,
+        merged(
+          place.parent,
+          [place, place.sibling].map((half) => summaries.get(half as Place) as Timed),
+        ),
+      );
+  }
+  const contexts = new Map<Place, Timed[]>();
+  const surroundingsOf = ({ parent, sibling }: Place): Timed[] => {
+    if (!parent || !sibling) return [];
+    if (!contexts.has(parent))
+      contexts.set(parent, parent.parent?.parent ? [merged(parent, surroundingsOf(parent))] : surroundingsOf(parent));
+    return [...(contexts.get(parent) as Timed[]), summaries.get(sibling) as Timed];
+  };
+  return Math.max(0, ...blocks.flatMap(surroundingsOf).map(({ ready }) => ready));
 }
