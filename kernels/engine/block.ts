@@ -1,16 +1,17 @@
 // The two passes over the tiles of a block. The first leaves three lists, which are the block's whole state.
-import { arenaMark, get, releaseTo, reserve, reserveArray, set } from '../memory';
+import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
 import { growTree } from './alpha-tree';
 import { labelBasins } from './basins';
 import { DENDROGRAM_BYTES, Dendrogram, endOf, nodesOf, writeDendrogram } from './dendrogram';
 import { eventBytes } from './events';
-import { Box, boxOf, pixelCount, REGION_BYTES } from './grid';
+import { Box, boxOf, clearLeavingEdges, directions, pixelCount, REGION_BYTES } from './grid';
 import { sortPasses, spanningForest } from './kruskal';
+import { Level } from './level';
 import { answerTile } from './queries';
 import { measureNodes } from './ranges';
 import { ANCHOR_BYTES, listAnchors, reportLinks, reportWidenings } from './report';
 import { addBorder, Border } from './vertices';
-import { flagCandidates } from './weights';
+import { flagCandidates, loadTile } from './weights';
 
 /** The border of each tile. */
 let tiles: usize = 0;
@@ -36,12 +37,13 @@ export function addTiles(regions: usize, count: u32): void {
 
 function solveTile(border: Border, gradient: usize, eventsOnly: bool): void {
   const box = boxOf(border.region);
+  const mark = arenaMark();
+  loadTile(box);
   flagCandidates(box, gradient);
   labelBasins(box, border);
   sortPasses(box);
   spanningForest();
   growTree();
-  const mark = arenaMark();
   measureNodes(box);
   eventsEnd = reportWidenings(border, reportLinks(border, eventsEnd));
   releaseTo(mark);
@@ -66,9 +68,15 @@ export function solveTiles(gradient: usize, eventsOnly: bool): void {
 
 /** The second pass, once the border tree is built. */
 export function answerTiles(dendrogram: usize, output: usize, w1: usize, w2: usize): void {
+  // The tiles write every edge that stays in the image.
+  const box = changetype<Box>(output);
+  for (let direction: u32 = 0; direction < directions; direction++) {
+    clearLeavingEdges(at<Level>(w1, direction * pixelCount(box)), box, direction);
+    clearLeavingEdges(at<Level>(w2, direction * pixelCount(box)), box, direction);
+  }
   for (let i: u32 = 0; i < tileCount; i++) {
     const tree = changetype<Dendrogram>(dendrogram);
-    answerTile(tileAt(i), tree, changetype<Box>(output), w1, w2);
+    answerTile(tileAt(i), tree, box, w1, w2);
     dendrogram = endOf(tree);
   }
 }

@@ -57,21 +57,25 @@ export function loadPixels(box: usize, data: usize, signed: bool, mask: usize): 
   else if (signed) flipSigns(count * bands);
 }
 
+/** The distance from each of `count` pixels to the one a step on, as far as there is one. */
+export function measureDistances(distances: usize, values: usize, step: u32, count: u32): void {
+  const bandBytes = <usize>count * sizeof<Level>();
+  for (let p: u32 = 0; p < count - step; p += LANES)
+    setLanes(distances, p, inline.always(distanceLanes(at<Level>(values, p), at<Level>(values, p + step), bandBytes)));
+}
+
 /** Returns the edge map F(x, y), with 0 for the edges that do not exist. */
 export function computeGradient(): usize {
   const count = pixelCount(frame);
   const gradient = reserveArray<Level>(directions * count);
-  const bandBytes = <usize>count * sizeof<Level>();
-  const values = samples;
   const flags = valid;
   for (let direction: u32 = 0; direction < directions; direction++) {
     const weights = at<Level>(gradient, direction * count);
     const step = stepIn(frame, direction);
-    for (let p: u32 = 0; p < count - step; p += LANES) {
-      let weight = inline.always(distanceLanes(at<Level>(values, p), at<Level>(values, p + step), bandBytes));
-      if (flags) weight = v128.and(weight, v128.and(getLanes(flags, p), getLanes(flags, p + step)));
-      setLanes(weights, p, weight);
-    }
+    measureDistances(weights, samples, step, count);
+    if (flags)
+      for (let p: u32 = 0; p < count - step; p += LANES)
+        setLanes(weights, p, v128.and(getLanes(weights, p), v128.and(getLanes(flags, p), getLanes(flags, p + step))));
     clearLeavingEdges(weights, frame, direction);
   }
   return gradient;

@@ -2,16 +2,15 @@
 import { at, get, reserveArray, set } from '../memory';
 import { nodeAbove, nodeCount, OWN_NODES } from './alpha-tree';
 import { basinCount, SEEDS, slopeCount, slopes } from './basins';
-import { frame, samples } from './gradient';
-import { Box, gather, pixelCount } from './grid';
+import { Box, pixelCount } from './grid';
 import { fillLanes, greater, highest, LANES, lesser, lowest, setLanes } from './lanes';
 import { Level } from './level';
 import { bands, distanceLanes } from './norm';
 import { ITEM_BYTES, itemAt, payloadOf } from './sort';
-import { firstOf, NODES, PIXELS } from './tile';
+import { firstOf, NODES } from './tile';
+import { values } from './weights';
 
 // For the band in hand.
-const VALUES = memory.data(PIXELS * sizeof<Level>(), 16);
 const LOW = memory.data(NODES * sizeof<Level>(), 16);
 const HIGH = memory.data(NODES * sizeof<Level>(), 16);
 
@@ -35,16 +34,16 @@ function cover(node: u32, low: Level, high: Level): void {
   store<Level>(offset, greater(load<Level>(offset, HIGH), high), HIGH);
 }
 
-export function measureBand(): void {
+export function measureBand(band: usize): void {
   const basins = basinCount;
   const nodes = nodeCount;
-  for (let basin: u32 = 0; basin < basins; basin++) set<Level>(LOW, basin, get<Level>(VALUES, get<u16>(SEEDS, basin)));
+  for (let basin: u32 = 0; basin < basins; basin++) set<Level>(LOW, basin, get<Level>(band, get<u16>(SEEDS, basin)));
   memory.copy(HIGH, LOW, basins * sizeof<Level>());
   fillLanes(at<Level>(LOW, basins), nodes - basins, v128.splat<Level>(highest()));
   fillLanes(at<Level>(HIGH, basins), nodes - basins, v128.splat<Level>(lowest()));
   for (let slope = slopes, end = itemAt(slopes, slopeCount); slope < end; slope += ITEM_BYTES) {
     const pixel = firstOf(payloadOf(slope));
-    const value = get<Level>(VALUES, pixel);
+    const value = get<Level>(band, pixel);
     inline.always(cover(get<u16>(OWN_NODES, pixel), value, value));
   }
   // A node is complete before its turn comes, since its children have lower numbers.
@@ -58,8 +57,7 @@ export function measureNodes(tile: Box): void {
   lows = reserveArray<Level>(bands * nodeCount);
   highs = reserveArray<Level>(bands * nodeCount);
   for (let band: u32 = 0; band < bands; band++) {
-    gather(VALUES, tile, at<Level>(samples, band * pixelCount(frame)), frame);
-    measureBand();
+    measureBand(at<Level>(values, band * pixelCount(tile)));
     memory.copy(lows + band * bandBytes, LOW, bandBytes);
     memory.copy(highs + band * bandBytes, HIGH, bandBytes);
   }

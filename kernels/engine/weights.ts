@@ -3,11 +3,12 @@
 //     p ──d── ·      Any two directions d and e span a cycle of four edges. Under a strict order, here (weight,
 //     e       e      direction, pixel), the heaviest edge of a cycle is in no minimum spanning forest. Comparing each
 //     · ──d── ·      edge with the cycles on both its sides vectorises, and drops a third of the edges of a plane.
-import { at } from '../memory';
-import { frame, valid } from './gradient';
+import { at, reserveArray } from '../memory';
+import { frame, measureDistances, samples, valid } from './gradient';
 import { Box, directions, flagEdges, gather, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
 import { fillLanes, getLanes, highest, LANES, setLanes } from './lanes';
 import { Level } from './level';
+import { bands } from './norm';
 import { PIXELS } from './tile';
 
 /** Each direction's weights follow a margin, which stands for the edges before the first pixel. */
@@ -24,24 +25,34 @@ export function candidatesOf(direction: u32): usize {
   return at<Level>(CANDIDATES, direction * PIXELS);
 }
 
-/** A missing edge gets the highest weight, so that no cycle through it drops another. */
-function loadWeights(tile: Box, gradient: usize): void {
+/** The tile's samples, band after band. */
+export let values: usize = 0;
+
+/** Copies the tile out of the block. It reserves `values`, which the caller releases. */
+export function loadTile(tile: Box): void {
   const count = pixelCount(tile);
-  const heaviest = v128.splat<Level>(highest());
+  values = reserveArray<Level>(bands * count);
+  for (let band: u32 = 0; band < bands; band++)
+    gather(at<Level>(values, band * count), tile, at<Level>(samples, band * pixelCount(frame)), frame);
   if (valid) gather(VALID, tile, valid, frame);
   else fillLanes(VALID, count, i32x4.splat(-1));
   memory.fill(at<Level>(VALID, count), 0, 64 * sizeof<Level>());
-  for (let direction: u32 = 0; direction < directions; direction++) {
-    const weights = weightsOf(direction);
-    const exists = candidatesOf(direction);
-    const step = stepIn(tile, direction);
-    fillLanes(at<Level>(weights, -step), step, heaviest);
-    gather(weights, tile, at<Level>(gradient, direction * pixelCount(frame)), frame);
-    flagEdges(exists, valid ? VALID : 0, tile, direction);
-    memory.fill(at<Level>(exists, count), 0, 64 * sizeof<Level>());
-    for (let p: u32 = 0; p < count; p += LANES)
-      setLanes(weights, p, v128.bitselect(getLanes(weights, p), heaviest, getLanes(exists, p)));
-  }
+}
+
+/** A missing edge gets the highest weight, so that no cycle through it drops another. */
+function loadWeights(tile: Box, direction: u32, gradient: usize): void {
+  const count = pixelCount(tile);
+  const heaviest = v128.splat<Level>(highest());
+  const weights = weightsOf(direction);
+  const exists = candidatesOf(direction);
+  const step = stepIn(tile, direction);
+  fillLanes(at<Level>(weights, -step), step, heaviest);
+  if (gradient) gather(weights, tile, at<Level>(gradient, direction * pixelCount(frame)), frame);
+  else measureDistances(weights, values, step, count);
+  flagEdges(exists, valid ? VALID : 0, tile, direction);
+  memory.fill(at<Level>(exists, count), 0, 64 * sizeof<Level>());
+  for (let p: u32 = 0; p < count; p += LANES)
+    setLanes(weights, p, v128.bitselect(getLanes(weights, p), heaviest, getLanes(exists, p)));
 }
 
 function outweighs(weight: v128, other: v128, winsTies: bool): v128 {
@@ -72,8 +83,9 @@ function dropHeaviest(tile: Box, d: u32, e: u32): void {
   }
 }
 
+/** `gradient` is the block's edge weights if another back end has computed them, or else 0. */
 export function flagCandidates(tile: Box, gradient: usize): void {
-  loadWeights(tile, gradient);
+  for (let d: u32 = 0; d < directions; d++) loadWeights(tile, d, gradient);
   for (let d: u32 = 0; d < directions; d++)
     for (let e: u32 = 0; e < directions; e++) if (e !== d) dropHeaviest(tile, d, e);
 }

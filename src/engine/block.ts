@@ -46,7 +46,7 @@ export class Block {
   private solveTiles({ pixels, gradient }: BlockPixels, eventsOnly: boolean): Lists {
     const { kernel } = this;
     loadPixels(kernel, pixels, this.region.box);
-    kernel.call.solveTiles(gradient ? kernel.put(gradient).address : kernel.call.computeGradient(), eventsOnly);
+    kernel.call.solveTiles(gradient ? kernel.put(gradient).address : 0, eventsOnly);
     return { events: kernel.list('events'), anchors: kernel.list('anchors'), dendrograms: kernel.list('dendrograms') };
   }
 
@@ -71,7 +71,6 @@ export class Block {
     const length = kernel.directions * pixelCount(region.core);
     const core = kernel.putBoxes([region.core]);
     const spans = [kernel.reserveLevels(length), kernel.reserveLevels(length)];
-    for (const span of spans) kernel.bytes(span).fill(0);
     kernel.call.answerTiles(lists.dendrograms.address, core, spans[0].address, spans[1].address);
     const [w1, w2] = spans.map(({ address }) => ({
       box: region.core,
