@@ -22,7 +22,7 @@ const STAGES: [stage: string, pattern: RegExp][] = [
   ['ranges', /engine\/ranges\/measure/],
   ['leaf order', /engine\/dendrogram\/(write|order)/],
   ['borders', /engine\/(report|vertices|timeline|project|border-tree\/build|block\/addTiles)/],
-  ['queries', /engine\/(queries\/|block\/answerTiles)/],
+  ['queries', /engine\/(queries\/|origins\/|block\/answerTiles)/],
   ['copies', /^(forEachRun|copySamples|cropWindow|saveState|restoreState)$/],
 ];
 

@@ -12,7 +12,7 @@ import { Box, directions, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
 import { bitsOf, fillLanes, getLanes, highest, LANES, minLanes, setLanes } from './lanes';
 import { Level } from './level';
 import { zeroMeansEqual } from './norm';
-import { ITEM_BYTES, itemAt, keyAt, payloadOf, setItem, setPayload, sortItems } from './sort';
+import { addItem, ITEM_BYTES, itemAt, keyAt, openItems, payloadOf, setPayload, sortItems } from './sort';
 import { firstOf, PIXELS, pair, secondOf } from './tile';
 import { Border, listPixels } from './vertices';
 import { VALID, weightsOf } from './weights';
@@ -103,6 +103,7 @@ export function seedBasins(pixels: u32): u64 {
   let next = basinCount;
   let item = SLOPE_ITEMS;
   let usedBits: u64 = 0;
+  openItems();
   // Taking 64 flags at a time leaves one mispredicted branch in 64 pixels.
   for (let start: u32 = 0; start < pixels; start += 64) {
     let free: u64 = 0;
@@ -123,7 +124,7 @@ export function seedBasins(pixels: u32): u64 {
     for (let flags = free & ~bottom; flags !== 0; flags &= flags - 1) {
       const p = start + <u32>ctz(flags);
       const key = keyAt(at<Level>(HEIGHTS, p));
-      setItem(item, key, pair(p, p + stepFrom(p)));
+      addItem(item, key, pair(p, p + stepFrom(p)));
       item += ITEM_BYTES;
       usedBits |= key;
     }

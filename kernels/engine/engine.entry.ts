@@ -1,5 +1,6 @@
+// What src/gradient/kernel.ts calls, and the hot loops: an export is not inlined, so it shows in profiles and gets all
+// the registers.
 export { reserve, resetArena } from '../memory';
-// Never called from outside. An export stays a function of its own, which shows in profiles and gets all the registers.
 export { growTree } from './alpha-tree';
 export { findDescents, labelBasins, seedBasins } from './basins';
 export {
@@ -21,8 +22,9 @@ export { computeGradient, computePixelRange, loadPixels, measureDistances } from
 export { setDirection } from './grid';
 export { sortPasses, spanningForest } from './kruskal';
 export { setBands } from './norm';
+export { locatePixels, placeBorder, traceOrigins } from './origins';
 export { project } from './project';
-export { answerEdges, locatePixels, traceOrigins } from './queries';
+export { answerEdges } from './queries';
 export { measureBand, measureNodes } from './ranges';
 export { listAnchors, reportLinks, reportWidenings } from './report';
 export { openTimeline, scheduleAnchors, scheduleEvents, sortTimeline } from './timeline';

@@ -5,7 +5,7 @@ import { BASINS, basinCount, basinOf } from './basins';
 import { Box, directions, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
 import { bitsOf, getLanes, LANES } from './lanes';
 import { Level } from './level';
-import { copyItem, ITEM_BYTES, itemAt, keyAt, payloadOf, setItem, setPayload, sortItems } from './sort';
+import { addItem, copyItem, ITEM_BYTES, itemAt, keyAt, openItems, payloadOf, setPayload, sortItems } from './sort';
 import { enumerate, firstOf, PIXELS, pair, secondOf } from './tile';
 import { candidatesOf, weightsOf } from './weights';
 
@@ -58,6 +58,7 @@ export function sortPasses(tile: Box): void {
   const count = pixelCount(tile);
   let item = EDGE_ITEMS;
   let usedBits: u64 = 0;
+  openItems();
   for (let direction: u32 = 0; direction < directions; direction++) {
     const weights = weightsOf(direction);
     const step = stepIn(tile, direction);
@@ -65,7 +66,7 @@ export function sortPasses(tile: Box): void {
       for (let flags = passesFrom(start, candidatesOf(direction), step); flags !== 0; flags &= flags - 1) {
         const p = start + <u32>ctz(flags);
         const key = keyAt(at<Level>(weights, p));
-        setItem(item, key, pair(basinOf(p), basinOf(p + step)));
+        addItem(item, key, pair(basinOf(p), basinOf(p + step)));
         item += ITEM_BYTES;
         usedBits |= key;
       }

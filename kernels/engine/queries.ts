@@ -3,31 +3,16 @@
 //
 //     in one run     each end's own node, and the gaps between their positions
 //     in two runs    the nodes in which the ends reach the border, and the gaps between their border pixels
-//
-// For the second case the tile's border pixels follow its basins in the same table, in the border tree's leaf order.
-import { arenaMark, at, get, releaseTo, reserve, set } from '../memory';
-import { borderNodes, meetingOf, positionOf } from './border-tree';
-import { Dendrogram, gapsOf, nodesOf, ownNodesOf, positionsOf } from './dendrogram';
-import { gaps, locateSpans, openGaps, spanGaps } from './gap-table';
+import { arenaMark, at, releaseTo } from '../memory';
+import { Dendrogram, ownNodesOf } from './dendrogram';
+import { locateSpans } from './gap-table';
 import { Box, boxOf, coreOf, directions, dx, dy, dz, indexIn, pixelCount, stepIn } from './grid';
 import { maxLanes } from './lanes';
 import { Level } from './level';
-import { copyNode, gatherNodes, NODE_BYTES, NODE_LANES, splitNodes } from './nodes';
-import { ITEM_BYTES, itemAt, payloadOf, setItem, sortItems } from './sort';
-import { NODES, PIXELS, pair, secondOf } from './tile';
-import { Border, vertexCount } from './vertices';
-
-/** The level and range of every node, the basins' zeros included. */
-const TILE_NODES = memory.data(NODES * <i32>NODE_BYTES, 16);
-/** For each run, where its border pixel lies in the table. */
-const RUN_PLACES = memory.data(PIXELS * 2, 16);
-/** For each position, the pair of its run's place and the node in which it reaches the border. */
-const ORIGINS = memory.data(PIXELS * 4, 16);
-
-// The same for each pixel, with its position.
-const POSITIONS = memory.data(PIXELS * 2, 16);
-const PLACES = memory.data(PIXELS * 2, 16);
-const REACHES = memory.data(PIXELS * 2, 16);
+import { gatherNodes, NODE_BYTES, NODE_LANES, splitNodes } from './nodes';
+import { openTile, PLACES, POSITIONS, REACHES, TILE_NODES } from './origins';
+import { PIXELS } from './tile';
+import { Border } from './vertices';
 
 // For each edge of a batch, the addresses of three nodes: the higher of its ends', and two spans that cover the gaps.
 const BATCH: u32 = 64;
@@ -36,48 +21,6 @@ const LEFTS = memory.data(<i32>BATCH * 4, 16);
 const RIGHTS = memory.data(<i32>BATCH * 4, 16);
 /** For each pixel, the node that answers its edge in the direction at hand. */
 const ANSWERS = memory.data(PIXELS * <i32>NODE_BYTES, 16);
-
-/** Puts the border pixels into the table from `first` on, with the node in which each meets the next. */
-function placeBorder(vertices: usize, borderCount: u32, first: u32): void {
-  const items = reserve(2 * borderCount * ITEM_BYTES);
-  for (let rank: u32 = 0; rank < borderCount; rank++)
-    setItem(itemAt(items, rank), positionOf(get<u32>(vertices, rank)), rank);
-  const sorted = sortItems(items, itemAt(items, borderCount), borderCount, u32.MAX_VALUE >> clz(vertexCount | 1));
-  for (let i: u32 = 0, previous: u32 = 0; i < borderCount; i++) {
-    const rank = payloadOf(itemAt(sorted, i));
-    const position = positionOf(get<u32>(vertices, rank));
-    set<u16>(RUN_PLACES, rank + 1, <u16>(first + i));
-    if (i > 0) copyNode(gaps, first + i - 1, borderNodes, meetingOf(previous, position));
-    previous = position;
-  }
-}
-
-/** Runs that a mask cuts off from the border share the last place: no edge leaves them. */
-export function traceOrigins(tree: Dendrogram, borderCount: u32): void {
-  const gapNodes = gapsOf(tree);
-  const row = gaps;
-  let run: u32 = 0;
-  let reach: u32 = 0;
-  for (let position: u32 = 0, end = tree.basins; position < end; position++) {
-    const gap: u32 = get<u16>(gapNodes, position);
-    set<u32>(ORIGINS, position, pair(get<u16>(RUN_PLACES, min(run, borderCount)), reach));
-    copyNode(row, position, TILE_NODES, gap);
-    reach = select<u32>(max(reach, gap), 0, gap);
-    run += <u32>(gap === 0);
-  }
-}
-
-export function locatePixels(tree: Dendrogram): void {
-  const ownNodes = ownNodesOf(tree);
-  const positions = positionsOf(tree);
-  for (let offset: u32 = 0, end = tree.pixels * 2; offset < end; offset += 2) {
-    const position = get<u16>(positions, load<u16>(ownNodes + offset));
-    const origin = load<u32>(<u32>position * 4, ORIGINS);
-    store<u16>(offset, position, POSITIONS);
-    store<u16>(offset, <u16>origin, PLACES);
-    store<u16>(offset, <u16>secondOf(origin), REACHES);
-  }
-}
 
 function eight(array: usize, index: u32): v128 {
   return v128.load(at<u16>(array, index));
@@ -136,18 +79,7 @@ function writeAnswers(tile: usize, direction: u32, output: Box, w1: usize, w2: u
 export function answerTile(border: Border, tree: Dendrogram, output: Box, w1: usize, w2: usize): void {
   const mark = arenaMark();
   const tile = border.region;
-  const borderCount = border.length;
-  memory.fill(TILE_NODES, 0, tree.basins * NODE_BYTES);
-  memory.copy(TILE_NODES + tree.basins * NODE_BYTES, nodesOf(tree), (tree.nodes - tree.basins) * NODE_BYTES);
-  openGaps(tree.basins + borderCount);
-  placeBorder(border.vertices, borderCount, tree.basins);
-  traceOrigins(tree, borderCount);
-  spanGaps();
-  locatePixels(tree);
-  // The last vector of edges runs past the pixels, where it must find places that the table has.
-  v128.store(at<u16>(POSITIONS, tree.pixels), i16x8.splat(0));
-  v128.store(at<u16>(PLACES, tree.pixels), i16x8.splat(0));
-
+  openTile(tree, border);
   for (let direction: u32 = 0; direction < directions; direction++) {
     const step = stepIn(boxOf(tile), direction);
     if (step === 0) continue;

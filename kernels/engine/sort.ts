@@ -1,9 +1,13 @@
 // A stable radix sort of (level, payload) items. Levels are never negative, so floats sort as their bit patterns.
+// The lowest digits are counted as the items are written, which for 8-bit and most 16-bit data leaves a single pass.
 import { get, set } from '../memory';
 import { Level } from './level';
 
 export const ITEM_BYTES: usize = sizeof<Level>() === 8 ? 16 : 8;
 const MAX_DIGIT_BITS: u32 = 12;
+const LOW_BITS: u32 = sizeof<Level>() === 1 ? 8 : MAX_DIGIT_BITS;
+const LOW_MASK: u32 = (1 << LOW_BITS) - 1;
+/** For each digit, first the bytes of its items, and then the address of its next one. */
 const BUCKETS = memory.data(4 << MAX_DIGIT_BITS, 16);
 
 export function itemAt(items: usize, index: u32): usize {
@@ -29,9 +33,22 @@ export function keyAt(address: usize): u64 {
   return sizeof<Level>() === 4 ? <u64>load<u32>(address) : load<u64>(address);
 }
 
-export function setItem(item: usize, key: u64, payload: u32): void {
+/** Returns the bucket as it was, and moves it on by an item. */
+function advance(digit: u32): u32 {
+  const bucket = load<u32>(digit * 4, BUCKETS);
+  store<u32>(digit * 4, bucket + ITEM_BYTES, BUCKETS);
+  return bucket;
+}
+
+/** Starts a list. It has to be sorted before the next is started. */
+export function openItems(): void {
+  memory.fill(BUCKETS, 0, 4 << LOW_BITS);
+}
+
+export function addItem(item: usize, key: u64, payload: u32): void {
   if (sizeof<Level>() < 8) store<u64>(item, (key << 32) | payload);
   else v128.store(item, i64x2(payload, key));
+  advance(<u32>key & LOW_MASK);
 }
 
 export function copyItem(target: usize, source: usize): void {
@@ -44,42 +61,38 @@ function digitOf(item: usize, shift: u32, mask: u32): u32 {
   else return <u32>(load<u64>(item, 8) >> shift) & mask;
 }
 
-function sortByDigit(source: usize, target: usize, count: u32, shift: u32, mask: u32): void {
-  const end = itemAt(source, count);
-  memory.fill(BUCKETS, 0, (mask + 1) * 4);
-  for (let item = source; item < end; item += ITEM_BYTES) {
-    const digit = digitOf(item, shift, mask);
-    set<u32>(BUCKETS, digit, get<u32>(BUCKETS, digit) + ITEM_BYTES);
-  }
+/** Moves counted items to their places in `target`. */
+function scatter(source: usize, target: usize, count: u32, shift: u32, mask: u32): void {
   for (let digit: u32 = 0; digit <= mask; digit++) {
     const bytes = get<u32>(BUCKETS, digit);
     set<u32>(BUCKETS, digit, target);
     target += bytes;
   }
-  for (let item = source; item < end; item += ITEM_BYTES) {
-    const digit = digitOf(item, shift, mask);
-    const slot = get<u32>(BUCKETS, digit);
-    set<u32>(BUCKETS, digit, slot + ITEM_BYTES);
-    copyItem(slot, item);
-  }
+  for (let item = source, end = itemAt(source, count); item < end; item += ITEM_BYTES)
+    copyItem(advance(digitOf(item, shift, mask)), item);
 }
 
-/**
- * Sorts by level and returns whichever of the two arrays holds the result. `usedBits` is the OR of all keys: 8-bit
- * data, and most 16-bit data, need only one pass, which is a counting sort.
- */
+/** Sorts the open list, and returns whichever of the two arrays holds the result. `usedBits` is the OR of all keys. */
 export function sortItems(items: usize, spare: usize, count: u32, usedBits: u64): usize {
-  if (usedBits === 0) return items;
-  const first = <u32>ctz(usedBits);
-  const bits = 64 - <u32>clz(usedBits) - first;
+  const either = items ^ spare;
+  if (usedBits & LOW_MASK) {
+    inline.always(scatter(items, spare, count, 0, u32.MAX_VALUE >> clz(<u32>usedBits & LOW_MASK)));
+    items = spare;
+  }
+  const highBits = usedBits & ~(<u64>LOW_MASK);
+  if (highBits === 0) return items;
+  const first = <u32>ctz(highBits);
+  const bits = 64 - <u32>clz(highBits) - first;
   const widest = min(MAX_DIGIT_BITS, 32 - clz(count | 128));
   const passes = (bits + widest - 1) / widest;
   const digitBits = (bits + passes - 1) / passes;
+  const mask = ((<u32>1) << digitBits) - 1;
   for (let shift = first; shift < first + bits; shift += digitBits) {
-    sortByDigit(items, spare, count, shift, (1 << digitBits) - 1);
-    const sorted = spare;
-    spare = items;
-    items = sorted;
+    memory.fill(BUCKETS, 0, 4 << digitBits);
+    for (let item = items, end = itemAt(items, count); item < end; item += ITEM_BYTES)
+      advance(digitOf(item, shift, mask));
+    scatter(items, items ^ either, count, shift, mask);
+    items ^= either;
   }
   return items;
 }

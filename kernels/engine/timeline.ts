@@ -2,7 +2,7 @@
 import { get, reserve } from '../memory';
 import { eventBytes, firstVertex, levelAddress, secondVertex, setVertices } from './events';
 import { ANCHOR_BYTES } from './report';
-import { ITEM_BYTES, itemAt, keyAt, setItem, sortItems } from './sort';
+import { addItem, ITEM_BYTES, itemAt, keyAt, openItems, sortItems } from './sort';
 import { Border } from './vertices';
 
 export let timeline: usize = 0;
@@ -13,6 +13,7 @@ export function openTimeline(capacity: u32): void {
   timeline = reserve(capacity * ITEM_BYTES);
   timelineLength = 0;
   usedBits = 0;
+  openItems();
 }
 
 /** Events that name pixels by their rank on a border are renumbered. With 0 for it, they name vertices already. */
@@ -24,7 +25,7 @@ export function scheduleEvents(events: usize, bytes: usize, border: usize): void
   for (let event = events; event < events + bytes; event += stride, item += ITEM_BYTES) {
     if (vertices) setVertices(event, get<u32>(vertices, firstVertex(event)), get<u32>(vertices, secondVertex(event)));
     bits |= keyAt(levelAddress(event));
-    setItem(item, keyAt(levelAddress(event)), event);
+    addItem(item, keyAt(levelAddress(event)), event);
   }
   timelineLength += bytes / stride;
   usedBits = bits;
@@ -35,7 +36,7 @@ export function scheduleAnchors(anchors: usize, bytes: usize, dendrograms: usize
   for (let anchor = anchors; anchor < anchors + bytes; anchor += ANCHOR_BYTES) {
     const key = keyAt(dendrograms + load<u32>(anchor, 4));
     usedBits |= key;
-    setItem(itemAt(timeline, timelineLength++), key, anchor);
+    addItem(itemAt(timeline, timelineLength++), key, anchor);
   }
 }
 
