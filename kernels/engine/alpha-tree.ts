@@ -73,7 +73,7 @@ export function growTree(): void {
     for (; slope < lastSlope; slope += ITEM_BYTES) {
       if (levelOf(slope) !== level) break;
       const basin = secondOf(payloadOf(slope));
-      let root = parentOf(parentOf(parentOf(basin)));
+      let root = parentOf(parentOf(basin));
       if (parentOf(root) !== root) root = inline.always(climb(basin));
       const top = topOf(root);
       const node = inline.always(raise(root, top, top < first, next));
