@@ -1,11 +1,11 @@
 // One round of Borůvka's algorithm, in vector lanes: each pixel descends along its lightest edge, whose weight is its
 // height, until it comes to a seed. The pixels that come to one seed are a basin.
 //
-//     height   3    1    1    2    2    2       A pixel descends to one that is lower, or as high and earlier. It is
-//     pixel    ·─3─▶S◀─1─·  4 S◀─2─·◀─2─·       connected to its seed from its own height on, and to nothing before
-//     basin    1    1    1    2    2    2       that, so Kruskal's algorithm is left with the edges between basins.
+//     pixel    ·──3─▶S◀─1──·  4  S◀─2──·      A pixel descends to one that is lower, or as high and earlier. It is
+//     height   3     1     1     2     2      connected to its seed from its own height on, and to nothing before
+//     basin    1     1     1     2     2      that, so Kruskal's algorithm is left with the edges between basins.
 //
-// Basin 0 is the masked pixels. Border pixels may have lighter edges outside the tile, so they are seeds, and come next.
+// Basin 0 is the masked pixels. The border pixels follow, by rank: they may have lighter edges outside, so all are seeds.
 import { at, get, set } from '../memory';
 import { valid } from './gradient';
 import { Box, directions, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
@@ -15,7 +15,7 @@ import { zeroMeansEqual } from './norm';
 import { addItem, ITEM_BYTES, itemAt, keyAt, openItems, payloadOf, setPayload, sortItems } from './sort';
 import { firstOf, PIXELS, pair, secondOf } from './tile';
 import { Border, listPixels } from './vertices';
-import { VALID, weightsOf } from './weights';
+import { candidatesOf, VALID, weightsOf } from './weights';
 
 const HEIGHTS = memory.data(2 * PIXELS * sizeof<Level>(), 16);
 /** For each pixel, in every byte of a Level, the entry of STEPS by which it descends. Entry 0 is a seed's. */
@@ -29,14 +29,13 @@ export const BASINS = memory.data(2 * PIXELS * 2, 16);
 export const SEEDS = memory.data(PIXELS * 2, 16);
 export let basinCount: u32 = 0;
 
-/** The pixels that differ from their seed's flat zone, in order of height. An item is the pair of one and its basin. */
+/** The slopes: the pixels outside their seed's flat zone, in order of height. An item pairs one with its basin. */
 export let slopes: usize = 0;
 export let slopeCount: u32 = 0;
 
-/** Heights stop short of the weight of a missing edge, so that no pixel descends along one. */
 function measureHeights(tile: Box): void {
   const count = pixelCount(tile);
-  fillLanes(HEIGHTS, count, v128.splat<Level>(isFloat<Level>() ? <Level>f32.MAX_VALUE : highest() - 1));
+  fillLanes(HEIGHTS, count, v128.splat<Level>(highest()));
   for (let direction: u32 = 0; direction < directions; direction++) {
     const after = weightsOf(direction);
     const before = at<Level>(after, -stepIn(tile, direction));
@@ -45,19 +44,20 @@ function measureHeights(tile: Box): void {
   }
 }
 
-/** Offers each pixel its two edges in one direction. Of several that will do, the last entry of STEPS wins. */
+/** Offers each pixel its two candidate edges in one direction. Of several that will do, the last entry of STEPS wins. */
 function offerDescents(count: u32, direction: u32, step: u32): void {
   const weights = weightsOf(direction);
+  const candidates = candidatesOf(direction);
   const backward = i8x16.splat(<i8>(2 * direction + 2));
   const forward = i8x16.splat(<i8>(2 * direction + 1));
   set<u32>(STEPS, 2 * direction + 1, step);
   set<u32>(STEPS, 2 * direction + 2, -step);
   for (let p: u32 = 0; p < count; p += LANES) {
     const height = getLanes(HEIGHTS, p);
-    const back = v128.eq<Level>(getLanes(weights, p - step), height);
+    const back = v128.and(getLanes(candidates, p - step), v128.eq<Level>(getLanes(weights, p - step), height));
     // Across its lightest edge a neighbour is never higher.
     const asHigh = v128.eq<Level>(getLanes(HEIGHTS, p + step), height);
-    const on = v128.andnot(v128.eq<Level>(getLanes(weights, p), height), asHigh);
+    const on = v128.and(getLanes(candidates, p), v128.andnot(v128.eq<Level>(getLanes(weights, p), height), asHigh));
     const offer = i8x16.max_u(v128.and(back, backward), v128.and(on, forward));
     setLanes(DESCENTS, p, i8x16.max_u(getLanes(DESCENTS, p), offer));
   }

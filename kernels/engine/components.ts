@@ -34,11 +34,10 @@ export function extentAt(record: usize): usize {
   return record + 8;
 }
 
-/** A spare record follows the last, for the unwanted work of branch-free loops. */
 export function plantComponents(word: u32): void {
   shift = 32 - clz(<u32>extentAt(extentBytes()) - 1);
-  records = reserve((vertexCount + 1) << shift);
-  for (let record = records, end = recordOf(vertexCount); record <= end; record += 1 << shift) {
+  records = reserve(vertexCount << shift);
+  for (let record = records, end = recordOf(vertexCount); record < end; record += 1 << shift) {
     store<usize>(record, record);
     setWord(record, word);
     inline.always(clearExtent(extentAt(record)));

@@ -1,7 +1,7 @@
 // The edge weights of one tile, and which of its edges can be in a minimum spanning forest.
 //
-//     p ──d── ·      Any two directions d and e span a cycle of four edges. Under a strict order, here (weight,
-//     e       e      direction, pixel), the heaviest edge of a cycle is in no minimum spanning forest. Comparing each
+//     p ──d── ·      Any two directions d and e span a cycle of four edges. Under a strict order, here by weight,
+//     e       e      direction and pixel, the heaviest edge of a cycle is in no minimum spanning forest. Comparing each
 //     · ──d── ·      edge with the cycles on both its sides vectorises, and drops a third of the edges of a plane.
 import { at, reserveArray } from '../memory';
 import { frame, measureDistances, samples, valid } from './gradient';
@@ -11,18 +11,19 @@ import { Level } from './level';
 import { bands } from './norm';
 import { PIXELS } from './tile';
 
-/** Each direction's weights follow a margin, which stands for the edges before the first pixel. */
+// Each direction's array follows a margin, which stands for the edges before the first pixel.
 const WEIGHTS = memory.data((2 * MAX_DIRECTIONS + 1) * PIXELS * sizeof<Level>(), 16);
-// Flags, each as wide as a Level: of the pixels that no mask hides, and of the edges that are still candidates.
+/** Flags, each as wide as a Level, of the edges that are still candidates. */
+const CANDIDATES = memory.data(2 * MAX_DIRECTIONS * PIXELS * sizeof<Level>(), 16);
+/** Such flags of the pixels that no mask hides. */
 export const VALID = memory.data(PIXELS * sizeof<Level>(), 16);
-const CANDIDATES = memory.data(MAX_DIRECTIONS * PIXELS * sizeof<Level>(), 16);
 
 export function weightsOf(direction: u32): usize {
   return at<Level>(WEIGHTS, (2 * direction + 1) * PIXELS);
 }
 
 export function candidatesOf(direction: u32): usize {
-  return at<Level>(CANDIDATES, direction * PIXELS);
+  return at<Level>(CANDIDATES, (2 * direction + 1) * PIXELS);
 }
 
 /** The tile's samples, band after band. */
@@ -47,6 +48,7 @@ function loadWeights(tile: Box, direction: u32, gradient: usize): void {
   const exists = candidatesOf(direction);
   const step = stepIn(tile, direction);
   fillLanes(at<Level>(weights, -step), step, heaviest);
+  memory.fill(at<Level>(exists, -step), 0, step * sizeof<Level>());
   if (gradient) gather(weights, tile, at<Level>(gradient, direction * pixelCount(frame)), frame);
   else measureDistances(weights, values, step, count);
   flagEdges(exists, valid ? VALID : 0, tile, direction);

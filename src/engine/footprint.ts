@@ -9,12 +9,14 @@ export const MAX_ARENA = 2 * 2 ** 30;
 const MAX_TEAM_BYTES = 2 ** 37;
 /** A link for each border pixel, and as many widenings again. */
 const EVENTS_PER_BORDER_PIXEL = 2;
-/** The table of vertices, the components, and the lists of a border's pixels. */
-const BYTES_PER_BORDER_PIXEL = 48;
+/** The lists of a border's vertices, and the components without their extents. */
+const BYTES_PER_BORDER_PIXEL = 24;
 /** The border tree and its sparse table. */
 const TREE_BYTES_PER_BORDER_PIXEL = 64;
-/** The part of the kernel's fixed arrays that a tile touches, for each byte of a level. */
-const TILE_BYTES = 2 * 2 ** 20;
+/** The part of the kernel's fixed arrays that a tile touches, and its table of gaps. */
+const TILE_BYTES = { fixed: 2 * 2 ** 20, perLevelByte: 1.5 * 2 ** 20 };
+/** A block's surroundings are the border of its sibling and that of its parent. */
+const SURROUNDINGS = 3;
 
 interface Footprint {
   /** The arena of one worker. */
@@ -42,7 +44,7 @@ export function parcelBytes(region: Region, problem: Problem): number {
 /** The arena for a graph on so many border pixels and bytes of events: those, their projection, and the sort's two arrays. */
 export function graphBytes(borderPixels: number, bytes: number, problem: Problem): number {
   const sorting = (bytes / eventBytes(problem)) * 4 * Math.max(4, levelBytes(problem));
-  return 2 * bytes + sorting + borderPixels * (BYTES_PER_BORDER_PIXEL + 2 * problem.bands * levelBytes(problem));
+  return 2 * bytes + sorting + borderPixels * (BYTES_PER_BORDER_PIXEL + 4 * problem.bands * levelBytes(problem));
 }
 
 function mergeFootprint(tree: RegionTree, problem: Problem): { arena: number; parcels: number } {
@@ -64,17 +66,19 @@ export function footprintOf(whole: RegionTree, problem: Problem): Footprint {
   const tiles = tilesOf(largest, problem);
   const borderPixels = tiles.reduce((sum, tile) => sum + borderLength(tile), 0);
   const events = tiles.reduce((sum, tile) => sum + parcelBytes(tile, problem), 0);
-  // Few levels mean few anchors; among many, every other pixel can be one.
-  const anchors = blockPixels * (level === 1 ? 0.25 : 0.5);
-  const state = (blockPixels + borderPixels) * (4 + 2 * level) + 8 * anchors + events;
+  // Few levels mean few anchors; among many, a third of the pixels can be one.
+  const anchors = blockPixels * (level === 1 ? 0.125 : 0.375);
+  const state = (blockPixels + borderPixels) * (5 + 2 * level) + 8 * anchors + events;
 
-  const samples = (blockPixels + 2 * pixelCount(tiles[0].box)) * (problem.bands + 1) * level;
+  const samples = (blockPixels + 4 * pixelCount(tiles[0].box)) * (problem.bands + 1) * level;
   const edgeMaps = 3 * blockPixels * DIRECTIONS[problem.connectivity].length * level;
-  const graph = graphBytes(borderPixels, events, problem) + borderPixels * TREE_BYTES_PER_BORDER_PIXEL;
+  const vertices = borderPixels + SURROUNDINGS * borderLength(largest);
+  const allEvents = events + SURROUNDINGS * parcelBytes(largest, problem);
+  const graph = graphBytes(vertices, allEvents, problem) + vertices * TREE_BYTES_PER_BORDER_PIXEL;
   const block = samples + edgeMaps + state + graph + anchors * 4 * Math.max(4, level);
   const merges = mergeFootprint(whole, problem);
   return {
-    arena: TILE_BYTES * level + Math.max(block, merges.arena),
+    arena: TILE_BYTES.fixed + TILE_BYTES.perLevelByte * level + Math.max(block, merges.arena),
     state: (state / blockPixels) * pixelCount(whole.box),
     parcels: merges.parcels,
     blockPixels,

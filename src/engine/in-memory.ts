@@ -51,6 +51,7 @@ async function reportProgress(blocks: Place[], board: Board, { problem, onProgre
 export async function solveInMemory(image: Window, job: Job): Promise<BlockMaps> {
   const { problem, runner, signal } = job;
   const { threads } = runner;
+  signal?.throwIfAborted();
   const maps = await Promise.all([newMap(image, job), newMap(image, job)]);
   signal?.throwIfAborted();
   const { blocks, entries, counters } = layOut(problem, threads);

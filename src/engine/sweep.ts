@@ -1,6 +1,6 @@
 // The order of the work when blocks come from files and go to files: a task for each block and each merge, up the tree
 // of regions with summaries, then down it with contexts.
-import type { Runner } from '../pool/task.js';
+import { createLanes, type Runner } from '../pool/task.js';
 import { handOver } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import type { Summarised } from './block.js';
@@ -30,7 +30,7 @@ interface Solved extends Summarised {
 }
 
 /** The first pass's rough share of the time. */
-export const FIRST_PASS_SHARE = 0.5;
+export const FIRST_PASS_SHARE = 0.625;
 
 function withoutHalves({ core, box, interior }: Region): Region {
   return { core, box, interior };
@@ -44,9 +44,8 @@ function summaryOf({ tree, summary }: Solved): Part {
 export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
   const { problem, runner, shelf, signal } = job;
   const failures: unknown[] = [];
-  const waiting: (() => void)[] = [];
   // One block more than there are threads, so that a thread never waits for its next one to be prepared.
-  let freeLanes = runner.threads + 1;
+  const inLane = createLanes(runner.threads + 1);
   let work = 0;
 
   async function both<Result>(tasks: Promise<Result>[]): Promise<Result[]> {
@@ -55,21 +54,15 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     return Promise.all(tasks);
   }
 
-  async function inLane<Result>(block: Region, share: number, task: () => Promise<Result>): Promise<Result> {
-    if (freeLanes > 0) freeLanes--;
-    else await new Promise<void>((resolve) => waiting.push(resolve));
-    try {
+  function visit<Result>(block: Region, share: number, task: () => Promise<Result>): Promise<Result> {
+    return inLane(async () => {
       if (failures.length > 0) throw failures[0];
       signal?.throwIfAborted();
       const result = await task();
       work += share * pixelCount(block.core);
       job.onProgress?.(work / pixelCount(whole.core));
       return result;
-    } finally {
-      const next = waiting.shift();
-      if (next) next();
-      else freeLanes++;
-    }
+    });
   }
 
   function mergeOf(tree: RegionTree, parts: Part[]): Merge {
@@ -80,7 +73,7 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
   }
 
   async function up(tree: RegionTree): Promise<Solved> {
-    if (!tree.halves) return { tree, ...(await inLane(tree, FIRST_PASS_SHARE, () => job.summarise(tree))) };
+    if (!tree.halves) return { tree, ...(await visit(tree, FIRST_PASS_SHARE, () => job.summarise(tree))) };
     const halves = await both(tree.halves.map(up));
     const merged = await runner.run(mergeUp, mergeOf(tree, halves.map(summaryOf)));
     return { tree, summary: merged.summary, halves: halves.map((half, i) => ({ ...half, summary: merged.halves[i] })) };
@@ -88,7 +81,7 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
 
   async function down({ tree, halves, state }: Omit<Solved, 'summary'>, surroundings: Part[]): Promise<void> {
     if (!halves)
-      return inLane(tree, 1 - FIRST_PASS_SHARE, () => job.finish(tree, surroundings, state && handOver(state)));
+      return visit(tree, 1 - FIRST_PASS_SHARE, () => job.finish(tree, surroundings, state && handOver(state)));
     signal?.throwIfAborted();
     const copies = tree === whole ? [] : await runner.run(mergeDown, mergeOf(tree, surroundings));
     const contexts = copies.map((events) => [{ region: withoutHalves(tree), events: forward(events) }]);
@@ -96,5 +89,5 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
   }
 
   if (whole.halves) await down({ tree: whole, halves: await both(whole.halves.map(up)) }, []);
-  else await inLane(whole, 1, () => job.finish(whole, []));
+  else await visit(whole, 1, () => job.finish(whole, []));
 }

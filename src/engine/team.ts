@@ -123,7 +123,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
 }
 
 export const joinTeam = defineTask(import.meta.url, 'joinTeam', (team: Team): void => {
-  weighShared(...team.maps.map(({ data }) => data.buffer));
+  for (const window of [...team.maps, team.pixels]) if ('data' in window) weighShared(window.data.buffer);
   try {
     work(team, new Board(team.board));
   } catch (error) {

@@ -1,12 +1,13 @@
 import { solveInMemory } from '../engine/in-memory.js';
 import { createPool, type Pool } from '../pool/pool.js';
+import { createLanes, type InLane } from '../pool/task.js';
 import type { Levels } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import type { ConstrainedConnectivityOptions, EdgeMap, Raster, UltrametricWatersheds } from './types.js';
 import { checkOptions, checkRaster } from './validate.js';
 
 /** By thread count. Their workers stay warm between calls, end when left idle, and never keep a script from exiting. */
-const pools = new Map<number, Pool>();
+const pools = new Map<number, { runner: Pool; inLane: InLane }>();
 
 /**
  * Computes Najman's ultrametric watersheds of an image: W¹ for α-connectivity and W² for Soille's constrained
@@ -27,9 +28,10 @@ export async function constrainedConnectivity(
   const { problem, threads } = checkOptions(image, options);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
-  const runner = pools.get(threads) ?? createPool(threads);
-  pools.set(threads, runner);
-  const { w1, w2 } = await solveInMemory(image, { problem, runner, signal, onProgress });
+  // A call that has no thread yet waits before it takes any memory.
+  const { runner, inLane } = pools.get(threads) ?? { runner: createPool(threads), inLane: createLanes(threads + 1) };
+  pools.set(threads, { runner, inLane });
+  const { w1, w2 } = await inLane(() => solveInMemory(image, { problem, runner, signal, onProgress }));
   signal?.throwIfAborted();
   const edgeMap = ({ data, box: { width, height, depth }, bands }: Window<Levels>): EdgeMap => ({
     data,

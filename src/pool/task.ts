@@ -44,3 +44,22 @@ export async function forEachLimited<Item>(
   await Promise.all(Array.from({ length: limit }, lane));
   if (failures.length > 0) throw failures[0];
 }
+
+export type InLane = <Result>(work: () => Promise<Result>) => Promise<Result>;
+
+/** Gives a function that runs at most `count` pieces of work at a time, in the order in which they come. */
+export function createLanes(count: number): InLane {
+  const waiting: (() => void)[] = [];
+  let free = count;
+  return async (work) => {
+    if (free > 0) free--;
+    else await new Promise<void>((resolve) => waiting.push(resolve));
+    try {
+      return await work();
+    } finally {
+      const next = waiting.shift();
+      if (next) next();
+      else free++;
+    }
+  };
+}
