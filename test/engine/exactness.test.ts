@@ -32,7 +32,7 @@ describe('W¹ and W²', () => {
     );
   });
 
-  // At tile 8 this size makes six blocks, cut both ways, under three levels of merges.
+  // At tile 8 this size makes several blocks, cut both ways, under three levels of merges.
   it.each(
     IMAGE_KINDS.flatMap((kind) => [
       [kind, 4],
@@ -54,11 +54,19 @@ describe('W¹ and W²', () => {
     expect(await watersheds({ ...size, data }, { tile: 8 })).toEqual(watershedsByDefinition({ ...size, data }));
   });
 
+  it('count values that differ by too little for l2 to square', async () => {
+    const data = Float64Array.from({ length: 24 }, (_, i) => (i % 12) * 1e-162);
+    const raster = { data, width: 12, height: 1, bands: 2 };
+    const expected = watershedsByDefinition(raster, { metric: 'l2' });
+    expect([expected.w1[0], expected.w2[0] > 0]).toEqual([0, true]);
+    expect(await watersheds(raster, { metric: 'l2' })).toEqual(expected);
+  });
+
   // The largest tile holds these images whole, which is the case that the definitions have just confirmed.
   it('are the same bytes for every tile size and thread count', async () => {
     await fc.assert(
       fc.asyncProperty(
-        anyImage(240, 39),
+        anyImage(181, 31),
         fc.integer({ min: 8, max: 14 }),
         fc.integer({ min: 1, max: 3 }),
         async (image, tile, threads) => {

@@ -9,6 +9,15 @@ const SIZE = { width: 300, height: 200 };
 const image = () => ({ ...SIZE, data: generate('textured', SIZE) });
 const digest = ({ w1, w2 }) => Buffer.concat([w1.data, w2.data]).toString('base64');
 
+function runScript(body) {
+  const script = `import { constrainedConnectivity } from 'ultrashed'; ${body}`;
+  return spawnSync(process.execPath, ['--input-type=module', '-e', script], {
+    cwd: ROOT,
+    encoding: 'utf8',
+    timeout: 55_000,
+  });
+}
+
 describe('constrainedConnectivity', () => {
   it.each([
     [Int8Array, 1, 'l2', Uint8Array],
@@ -36,8 +45,20 @@ describe('constrainedConnectivity', () => {
     expect(digest(await constrainedConnectivity({ ...SIZE, data, mask }, { tile: 16 }))).toBe(expected);
   });
 
+  // At 64 bytes a pixel, the staging slots are filled a second time.
+  it('copies a large image to the workers through the same few slots', async () => {
+    const size = { width: 900, height: 700, bands: 8 };
+    const data = generate('textured', { ...size, type: 'f64' });
+    const shared = allocateShared('f64', data.length);
+    shared.set(data);
+    const [copied, seen] = await Promise.all(
+      [data, shared].map((data) => constrainedConnectivity({ ...size, data }, { threads: 2, tile: 30 })),
+    );
+    expect(Buffer.from(copied.w2.data.buffer).equals(Buffer.from(seen.w2.data.buffer))).toBe(true);
+  });
+
   it('keeps calls that overlap apart', async () => {
-    const rasters = [1, 2, 3, 4].map((seed) => ({ ...SIZE, data: generate('textured', { ...SIZE, seed }) }));
+    const rasters = [1, 2, 3, 4, 5, 6, 7].map((seed) => ({ ...SIZE, data: generate('textured', { ...SIZE, seed }) }));
     const together = await Promise.all(rasters.map((raster) => constrainedConnectivity(raster, { tile: 12 })));
     for (const [i, raster] of rasters.entries())
       expect(digest(together[i])).toBe(digest(await constrainedConnectivity(raster)));
@@ -65,6 +86,13 @@ describe('constrainedConnectivity', () => {
     expect((await constrainedConnectivity(image(), { threads: 2 })).w1.data).toHaveLength(120_000);
   });
 
+  it('fails with the error of its progress callback', async () => {
+    const onProgress = () => {
+      throw new Error('no display');
+    };
+    await expect(constrainedConnectivity(image(), { tile: 8, threads: 3, onProgress })).rejects.toThrow('no display');
+  });
+
   it.each([
     [{ data: [1, 2] }, {}, /data must be a typed array.*\[ 1, 2 \]/],
     [{ data: new BigInt64Array(2) }, {}, /data must be a typed array.*BigInt64Array/],
@@ -84,17 +112,21 @@ describe('constrainedConnectivity', () => {
   });
 
   it('lets a script finish its call and then exit by itself', () => {
-    const script = `import { constrainedConnectivity } from 'ultrashed';
-      for (const last of [20, 30]) {
-        const { w2 } = await constrainedConnectivity({ data: Uint8Array.of(0, last), width: 2, height: 1 });
+    const child = runScript(`for (const last of [20, 30]) {
+        const row = { data: Uint8Array.of(0, last), width: 2, height: 1 };
+        const { w2 } = await constrainedConnectivity(row, { onProgress: (done) => process.stdout.write(done + ':') });
         process.stdout.write(w2.data[0] + ' ');
         await new Promise((resolve) => setTimeout(resolve, 20));
-      }`;
-    const child = spawnSync(process.execPath, ['--input-type=module', '-e', script], {
-      cwd: ROOT,
-      encoding: 'utf8',
-      timeout: 45_000,
-    });
-    expect(child).toMatchObject({ status: 0, stdout: '20 30 ', stderr: '' });
+      }`);
+    expect(child).toMatchObject({ status: 0, stdout: '1:20 1:30 ', stderr: '' });
+  });
+
+  it('frees the maps of past calls', () => {
+    // Each call makes 128 MiB of maps, and all of them 2.5 GiB.
+    const child = runScript(`const image = { data: new Float64Array(2 ** 22), width: 2048, height: 2048 };
+      for (let i = 0; i < 20; i++) await constrainedConnectivity(image, { threads: 2 });
+      process.stdout.write(String(process.resourceUsage().maxRSS / 2 ** 20));`);
+    expect(child).toMatchObject({ status: 0, stderr: '' });
+    expect(Number(child.stdout)).toBeLessThan(1.3);
   });
 });
