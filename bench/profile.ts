@@ -17,7 +17,7 @@ import type { Window } from '../src/raster/window.js';
 const STAGES: [stage: string, pattern: RegExp][] = [
   ['gradient', /engine\/gradient\//],
   ['basins', /engine\/(weights|basins)\//],
-  ['Kruskal', /engine\/kruskal\/(sortPasses|spanningForest)/],
+  ['Kruskal', /engine\/kruskal\/(sortCrossings|spanningForest)/],
   ['α-tree', /engine\/alpha-tree\/growTree/],
   ['ranges', /engine\/ranges\/measure/],
   ['leaf order', /engine\/dendrogram\/(write|order)/],

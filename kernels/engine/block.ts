@@ -5,7 +5,7 @@ import { labelBasins } from './basins';
 import { DENDROGRAM_BYTES, Dendrogram, endOf, nodesOf, writeDendrogram } from './dendrogram';
 import { eventBytes } from './events';
 import { Box, boxOf, clearLeavingEdges, directions, pixelCount, REGION_BYTES } from './grid';
-import { sortPasses, spanningForest } from './kruskal';
+import { sortCrossings, spanningForest } from './kruskal';
 import { Level } from './level';
 import { answerTile } from './queries';
 import { measureNodes } from './ranges';
@@ -41,7 +41,7 @@ function solveTile(border: Border, gradient: usize, eventsOnly: bool): void {
   loadTile(box);
   flagCandidates(box, gradient);
   labelBasins(box, border);
-  sortPasses(box);
+  sortCrossings(box);
   spanningForest();
   growTree();
   measureNodes(box);

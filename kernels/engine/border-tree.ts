@@ -1,4 +1,4 @@
-// Replays the timeline of a block, its context included, which is the truth about the borders of all its tiles. That
+// Replays the timeline of a block, its surroundings included, which is the truth about the borders of all its tiles. That
 // gives each anchor its range, and builds the dendrogram of the border vertices for the edges between runs.
 import { get, reserve, reserveArray, set } from '../memory';
 import {
@@ -20,7 +20,7 @@ import { ITEM_BYTES, itemAt, levelOf, payloadOf } from './sort';
 import { timeline, timelineLength } from './timeline';
 import { vertexCount } from './vertices';
 
-/** As in a tile, nodes are numbered from the highest down, and node 0 parts vertices that never meet. */
+/** Nodes are numbered from the highest down, and node 0 parts vertices that never meet. */
 export let borderNodes: usize = 0;
 let positions: usize = 0;
 let table: usize = 0;
@@ -101,9 +101,10 @@ export function buildBorderTree(anchors: usize, anchorBytes: usize, dendrograms:
   winners = reserveArray<usize>(vertexCount);
   losers = reserveArray<usize>(vertexCount);
   offsets = reserveArray<u32>(vertexCount);
+  setNode(borderNodes, 0, 0, 0);
   plantComponents(1);
   orderLeaves(replay(anchors, anchorBytes, dendrograms));
-  buildTable<u32>(table, vertexCount);
+  buildTable(table, vertexCount);
 }
 
 export function positionOf(vertex: u32): u32 {
@@ -112,5 +113,5 @@ export function positionOf(vertex: u32): u32 {
 
 /** The node in which the border vertices at two different positions meet, or 0. */
 export function meetingOf(p: u32, q: u32): u32 {
-  return inline.always(leastBetween<u32>(table, rowLength(vertexCount), p, q));
+  return inline.always(leastBetween(table, rowLength(vertexCount), p, q));
 }

@@ -20,7 +20,7 @@ export { eventBytes } from './events';
 export { spanGaps } from './gap-table';
 export { computeGradient, computePixelRange, loadPixels, measureDistances } from './gradient';
 export { setDirection } from './grid';
-export { sortPasses, spanningForest } from './kruskal';
+export { sortCrossings, spanningForest } from './kruskal';
 export { setBands } from './norm';
 export { locatePixels, placeBorder, traceOrigins } from './origins';
 export { project } from './project';

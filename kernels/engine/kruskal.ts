@@ -43,7 +43,7 @@ function inOneBasin(p: u32, step: u32): v128 {
 }
 
 /** A bit for each of 64 edges that is a candidate and joins two basins. */
-function passesFrom(start: u32, candidates: usize, step: u32): u64 {
+function crossingsFrom(start: u32, candidates: usize, step: u32): u64 {
   let flags: u64 = 0;
   for (let i: u32 = 0; i < 64; i += LANES) flags |= (<u64>bitsOf(getLanes(candidates, start + i))) << i;
   for (let i: u32 = 0; i < 64; i += 16) {
@@ -53,8 +53,8 @@ function passesFrom(start: u32, candidates: usize, step: u32): u64 {
   return flags;
 }
 
-/** Puts the edges between basins where the merges will be, in order of weight. */
-export function sortPasses(tile: Box): void {
+/** Lists the edges that cross between basins, in order of weight, from `merges` to `mergesEnd`. */
+export function sortCrossings(tile: Box): void {
   const count = pixelCount(tile);
   let item = EDGE_ITEMS;
   let usedBits: u64 = 0;
@@ -63,7 +63,7 @@ export function sortPasses(tile: Box): void {
     const weights = weightsOf(direction);
     const step = stepIn(tile, direction);
     for (let start: u32 = 0; start < count; start += 64)
-      for (let flags = passesFrom(start, candidatesOf(direction), step); flags !== 0; flags &= flags - 1) {
+      for (let flags = crossingsFrom(start, candidatesOf(direction), step); flags !== 0; flags &= flags - 1) {
         const p = start + <u32>ctz(flags);
         const key = keyAt(at<Level>(weights, p));
         addItem(item, key, pair(basinOf(p), basinOf(p + step)));

@@ -15,8 +15,8 @@ export interface Merge {
   shelf?: Shelf;
 }
 
-/** The arena that a merge needs. Throws if no thread has as much. */
-export function mergeBytes({ problem, parts }: Merge): number {
+/** Returns the arena that a merge needs, and throws if no thread has as much. */
+export function checkMerge({ problem, parts }: Merge): number {
   const sum = (of: (part: Part) => number): number => parts.reduce((total, part) => total + of(part), 0);
   const arena = graphBytes(
     sum(({ region }) => borderLength(region)),

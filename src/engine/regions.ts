@@ -32,9 +32,10 @@ const ANY_SIZE: Shape = { width: 1, height: 1, depth: 1 };
 /** A tile numbers its nodes in 16 bits, and can have two for each pixel. */
 const MAX_TILE_PIXELS = 2 ** 15 - 1;
 const DEFAULT_TILE_SIDE = { plane: 180, volume: 31 };
+/** A tile that came out a pixel too large would be halved, so its side leaves room for the overlap and for rounding. */
 const TILE_MARGIN = 1.7;
 const TILES_PER_BLOCK = 24;
-/** With no memory budget to keep, fewer and larger tasks leave less to the main thread. */
+/** With no memory budget to keep, fewer and larger blocks leave less to merge. */
 const TILES_PER_STRIPE = 48;
 const TAPERINGS = 2;
 const MIN_STRIPE = 32;
@@ -105,7 +106,7 @@ function divide(core: Box, problem: Problem, limit: number, grain: Shape, planne
   return region;
 }
 
-export function leavesOf(tree: RegionTree, leaves: Region[] = []): Region[] {
+export function leavesOf(tree: RegionTree, leaves: RegionTree[] = []): RegionTree[] {
   if (tree.halves) for (const half of tree.halves) leavesOf(half, leaves);
   else leaves.push(tree);
   return leaves;
@@ -123,7 +124,6 @@ function tilePixels(problem: Problem): number {
 
 export function tilesOf({ core }: Region, problem: Problem): Region[] {
   const limit = tilePixels(problem);
-  // A tile that came out a pixel too large would be halved, so the plan leaves room for the overlap and for rounding.
   const axes = kindOf(problem) === 'plane' ? 2 : 3;
   const usable = (limit ** (1 / axes) - TILE_MARGIN) ** axes;
   return leavesOf(divide(core, problem, limit, ANY_SIZE, Math.ceil(pixelCount(core) / usable)));
@@ -154,12 +154,12 @@ export function divideIntoStripes(problem: Problem, threads: number): RegionTree
   const thickness = kindOf(problem) === 'volume' ? Math.sqrt(section) : section;
   const grain = thickness < MIN_STRIPE ? ANY_SIZE : { ...ANY_SIZE, width: image.width };
   const tree = divide(wholeBox(image), problem, limit, grain);
-  // The last blocks are smaller, so that the threads end each pass together.
-  for (let round = 0; round < (threads > 1 ? TAPERINGS : 0); round++)
+  // The last blocks are halved, and the last of those again, so that the threads end each pass together.
+  for (let round = 0; threads > 1 && round < TAPERINGS; round++)
     for (const block of leavesOf(tree).slice(-threads))
-      Object.assign(
-        block,
-        divide(block.core, problem, Math.max(MIN_SHARED_PIXELS, 0.7 * pixelCount(block.box)), grain),
-      );
+      if (pixelCount(block.box) > MIN_SHARED_PIXELS)
+        block.halves = cut(block.core, 0.5, grain, problem)?.map((half) =>
+          regionOf(half, problem),
+        ) as RegionTree['halves'];
   return tree;
 }

@@ -5,7 +5,7 @@ import { handOver } from '../pool/transfer.js';
 import { pixelCount } from '../raster/box.js';
 import type { Summarised } from './block.js';
 import type { Part } from './border-graph.js';
-import { type Merge, mergeBytes, mergeDown, mergeUp } from './merge.js';
+import { checkMerge, type Merge, mergeDown, mergeUp } from './merge.js';
 import { forward, type Shelf } from './parcel.js';
 import type { Problem, Region, RegionTree } from './regions.js';
 import type { BlockState } from './state.js';
@@ -67,7 +67,7 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
 
   function mergeOf(tree: RegionTree, parts: Part[]): Merge {
     const merge = { problem, region: withoutHalves(tree), parts, shelf };
-    const arena = mergeBytes(merge);
+    const arena = checkMerge(merge);
     job.onMerge?.(arena);
     return merge;
   }

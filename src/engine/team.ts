@@ -3,14 +3,13 @@
 //
 // Of two halves, the one that is summarised last goes on to their union. A context is made by the first thread that
 // needs it. So a thread waits only for work that another has in hand, and any one thread can do it all.
-
 import { weighShared } from '../pool/ballast.js';
 import { Board, type SharedBoard, Stopped } from '../pool/board.js';
 import { defineTask } from '../pool/task.js';
 import { copySamples, type Window } from '../raster/window.js';
 import { Block } from './block.js';
 import type { Part } from './border-graph.js';
-import { merge, mergeBytes } from './merge.js';
+import { checkMerge, merge } from './merge.js';
 import { divideIntoStripes, type Problem, type RegionTree } from './regions.js';
 import { stagedPixels } from './staging.js';
 
@@ -81,7 +80,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
 
   function postMerge(entry: number, region: RegionTree, parts: Part[]): void {
     const job = { problem, parts, region, shelf: store };
-    mergeBytes(job);
+    checkMerge(job);
     board.post(entry, merge(job) as Uint8Array);
   }
 
