@@ -61,18 +61,23 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     constrainedConnectivity({ ...image, ...image.box }, { connectivity: problem.connectivity, tile, ...options });
   const raw = new RawImage(image, problem.connectivity, folder);
 
-  const caller = raw.startCaller(tile);
-  const timed = (): Promise<number> => caller.call(threads);
+  const callers = Array.from({ length: threads }, () => raw.startCaller(tile));
+  const [caller] = callers;
+  const timed = (): Promise<unknown> => caller.call(threads);
   const alone: number[] = [];
   const busy: number[] = [];
   const theirs: number[] = [];
+  // Processes that share nothing show how far the machine itself scales.
+  const apart: number[] = [];
   const shared = await alternate(timed, runs, async () => {
-    const start = performance.now();
-    busy.push(await caller.call(1));
-    alone.push((performance.now() - start) / 1000);
+    const one = await caller.call(1);
+    alone.push(one.seconds);
+    busy.push(one.busy);
+    const all = await Promise.all(callers.map((each) => each.call(1)));
+    apart.push(1 / all.reduce((sum, { seconds }) => sum + 1 / seconds, 0));
   });
   const beside = against && (await alternate(timed, runs, async () => void theirs.push(raw.time(against))));
-  caller.stop();
+  for (const each of callers) each.stop();
 
   const ours = await call({ threads });
   const retiled = await call({ threads: 1, tile: 29 });
@@ -88,6 +93,7 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   const lines = {
     [`${threads} threads`]: `${rate(shared.p50)} Mpx/s (${rate(shared.max)} to ${rate(shared.min)} in ${runs} runs)`,
     '1 thread': `${rate(median(alone))} Mpx/s; ${threads} threads are ${(median(alone) / shared.p50).toFixed(2)}× that`,
+    machine: `${threads} processes of one thread make ${(median(alone) / median(apart)).toFixed(2)}× as much as one`,
     ...(beside && {
       against: `${rate(median(theirs))} Mpx/s; beside it we make ${rate(beside.p50)}, or ${(median(theirs) / beside.p50).toFixed(1)}× that`,
     }),

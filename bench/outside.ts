@@ -80,13 +80,14 @@ export class RawImage {
 
   /**
    * The calls are timed in a plain Node, as a user's are. This one has a TypeScript loader, and starting the other
-   * program write-protects all its pages. `call` gives the seconds for which the main thread was busy.
+   * program write-protects all its pages. `call` gives its seconds, and those for which the main thread was busy.
    */
-  startCaller(tile?: number): { call(threads: number): Promise<number>; stop(): void } {
+  startCaller(tile?: number): { call(threads: number): Promise<{ seconds: number; busy: number }>; stop(): void } {
     const serve = `process.on('message', async (threads) => {
       const before = performance.eventLoopUtilization();
       await call(threads);
-      process.send(performance.eventLoopUtilization(before).active / 1000);
+      const { active, idle } = performance.eventLoopUtilization(before);
+      process.send({ seconds: (active + idle) / 1000, busy: active / 1000 });
     });`;
     const child = spawn(process.execPath, ['--input-type=module', '-e', this.caller(tile) + serve], {
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],

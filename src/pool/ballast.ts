@@ -2,8 +2,8 @@
 // it has collected. Threads that make little other garbage would keep the results of all past calls.
 import { MIB } from './memory.js';
 
-/** A collection takes several milliseconds, so one is brought on only after this much. */
-const SHARED_BYTES_PER_COLLECTION = 256 * MIB;
+/** A collection costs each thread tens of milliseconds, so one is brought on only after this much. */
+const SHARED_BYTES_PER_COLLECTION = 512 * MIB;
 /** V8 collects once ordinary buffers have grown by 64 MiB. These pages are never touched, so they take no memory. */
 const BALLAST_BYTES = 80 * MIB;
 
