@@ -3,36 +3,24 @@
 import { weighShared } from '../pool/ballast.js';
 import { Board, Stopped, shareBoard } from '../pool/board.js';
 import { closeBanks, openBanks } from '../pool/store.js';
-import { defineTask } from '../pool/task.js';
 import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
-import { allocateShared, type Levels, type LevelType } from '../raster/samples.js';
+import { allocateShared, type Levels } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import type { BlockMaps } from './block.js';
 import { teamBytes } from './footprint.js';
+import type { Problem } from './regions.js';
 import { stagePixels } from './staging.js';
 import { FIRST_PASS_SHARE, type Sweep } from './sweep.js';
 import { joinTeam, layOut, type Place } from './team.js';
 
 type Job = Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>;
 
-/** The allocator may clear a map page by page, which on the calling thread would hold up every worker. */
-export const allocateMap = defineTask(
-  import.meta.url,
-  'allocateMap',
-  ({ level, length }: { level: LevelType; length: number }): Levels => {
-    const data = allocateShared(level, length);
-    weighShared(data.buffer);
-    return data;
-  },
-);
-
-async function newMap({ box }: Window, { problem, runner }: Job): Promise<Window<Levels>> {
-  const bands = DIRECTIONS[problem.connectivity].length;
-  const level = levelTypeOf(problem.type, problem.bands, problem.metric);
-  const data = await runner.run(allocateMap, { level, length: bands * pixelCount(box) });
+function newMap({ box }: Window, { type, bands, metric, connectivity }: Problem): Window<Levels> {
+  const directions = DIRECTIONS[connectivity].length;
+  const data = allocateShared(levelTypeOf(type, bands, metric), directions * pixelCount(box));
   weighShared(data.buffer);
-  return { box, bands, data };
+  return { box, bands: directions, data };
 }
 
 async function reportProgress(blocks: Place[], board: Board, { problem, onProgress }: Job): Promise<void> {
@@ -52,8 +40,7 @@ export async function solveInMemory(image: Window, job: Job): Promise<BlockMaps>
   const { problem, runner, signal } = job;
   const { threads } = runner;
   signal?.throwIfAborted();
-  const maps = await Promise.all([newMap(image, job), newMap(image, job)]);
-  signal?.throwIfAborted();
+  const maps = [newMap(image, problem), newMap(image, problem)];
   const { blocks, entries, counters } = layOut(problem, threads);
   const shared = shareBoard(openBanks(teamBytes(problem)), entries, counters);
   const board = new Board(shared);

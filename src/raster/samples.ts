@@ -43,9 +43,17 @@ export function allocate<T extends SampleType>(type: T, length: number): Samples
   return new ARRAYS[type](length);
 }
 
+/**
+ * The allocator may clear a large buffer at once, page by page on one thread. A growable buffer comes straight from the
+ * system instead, so whichever thread first writes a page pays for it. Node 20 has none past 4 GiB.
+ */
+const UNTOUCHED_BYTES = { least: 2 ** 20, most: 2 ** 32 };
+
 /** Samples that worker threads see without a copy. */
 export function allocateShared<T extends SampleType>(type: T, length: number): SamplesOf<T> {
-  return viewSamples(type, new SharedArrayBuffer(length * bytesPerSample(type)));
+  const bytes = length * bytesPerSample(type);
+  const untouched = bytes >= UNTOUCHED_BYTES.least && bytes < UNTOUCHED_BYTES.most;
+  return viewSamples(type, new SharedArrayBuffer(bytes, untouched ? { maxByteLength: bytes } : undefined), 0, length);
 }
 
 export function bytesOf(data: ArrayBufferView): Uint8Array {
