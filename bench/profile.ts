@@ -23,7 +23,7 @@ const STAGES: [stage: string, pattern: RegExp][] = [
   ['leaf order', /engine\/dendrogram\/(write|order)/],
   ['borders', /engine\/(report|vertices|timeline|project|border-tree\/build|block\/addTiles)/],
   ['queries', /engine\/(queries\/|origins\/|block\/answerTiles)/],
-  ['copies', /^(forEachRun|copySamples|cropWindow|saveState|restoreState)$/],
+  ['copies', /^(forEachRun|copySamples|touchPages|saveState|restoreState)$/],
 ];
 
 function secondsByStage({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile): Map<string, number> {

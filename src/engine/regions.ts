@@ -36,7 +36,7 @@ const DEFAULT_TILE_SIDE = { plane: 180, volume: 31 };
 const TILE_MARGIN = 1.7;
 const TILES_PER_BLOCK = 24;
 /** With no memory budget to keep, fewer and larger blocks leave less to merge. */
-const TILES_PER_STRIPE = 48;
+const TILES_PER_STRIPE = 64;
 const TAPERINGS = 2;
 const MIN_STRIPE = 32;
 /** What the overlap, and cutting at whole pixels, add to a block. */

@@ -6,7 +6,7 @@
 import { weighShared } from '../pool/ballast.js';
 import { Board, type SharedBoard, Stopped } from '../pool/board.js';
 import { defineTask } from '../pool/task.js';
-import { copySamples, type Window } from '../raster/window.js';
+import { copySamples, touchPages, type Window } from '../raster/window.js';
 import { Block } from './block.js';
 import type { Part } from './border-graph.js';
 import { checkMerge, merge } from './merge.js';
@@ -38,12 +38,12 @@ export interface Layout {
   counters: number;
 }
 
-/** The counters from which the two passes draw their blocks. */
-const [FIRST_PASS, SECOND_PASS] = [0, 1];
+/** The counter of the threads that have arrived, and those from which each round over the blocks draws. */
+const [ARRIVALS, TOUCHING, FIRST_PASS, SECOND_PASS] = [0, 1, 2, 3];
 
 /** Every thread works out the same layout. */
 export function layOut(problem: Problem, threads: number): Layout {
-  const layout: Layout = { blocks: [], entries: 0, counters: 2 };
+  const layout: Layout = { blocks: [], entries: 0, counters: SECOND_PASS + 1 };
   const entry = (): number => layout.entries++;
   const visit = (region: RegionTree, parent?: Place): Place => {
     const place: Place = {
@@ -66,8 +66,8 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   const { blocks } = layOut(problem, threads);
   const { store } = board;
 
-  function* drawn(pass: number): Generator<Place> {
-    for (let i = board.draw(pass); i < blocks.length; i = board.draw(pass)) yield blocks[i];
+  function* drawn(round: number): Generator<Place> {
+    for (let i = board.draw(round); i < blocks.length; i = board.draw(round)) yield blocks[i];
   }
 
   function pixelsOf({ region, entries }: Place): Window {
@@ -103,6 +103,9 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
     return parent && sibling ? [...contextOf(parent), summaryOf(sibling)] : [];
   }
 
+  // Page faults slow each other down, so one thread takes those of the new maps, ahead of the others.
+  if (board.draw(ARRIVALS) === 0)
+    for (const { region } of drawn(TOUCHING)) for (const map of maps) touchPages(map, region.core);
   for (const place of drawn(FIRST_PASS)) {
     if (!place.parent) break;
     const block = new Block(problem, place.region, maps);

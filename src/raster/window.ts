@@ -59,6 +59,17 @@ export function copySamples(from: Window, to: Window, part: Box = intersect(from
   forEachRun(part, from.bands, from.box, to.box, runCopier(from.data, to.data));
 }
 
+const PAGE_BYTES = 4096;
+
+/** Brings the pages under a part of a shared window into memory. Other threads may be writing there meanwhile. */
+export function touchPages({ box, bands, data }: Window, part: Box): void {
+  const size = data.BYTES_PER_ELEMENT;
+  forEachRun(part, bands, box, box, (start, _, length) => {
+    const bytes = new Uint8Array(data.buffer, data.byteOffset + start * size, length * size);
+    for (let i = 0; i < bytes.length; i += PAGE_BYTES) Atomics.or(bytes, i, 0);
+  });
+}
+
 /** A window's mask as a window of its own. */
 export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
   return { box, bands: 1, data: mask };
