@@ -38,6 +38,9 @@ const TILES_PER_BLOCK = 24;
 /** With no memory budget to keep, fewer and larger blocks leave less to merge. */
 const TILES_PER_STRIPE = 64;
 const TAPERINGS = 2;
+/** In a thinner stripe, the border costs more than even shares for the threads save. */
+const THIN_STRIPE = { plane: 64, volume: 48 };
+/** In a thinner one still, it costs more than copying a block row by row. */
 const MIN_STRIPE = 32;
 /** What the overlap, and cutting at whole pixels, add to a block. */
 const OVERLAP = 1.05;
@@ -129,35 +132,41 @@ export function tilesOf({ core }: Region, problem: Problem): Region[] {
   return leavesOf(divide(core, problem, limit, ANY_SIZE, Math.ceil(pixelCount(core) / usable)));
 }
 
-/** Blocks of equal size, the same number for each thread, so that the threads reach the merge together. */
-function blockPixels(problem: Problem, threads: number, tiles: number): number {
-  const { image, type, bands, metric } = problem;
-  const most = Math.min(
+function mostBlockPixels(problem: Problem, tiles: number): number {
+  const { type, bands, metric } = problem;
+  return Math.min(
     tilePixels(problem) * tiles,
     MAX_BLOCK_BYTES / (bands * bytesPerSample(levelTypeOf(type, bands, metric))),
   );
+}
+
+/** Blocks of equal size, the same number for each thread, so that the threads reach the merge together. */
+function blockPixels({ image }: Problem, threads: number, most: number, wantedRounds: number): number {
   if (threads === 1) return most;
-  const rounds = Math.max(BLOCKS_PER_THREAD, Math.ceil(pixelCount(image) / (threads * most)));
+  const rounds = Math.max(wantedRounds, Math.ceil(pixelCount(image) / (threads * most)));
   return Math.max(Math.min(most, MIN_SHARED_PIXELS), (OVERLAP * pixelCount(image)) / (threads * rounds));
 }
 
 /** For files: blocks start at multiples of `grain`, so that each can be encoded by itself. */
 export function divideIntoBlocks(problem: Problem, threads: number, grain: Shape): RegionTree {
-  return divide(wholeBox(problem.image), problem, blockPixels(problem, threads, TILES_PER_BLOCK), grain);
+  const limit = blockPixels(problem, threads, mostBlockPixels(problem, TILES_PER_BLOCK), BLOCKS_PER_THREAD);
+  return divide(wholeBox(problem.image), problem, limit, grain);
 }
 
 /** For arrays: blocks span the image's width unless that leaves them thin, so that they copy in one piece. */
 export function divideIntoStripes(problem: Problem, threads: number): RegionTree {
   const { image } = problem;
-  const limit = blockPixels(problem, threads, TILES_PER_STRIPE);
-  const section = limit / image.width;
-  const thickness = kindOf(problem) === 'volume' ? Math.sqrt(section) : section;
-  const grain = thickness < MIN_STRIPE ? ANY_SIZE : { ...ANY_SIZE, width: image.width };
-  const tree = divide(wholeBox(image), problem, limit, grain);
+  const kind = kindOf(problem);
+  const stripePixels = (thickness: number): number => image.width * thickness ** (kind === 'plane' ? 1 : 2);
+  const worthHalving = Math.max(MIN_SHARED_PIXELS, 2 * stripePixels(THIN_STRIPE[kind]));
+  const rounds = Math.min(BLOCKS_PER_THREAD, Math.ceil(pixelCount(image) / (threads * worthHalving)));
+  const limit = blockPixels(problem, threads, mostBlockPixels(problem, TILES_PER_STRIPE), rounds);
+  const grain = limit < stripePixels(MIN_STRIPE) ? ANY_SIZE : { ...ANY_SIZE, width: image.width };
+  const tree = divide(wholeBox(image), problem, limit, grain, Math.round((OVERLAP * pixelCount(image)) / limit));
   // The last blocks are halved, and the last of those again, so that the threads end each pass together.
   for (let round = 0; threads > 1 && round < TAPERINGS; round++)
     for (const block of leavesOf(tree).slice(-threads))
-      if (pixelCount(block.box) > MIN_SHARED_PIXELS)
+      if (pixelCount(block.box) > worthHalving)
         block.halves = cut(block.core, 0.5, grain, problem)?.map((half) =>
           regionOf(half, problem),
         ) as RegionTree['halves'];
