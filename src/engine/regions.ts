@@ -37,7 +37,6 @@ const TILE_MARGIN = 1.7;
 const TILES_PER_BLOCK = 24;
 /** With no memory budget to keep, fewer and larger blocks leave less to merge. */
 const TILES_PER_STRIPE = 64;
-const TAPERINGS = 2;
 /** In a thinner stripe, the border costs more than even shares for the threads save. */
 const THIN_STRIPE = { plane: 64, volume: 48 };
 /** In a thinner one still, it costs more than copying a block row by row. */
@@ -163,8 +162,8 @@ export function divideIntoStripes(problem: Problem, threads: number): RegionTree
   const limit = blockPixels(problem, threads, mostBlockPixels(problem, TILES_PER_STRIPE), rounds);
   const grain = limit < stripePixels(MIN_STRIPE) ? ANY_SIZE : { ...ANY_SIZE, width: image.width };
   const tree = divide(wholeBox(image), problem, limit, grain, Math.round((OVERLAP * pixelCount(image)) / limit));
-  // The last blocks are halved, and the last of those again, so that the threads end each pass together.
-  for (let round = 0; threads > 1 && round < TAPERINGS; round++)
+  // Each thread's last block is halved, so that the threads end each pass closer together.
+  if (threads > 1)
     for (const block of leavesOf(tree).slice(-threads))
       if (pixelCount(block.box) > worthHalving)
         block.halves = cut(block.core, 0.5, grain, problem)?.map((half) =>
