@@ -9,6 +9,7 @@ import {
   plantComponents,
   recordOf,
   setWord,
+  unite,
   vertexOf,
   wordOf,
 } from './components';
@@ -63,11 +64,8 @@ export function replay(anchors: usize, anchorBytes: usize, dendrograms: usize): 
     const y = recordOf(secondVertex(entry));
     const a = inline.always(findRoot(x));
     const b = inline.always(findRoot(y));
-    const winner = min(a, b);
+    const winner = inline.always(unite(a, b, x, y));
     const loser = max(a, b);
-    attach(loser, winner);
-    attach(x, winner);
-    attach(y, winner);
     inline.always(widen(extentAt(winner), extentAt(loser), extentOf(entry), extentAt(winner), bytes));
     // Written regardless, and kept only if the roots differ.
     set<usize>(winners, top - 1, winner);

@@ -57,3 +57,12 @@ export function findRoot(record: usize): usize {
 export function attach(record: usize, root: usize): void {
   store<usize>(record, root);
 }
+
+/** Joins two roots, which may be the same, and returns the winner. `x` and `y` led to them, and now lead straight there. */
+export function unite(a: usize, b: usize, x: usize, y: usize): usize {
+  const winner = min(a, b);
+  attach(max(a, b), winner);
+  attach(x, winner);
+  attach(y, winner);
+  return winner;
+}

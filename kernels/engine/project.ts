@@ -1,7 +1,7 @@
 // The one operation that merges regions: what a timeline of events says about some of its vertices.
 //
 // Projected onto a region's border, the events inside the region are its summary, and those outside it are its context.
-import { attach, extentAt, findRoot, plantComponents, recordOf, setWord, vertexOf, wordOf } from './components';
+import { extentAt, findRoot, plantComponents, recordOf, setWord, unite, vertexOf, wordOf } from './components';
 import { eventBytes, eventLevel, extentBytes, extentOf, firstVertex, secondVertex, setEvent, widen } from './events';
 import { ITEM_BYTES, itemAt, levelOf, payloadOf } from './sort';
 import { timeline, timelineLength } from './timeline';
@@ -21,11 +21,8 @@ export function project(borderCount: u32, output: usize): usize {
     const y = recordOf(secondVertex(event));
     const a = inline.always(findRoot(x));
     const b = inline.always(findRoot(y));
-    const winner = min(a, b);
+    const winner = inline.always(unite(a, b, x, y));
     const loser = max(a, b);
-    attach(loser, winner);
-    attach(x, winner);
-    attach(y, winner);
     const widened = inline.always(widen(extentAt(winner), extentAt(loser), extentOf(event), extentOf(end), bytes));
     const links = <u32>(a !== b) & <u32>(loser < borderEnd);
     if (!(links | (<u32>widened & <u32>(winner < borderEnd)))) continue;
