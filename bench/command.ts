@@ -33,5 +33,5 @@ export function measureNode(args: (string | number)[]): Usage {
 }
 
 export function measureCommand(args: (string | number)[]): Usage {
-  return measureNode([builtFile('src/cli/main.js'), ...args]);
+  return measureNode([builtFile('ultrashed.cjs'), ...args]);
 }

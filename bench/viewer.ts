@@ -25,7 +25,7 @@ async function generatedPhotograph(folder: string): Promise<string> {
 
 function resultOf(path: string, folder: string): string {
   if (existsSync(join(path, 'meta.json'))) return path;
-  execFileSync(process.execPath, ['dist/src/cli/main.js', 'run', path, '--out', join(folder, 'out')], {
+  execFileSync(process.execPath, ['dist/ultrashed.cjs', 'run', path, '--out', join(folder, 'out')], {
     stdio: 'pipe',
   });
   return join(folder, 'out', basename(path));

@@ -1,11 +1,12 @@
-// Builds dist/: TypeScript, every AssemblyScript entry in kernels/**/NAME.entry.ts, and static assets.
+// Builds dist/: TypeScript, the command, every AssemblyScript entry in kernels/**/NAME.entry.ts, and static assets.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, cpSync, existsSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { forEachLimited } from '../src/pool/task.js';
+import { bundleCommand } from './bundle.js';
 
 const ENTRY = '.entry.ts';
 const ENGINE = join('kernels', 'engine', `engine${ENTRY}`);
@@ -33,7 +34,6 @@ async function compileTypeScript(): Promise<void> {
   // Output of a source file that has since been deleted must not ship.
   rmSync('dist/src', { recursive: true, force: true });
   await runTool('typescript', 'bin/tsc', []);
-  chmodSync('dist/src/cli/main.js', 0o755);
 }
 
 /** A kernel takes seconds to optimise, so it is rebuilt only when its folder, or a shared kernel file, is newer. */
@@ -62,6 +62,7 @@ async function compileKernel({ entry, level }: { entry: string; level?: string }
 }
 
 await compileTypeScript();
+await bundleCommand('dist/src/cli/main.js', 'dist/ultrashed.cjs');
 const files = [...filesIn('kernels'), ...filesIn('src')];
 for (const file of files) if (ASSET.test(file)) cpSync(file, join('dist', file));
 const kernels = files

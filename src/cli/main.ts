@@ -43,12 +43,20 @@ for (const stream of [process.stdout, process.stderr])
     if (error.code !== 'EPIPE' && error.code !== 'EIO') throw error;
   });
 
-try {
-  const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8'));
-  const args = process.argv.slice(2);
-  await dispatch(args, await commandsFor(args), version);
-} catch (error) {
+function fail(error: unknown): void {
   // A Redis URL in the wrong place is quoted back like any other argument, but never its password.
   process.stderr.write(`ultrashed: ${describe(error).replace(/(rediss?:\/+)\S*@/gi, '$1***@')}\n`);
   process.exitCode = error instanceof UsageError ? 2 : 1;
 }
+
+async function main(args: string[]): Promise<void> {
+  const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8'));
+  await dispatch(args, await commandsFor(args), version);
+}
+
+// Node reports success when it runs out of work, even if the command still waits.
+const stalled = (): void => fail(new Error('the command ended before it was done'));
+process.once('beforeExit', stalled);
+main(process.argv.slice(2))
+  .catch(fail)
+  .finally(() => process.off('beforeExit', stalled));

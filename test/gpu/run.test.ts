@@ -91,7 +91,7 @@ describe('without the GPU packages', () => {
       symlinkSync(join(ROOT, 'node_modules', name), join(home, 'node_modules', name), 'junction');
   // A test runner may point NODE_PATH at the checkout's packages.
   const bare = (...args) =>
-    spawnSync(process.execPath, [join(home, 'dist/src/cli/main.js'), ...args], {
+    spawnSync(process.execPath, [join(home, 'dist/ultrashed.cjs'), ...args], {
       encoding: 'utf8',
       ...withEnv({ NODE_PATH: '' }),
     });

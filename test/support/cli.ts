@@ -6,7 +6,7 @@ import { fileURLToPath } from 'node:url';
 import { afterAll } from 'vitest';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
-export const CLI = join(ROOT, 'dist/src/cli/main.js');
+export const CLI = join(ROOT, 'dist/ultrashed.cjs');
 
 /** Runs the built command; gives status, stdout and stderr. */
 export const ultrashed = (args, options = {}) =>
