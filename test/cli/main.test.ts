@@ -82,11 +82,16 @@ it('shows the control characters of a file name as text', () => {
 
 it('loads neither Redis nor YAML for a run', () => {
   const folder = temporaryFolder();
-  const hook = `export const resolve = (name, context, next) => /^(bullmq|ioredis|yaml|croner)$/.test(name) ? Promise.reject(Error('loaded ' + name)) : next(name, context);`;
-  const register = `import { register } from 'node:module'; register(${JSON.stringify(`data:text/javascript,${encodeURIComponent(hook)}`)});`;
-  const env = { ...process.env, NODE_OPTIONS: `--import "${put(join(folder, 'register.mjs'), register)}"` };
-  expect(ultrashed(['run', putImage(join(folder, 'a.npy')), '--out', join(folder, 'out')], { env }).status).toBe(0);
-  expect(ultrashed(['job', 'any.yaml'], { env }).stderr).toContain('loaded yaml');
+  const list = put(
+    join(folder, 'list.cjs'),
+    `process.on('exit', () => console.log(Object.keys(require.cache).join()))`,
+  );
+  const env = { ...process.env, NODE_OPTIONS: `--require "${list}"` };
+  const loaded = ({ stdout }) => new Set(stdout.match(/(?<=node_modules.)(bullmq|ioredis|yaml|croner|yargs)\b/g));
+  const run = ultrashed(['run', putImage(join(folder, 'a.npy')), '--out', join(folder, 'out')], { env });
+  expect(run.status).toBe(0);
+  expect(loaded(run)).toEqual(new Set(['yargs']));
+  expect(loaded(ultrashed(['job', 'any.yaml'], { env }))).toContain('yaml');
 });
 
 describeNeeding('script from util-linux', succeeds('script', '--version'), 'on a terminal', () => {
