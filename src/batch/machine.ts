@@ -110,7 +110,7 @@ export async function openMachine(
       mkdirSync(staged);
       const { cuts } = task.options;
       const remarks = { cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint };
-      const context = { runner, memory: granted, scratch, signal, tile, stage, remarks };
+      const context = { runner, memory: granted, overhead, scratch, signal, tile, stage, remarks };
       const meta = await processImage(source, staged, task.options, {
         ...context,
         onProgress: (fraction) => onProgress(fraction, pixels),

@@ -114,7 +114,7 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     // Summaries are small for any measured image, but a computed one can make them as large as it is itself.
     onMerge(bytes) {
       const needed = (streamed ? plan.least : plan.inMemory) + plan.threads * (bytes - plan.arena);
-      if (needed > context.memory) throw tooLittleMemory(job.source, needed, runner.threads);
+      if (needed > context.memory) throw tooLittleMemory(job.source, needed, context);
     },
     async summarise(block) {
       const keep = !streamed && keptBytes <= plan.stateBytes;

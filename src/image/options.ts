@@ -13,6 +13,8 @@ export interface ImageOptions extends Omit<MapOptions, 'connectivity'> {
 
 /** How to go about it. None of this changes a result. */
 export interface ImageContext extends WorkContext {
+  /** The part of `--memory` that is not for images, which a refusal adds to its figure. */
+  overhead: number;
   tile?: number;
   /** Computes the gradients in place of the workers. */
   stage?: GradientStage;

@@ -4,7 +4,7 @@ import { footprintOf, MAX_ARENA } from '../engine/footprint.js';
 import { divideIntoBlocks, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
 import { InputError } from '../errors.js';
 import { hierarchyBytes } from '../hierarchy/memory.js';
-import { formatBytes, idleMemory, MIB } from '../pool/memory.js';
+import { formatBytes, MIB } from '../pool/memory.js';
 import { preparedImage, smoothingBytes } from '../prepare/prepare.js';
 import { pixelCount, type Shape } from '../raster/box.js';
 import { DIRECTIONS, defaultConnectivity, levelTypeOf } from '../raster/grid.js';
@@ -12,7 +12,7 @@ import { bytesPerSample } from '../raster/samples.js';
 import type { Source } from '../read/source.js';
 import { spillBytes } from '../read/spill.js';
 import { writeGrain } from '../write/layout.js';
-import type { ImageOptions } from './options.js';
+import type { ImageContext, ImageOptions } from './options.js';
 
 /** Up to this, a frame is one thread's work: a batch or a film then keeps every thread busy with less talk between them. */
 const SMALL_PIXELS = 2 ** 20;
@@ -148,8 +148,8 @@ export function memoryNeeds(source: Source, options: ImageOptions, threads: numb
 /** The code of an error that more memory would cure. */
 export const TOO_LITTLE_MEMORY = 'ERR_TOO_LITTLE_MEMORY';
 
-export function tooLittleMemory({ path }: Source, bytes: number, threads: number): InputError {
-  const fewer = threads > 1 ? ', or use fewer --threads' : '';
-  const message = `${path}: needs --memory ${formatBytes(idleMemory(threads) + bytes)} or more; raise it${fewer}`;
+export function tooLittleMemory({ path }: Source, bytes: number, { overhead, runner }: ImageContext): InputError {
+  const fewer = runner.threads > 1 ? ', or use fewer --threads' : '';
+  const message = `${path}: needs --memory ${formatBytes(overhead + bytes)} or more; raise it${fewer}`;
   return Object.assign(new InputError(message), { code: TOO_LITTLE_MEMORY });
 }

@@ -95,7 +95,10 @@ async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
 export const processSmallImage = defineTask(
   import.meta.url,
   'processSmallImage',
-  ({ order, ...context }: { order: Order } & Pick<ImageContext, 'memory' | 'scratch' | 'remarks'>): Promise<Meta> =>
+  ({
+    order,
+    ...context
+  }: { order: Order } & Pick<ImageContext, 'memory' | 'overhead' | 'scratch' | 'remarks'>): Promise<Meta> =>
     writeResult(order, { ...context, runner: inlineRunner }),
 );
 
@@ -106,12 +109,12 @@ export async function processImage(
   options: ImageOptions,
   context: ImageContext,
 ): Promise<Meta> {
-  const { runner, memory, scratch, stage, remarks } = context;
+  const { runner, memory, overhead, scratch, stage, remarks } = context;
   const plan = planImage(source, options, runner.threads, context.tile);
-  if (memory < plan.least) throw tooLittleMemory(source, plan.least, runner.threads);
+  if (memory < plan.least) throw tooLittleMemory(source, plan.least, context);
   const order = { source, folder, options, plan };
   const meta = await (plan.small && !stage
-    ? runner.run(processSmallImage, { order, memory, scratch, remarks })
+    ? runner.run(processSmallImage, { order, memory, overhead, scratch, remarks })
     : writeResult(order, context));
   for (const warning of meta.warnings) context.onWarning?.(warning);
   context.onProgress?.(1);

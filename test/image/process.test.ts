@@ -36,6 +36,7 @@ async function make(path, chosen = {}, { streamed = false, threads = 2, ...conte
   const meta = await processImage(source, folder, options, {
     runner: { ...runner, threads },
     memory,
+    overhead: 0,
     scratch,
     ...context,
   });
@@ -153,8 +154,8 @@ describe('a result', () => {
 
   it('is refused before any work when memory is short, with the figure that it needs', async () => {
     saveArray(join(root, 'short.npy'), generate('noise', { width: 600, height: 600 }), [600, 600]);
-    await expect(make(join(root, 'short.npy'), {}, { memory: 1000 })).rejects.toThrow(
-      /short\.npy: needs --memory \d+M/,
+    await expect(make(join(root, 'short.npy'), {}, { memory: 1000, overhead: 5 * 2 ** 30 })).rejects.toThrow(
+      /short\.npy: needs --memory 5\.1G/,
     );
     expect(readdirSync(join(root, `result-${runs - 1}`))).toEqual([]);
   });
