@@ -6,7 +6,7 @@ import { Level } from './level';
 export const NODE_BYTES: usize = 2 * sizeof<Level>();
 export const NODE_LANES: u32 = LANES / 2;
 
-export function nodeLevel(nodes: usize, node: u32): Level {
+function nodeLevel(nodes: usize, node: u32): Level {
   return load<Level>(nodes + node * NODE_BYTES);
 }
 

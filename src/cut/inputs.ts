@@ -6,7 +6,7 @@ import { readPrepared } from '../prepare/prepare.js';
 import { gridBoxes, grow, pixelCount, type Shape, wholeBox } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
 import { allocate, type Levels, sampleTypeOf } from '../raster/samples.js';
-import { copySamples, maskWindow, type Window } from '../raster/window.js';
+import { copySamples, cropWindow, type Window } from '../raster/window.js';
 import { openSource } from '../read/open.js';
 import type { Source } from '../read/source.js';
 import { readWindow } from '../read/window.js';
@@ -56,12 +56,7 @@ export async function readGradient(
   const side = image.depth > 1 ? 64 : 256;
   for (const block of gridBoxes(image, { width: side, height: side, depth: 32 })) {
     const box = grow(block, 1, image);
-    const pixels: Window = { box, bands: whole.bands, data: allocate(type, whole.bands * pixelCount(box)) };
-    copySamples(whole, pixels);
-    if (whole.mask) {
-      pixels.mask = new Uint8Array(pixelCount(box));
-      copySamples(maskWindow(whole.box, whole.mask), maskWindow(box, pixels.mask));
-    }
+    const pixels = cropWindow(whole, box);
     const { gradient: data } = simdGradients({ pixels, connectivity, metric, range: false });
     copySamples({ box, bands, data }, { box: whole.box, bands, data: gradient }, block);
   }

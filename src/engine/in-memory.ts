@@ -5,7 +5,7 @@ import { Board, Stopped, shareBoard } from '../pool/board.js';
 import { closeBanks, openBanks } from '../pool/store.js';
 import { pixelCount } from '../raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
-import { allocateShared, type Levels } from '../raster/samples.js';
+import { allocateUntouched, type Levels } from '../raster/samples.js';
 import type { Window } from '../raster/window.js';
 import type { BlockMaps } from './block.js';
 import { teamBytes } from './footprint.js';
@@ -18,7 +18,7 @@ type Job = Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>;
 
 function newMap({ box }: Window, { type, bands, metric, connectivity }: Problem): Window<Levels> {
   const directions = DIRECTIONS[connectivity].length;
-  const data = allocateShared(levelTypeOf(type, bands, metric), directions * pixelCount(box));
+  const data = allocateUntouched(levelTypeOf(type, bands, metric), directions * pixelCount(box));
   weighShared(data.buffer);
   return { box, bands: directions, data };
 }

@@ -3,7 +3,7 @@ import type { Board } from '../pool/board.js';
 import { MIB } from '../pool/memory.js';
 import { type Box, pixelCount } from '../raster/box.js';
 import { bytesPerSample, viewSamples } from '../raster/samples.js';
-import { copySamples, maskWindow, type Window } from '../raster/window.js';
+import { copyPixels, type Window } from '../raster/window.js';
 import type { Problem } from './regions.js';
 
 const STAGING_BYTES = 24 * MIB;
@@ -40,9 +40,7 @@ export async function stagePixels(
       await board.posted(deliveries[i - (count >> 1) - 1].receipt);
       await board.posted(receipt);
     }
-    const part = stagedPixels(slots[i % count], problem, box, image.mask !== undefined);
-    copySamples(image, part);
-    if (image.mask && part.mask) copySamples(maskWindow(image.box, image.mask), maskWindow(box, part.mask));
+    copyPixels(image, stagedPixels(slots[i % count], problem, box, image.mask !== undefined));
     board.post(entry, slots[i % count]);
   }
 }

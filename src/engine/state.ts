@@ -33,7 +33,6 @@ function stow(kernel: Kernel, span: Span, { maps, core }: Stowage, way: 'in' | '
     const copy = way === 'in' ? runCopier(levels, map.data) : runCopier(map.data, levels);
     forEachRun(core, map.bands, map.box, core, (inMap, _, room) => {
       const length = Math.min(room, levels.length - moved);
-      if (length === 0) return;
       if (way === 'in') copy(moved, inMap, length);
       else copy(inMap, moved, length);
       moved += length;

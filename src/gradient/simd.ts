@@ -1,6 +1,6 @@
 import { type Box, pixelCount } from '../raster/box.js';
 import { sampleTypeOf } from '../raster/samples.js';
-import { copySamples, maskWindow, type Window } from '../raster/window.js';
+import { copyPixels, type Window } from '../raster/window.js';
 import { Kernel } from './kernel.js';
 import type { GradientRequest, Gradients } from './stage.js';
 
@@ -11,9 +11,8 @@ export function loadPixels(kernel: Kernel, pixels: Window, box: Box): void {
   // The per-pixel range looks one step before the first sample, and sets aside what it finds.
   kernel.reserveLevels(box.depth > 1 ? box.width * box.height : box.width);
   const { address } = kernel.reserveLevels(length);
-  copySamples(pixels, { box, bands, data: kernel.levels(address, length) });
   const mask = pixels.mask && kernel.reserve(pixelCount(box));
-  if (pixels.mask && mask) copySamples(maskWindow(pixels.box, pixels.mask), maskWindow(box, kernel.bytes(mask)));
+  copyPixels(pixels, { box, bands, data: kernel.levels(address, length), mask: mask && kernel.bytes(mask) });
   kernel.call.loadPixels(
     kernel.putBoxes([box]),
     address,

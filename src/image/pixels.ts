@@ -6,7 +6,7 @@ import { handOverWindow, releaseWindow } from '../pool/transfer.js';
 import { readPrepared } from '../prepare/prepare.js';
 import { type Box, gridBoxes, intersect, pixelCount, type Shape } from '../raster/box.js';
 import { allocate, sampleTypeOf } from '../raster/samples.js';
-import { copySamples, cropWindow, maskWindow, type Window } from '../raster/window.js';
+import { copyPixels, cropWindow, type Window } from '../raster/window.js';
 import type { Source } from '../read/source.js';
 import type { Preparation } from '../result/meta.js';
 
@@ -32,11 +32,8 @@ export async function obtainPixels(supply: Supply): Promise<Window> {
   const { bands, data } = fragments[0];
   const window: Window = { box, bands, data: allocate(sampleTypeOf(data), bands * pixelCount(box)) };
   for (const fragment of fragments) {
-    copySamples(fragment, window);
-    if (fragment.mask) {
-      window.mask ??= new Uint8Array(pixelCount(box)).fill(1);
-      copySamples(maskWindow(fragment.box, fragment.mask), maskWindow(box, window.mask));
-    }
+    if (fragment.mask) window.mask ??= new Uint8Array(pixelCount(box)).fill(1);
+    copyPixels(fragment, window);
     releaseWindow(fragment);
   }
   return window;

@@ -43,17 +43,22 @@ export function allocate<T extends SampleType>(type: T, length: number): Samples
   return new ARRAYS[type](length);
 }
 
-/**
- * The allocator may clear a large buffer at once, page by page on one thread. A growable buffer comes straight from the
- * system instead, so whichever thread first writes a page pays for it. Node 20 has none past 4 GiB.
- */
-const UNTOUCHED_BYTES = { least: 2 ** 20, most: 2 ** 32 };
-
 /** Samples that worker threads see without a copy. */
 export function allocateShared<T extends SampleType>(type: T, length: number): SamplesOf<T> {
+  return viewSamples(type, new SharedArrayBuffer(length * bytesPerSample(type)));
+}
+
+/** Smaller buffers are not worth a system call, and Node 20 has no growable one past 4 GiB. */
+const UNTOUCHED_BYTES = { least: 2 ** 20, most: 2 ** 32 };
+
+/**
+ * Shared samples whose pages are paid for by whichever thread first writes them. The allocator may clear a large buffer
+ * at once, page by page on one thread; a growable buffer comes straight from the system instead.
+ */
+export function allocateUntouched<T extends SampleType>(type: T, length: number): SamplesOf<T> {
   const bytes = length * bytesPerSample(type);
-  const untouched = bytes >= UNTOUCHED_BYTES.least && bytes < UNTOUCHED_BYTES.most;
-  return viewSamples(type, new SharedArrayBuffer(bytes, untouched ? { maxByteLength: bytes } : undefined), 0, length);
+  if (bytes < UNTOUCHED_BYTES.least || bytes >= UNTOUCHED_BYTES.most) return allocateShared(type, length);
+  return viewSamples(type, new SharedArrayBuffer(bytes, { maxByteLength: bytes }), 0, length);
 }
 
 export function bytesOf(data: ArrayBufferView): Uint8Array {

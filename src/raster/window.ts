@@ -75,15 +75,18 @@ export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
   return { box, bands: 1, data: mask };
 }
 
+/** Copies what two windows share, and with it the mask where both have one. */
+export function copyPixels(from: Window, to: Window): void {
+  copySamples(from, to);
+  if (from.mask && to.mask) copySamples(maskWindow(from.box, from.mask), maskWindow(to.box, to.mask));
+}
+
 /** A copy of a box that lies inside a window, mask included. */
 export function cropWindow(window: Window, box: Box): Window {
   const length = window.bands * pixelCount(box);
   const { buffer } = Buffer.allocUnsafeSlow(length * window.data.BYTES_PER_ELEMENT);
   const part: Window = { box, bands: window.bands, data: viewSamples(sampleTypeOf(window.data), buffer, 0, length) };
-  copySamples(window, part);
-  if (window.mask) {
-    part.mask = new Uint8Array(pixelCount(box));
-    copySamples(maskWindow(window.box, window.mask), maskWindow(box, part.mask));
-  }
+  if (window.mask) part.mask = new Uint8Array(pixelCount(box));
+  copyPixels(window, part);
   return part;
 }
