@@ -1,5 +1,6 @@
-// `npx tsx bench/batch.ts [tiny] [large] [small] [rerun] [--photo FILE]... [-- FLAGS OF RUN]`: `ultrashed run` from files
-// to files, start to exit. The small images are crops of the large ones, in the same format: JPEG, unless photos are given.
+// `npx tsx bench/batch.ts [tiny] [large] [small] [rerun] [--photo FILE]... [--runs N] [-- FLAGS OF RUN]`: `ultrashed run`
+// from files to files, start to exit. The folders take turns, and each gives its median run. The small images are crops
+// of the large ones, in the same format: JPEG, unless photos are given.
 import assert from 'node:assert/strict';
 import { copyFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -15,12 +16,14 @@ import { measureCommand } from './command.js';
 const COUNTS = { tiny: 1, large: 12, small: 1000, rerun: 10_000 };
 const SMALL_SIDE = 256;
 
+type Name = keyof typeof COUNTS;
+
 const split = process.argv.includes('--') ? process.argv.indexOf('--') : process.argv.length;
 const flags = process.argv.slice(split + 1);
 const { values, positionals } = parseArgs({
   args: process.argv.slice(2, split),
   allowPositionals: true,
-  options: { photo: { type: 'string', multiple: true } },
+  options: { photo: { type: 'string', multiple: true }, runs: { type: 'string', default: '5' } },
 });
 const root = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
 
@@ -35,7 +38,7 @@ async function seededPhoto(): Promise<string> {
   return path;
 }
 
-async function fill(name: keyof typeof COUNTS, folder: string): Promise<void> {
+async function fill(name: Name, folder: string): Promise<void> {
   mkdirSync(folder);
   if (name === 'tiny' || name === 'rerun') {
     const tiny = readFileSync(builtFile('../datasets/soille-7x7.png'));
@@ -54,12 +57,14 @@ async function fill(name: keyof typeof COUNTS, folder: string): Promise<void> {
   }
 }
 
-function timeRun(folder: string, count: number, status: string, ...more: string[]): Record<string, string | number> {
+function timeRun(name: Name, status: 'done' | 'skipped'): Record<string, string | number> {
+  const [folder, count] = [join(root, name), COUNTS[name]];
+  if (status === 'done') rmSync(`${folder}-out`, { recursive: true, force: true });
   const {
     seconds,
     cpuSeconds: cpu,
     peak,
-  } = measureCommand(['run', folder, '--out', `${folder}-out`, '--quiet', ...more, ...flags]);
+  } = measureCommand(['run', folder, '--out', `${folder}-out`, '--quiet', ...flags]);
   const { images }: Report = JSON.parse(readFileSync(`${folder}-out/report.json`, 'utf8'));
   assert.equal(images.filter((image) => image.status === status).length, count);
   const megapixels = images.reduce((sum, { pixels = 0 }) => sum + pixels / 1e6, 0);
@@ -75,19 +80,19 @@ function timeRun(folder: string, count: number, status: string, ...more: string[
 }
 
 try {
-  const table: Record<string, object> = {};
-  for (const [name, count] of Object.entries(COUNTS) as [keyof typeof COUNTS, number][]) {
-    if (positionals.length > 0 && !positionals.includes(name)) continue;
-    const folder = join(root, name);
-    await fill(name, folder);
-    table[name] = timeRun(folder, count, 'done');
-    if (name === 'rerun') table[name] = timeRun(folder, count, 'skipped');
-    if (name === 'tiny') {
-      const runs = Array.from({ length: 9 }, () => timeRun(folder, count, 'done', '--force'));
-      table[name] = runs.sort((a, b) => Number(a.seconds) - Number(b.seconds))[4];
-    }
-  }
-  console.table(table);
+  const names = (Object.keys(COUNTS) as Name[]).filter(
+    (name) => positionals.length === 0 || positionals.includes(name),
+  );
+  for (const name of names) await fill(name, join(root, name));
+  if (names.includes('rerun')) timeRun('rerun', 'done');
+  const rounds = Array.from({ length: Number(values.runs) }, () =>
+    names.map((name) => timeRun(name, name === 'rerun' ? 'skipped' : 'done')),
+  );
+  const table = names.map((name, index) => {
+    const runs = rounds.map((round) => round[index]).sort((a, b) => Number(a.seconds) - Number(b.seconds));
+    return [name, { ...runs[runs.length >> 1], spread: `${runs[0].seconds} to ${runs.at(-1)?.seconds} s` }];
+  });
+  console.table(Object.fromEntries(table));
 } finally {
   rmSync(root, { recursive: true });
 }
