@@ -1,5 +1,8 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { builtFile } from '../src/built.js';
 
 interface Usage {
@@ -11,8 +14,8 @@ interface Usage {
 }
 
 /** Runs in the child. On Linux, maxRSS would start from the size of this process. */
-const PRINT_USAGE = `import fs from 'node:fs';
-import { isMainThread } from 'node:worker_threads';
+const PRINT_USAGE = `const fs = require('node:fs');
+const { isMainThread } = require('node:worker_threads');
 process.on('exit', () => {
   if (!isMainThread) return;
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
@@ -22,12 +25,16 @@ process.on('exit', () => {
 
 /** Measures a new Node process, from start to exit. It has to succeed. */
 export function measureNode(args: (string | number)[]): Usage {
-  const preload = ['--import', `data:text/javascript,${encodeURIComponent(PRINT_USAGE)}`];
+  // A file for --require, since --import would start the ES module loader, which the command does without.
+  const folder = mkdtempSync(join(tmpdir(), 'ultrashed-usage-'));
+  const preload = join(folder, 'usage.cjs');
+  writeFileSync(preload, PRINT_USAGE);
   const start = performance.now();
-  const { status, stdout, stderr } = spawnSync(process.execPath, [...preload, ...args.map(String)], {
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['--require', preload, ...args.map(String)], {
     encoding: 'utf8',
   });
   const seconds = (performance.now() - start) / 1000;
+  rmSync(folder, { recursive: true });
   assert.equal(status, 0, stderr);
   return { seconds, stdout, ...JSON.parse(stderr.trim().split('\n').at(-1) as string) };
 }
