@@ -6,13 +6,15 @@ import { selectStage, stageBytes } from '../gpu/select.js';
 import { memoryNeeds, TOO_LITTLE_MEMORY } from '../image/plan.js';
 import { processImage } from '../image/process.js';
 import type { MACHINE, Values } from '../job/settings.js';
+import { GroupLost } from '../pool/groups.js';
 import { defaultMemory, formatBytes, idleMemory, LEAST_BUDGET } from '../pool/memory.js';
 import type { Pool } from '../pool/pool.js';
 import { inlineRunner, type Runner } from '../pool/task.js';
 import { pixelCount } from '../raster/box.js';
 import { openSource } from '../read/open.js';
 import type { Source } from '../read/source.js';
-import { createAdmission, SMALL_IMAGES_PER_PLACE } from './admission.js';
+import { BRIEF_IMAGES_PER_PLACE, type Claim, createAdmission } from './admission.js';
+import { codeOf } from './faults.js';
 import { publish } from './publish.js';
 import type { ImageReport } from './report.js';
 import { type ImageTask, reportOf } from './task.js';
@@ -98,19 +100,20 @@ export async function openMachine(
     task: ImageTask,
     workspace: Workspace,
     watcher: ImageWatcher,
-    granted: number,
+    claim: Claim,
   ): Promise<ImageReport> {
+    const { bytes: granted, brief } = claim;
     const { signal, onProgress } = watcher;
     const pixels = pixelCount(source) * source.frames;
     const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
-    const release = await admit(granted);
+    const release = await admit(claim);
     try {
       const runner = await runnerFor(pixels * source.bands);
       signal.throwIfAborted();
       mkdirSync(staged);
       const { cuts } = task.options;
       const remarks = { cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint };
-      const context = { runner, memory: granted, overhead, scratch, signal, tile, stage, remarks };
+      const context = { runner, memory: granted, overhead, brief, scratch, signal, tile, stage, remarks };
       const meta = await processImage(source, staged, task.options, {
         ...context,
         onProgress: (fraction) => onProgress(fraction, pixels),
@@ -127,23 +130,26 @@ export async function openMachine(
 
   return {
     threads,
-    lanes: places * SMALL_IMAGES_PER_PLACE,
+    lanes: places * BRIEF_IMAGES_PER_PLACE,
     async process(task, workspace, watcher) {
       const source = await openSource(task.source, task.options);
       if (task.options.stack === 'volume' && source.depth === 1)
         source.warnings.push(
           'it is a single plane; to make a volume of slices, give their folder instead of the files',
         );
-      const { least, inMemory, lingering } = memoryNeeds(source, task.options, threads, tile);
+      const { least, inMemory, lingering, brief } = memoryNeeds(source, task.options, threads, tile);
       if (least > budget) throw new InputError(shortfall(least));
-      const granted = lingering > budget * MAX_LINGERING ? budget : Math.min(inMemory, budget);
-      try {
-        return await attempt(source, task, workspace, watcher, granted);
-      } catch (error) {
-        // Some needs show only in the pixels.
-        if (granted === budget || (error as NodeJS.ErrnoException).code !== TOO_LITTLE_MEMORY) throw error;
-        return attempt(source, task, workspace, watcher, budget);
-      }
+      const bytes = lingering > budget * MAX_LINGERING ? budget : Math.min(inMemory, budget);
+      const persist = (claim: Claim): Promise<ImageReport> =>
+        attempt(source, task, workspace, watcher, claim).catch((error: unknown) => {
+          // Alone in a thread, only the image that crashed it fails.
+          if (error instanceof GroupLost) return persist({ ...claim, brief: false });
+          // Some needs show only in the pixels.
+          if (claim.bytes < budget && codeOf(error) === TOO_LITTLE_MEMORY)
+            return persist({ bytes: budget, brief: false });
+          throw error;
+        });
+      return persist({ bytes, brief });
     },
     async close() {
       await Promise.all([stopThreads(), stage?.close()]);

@@ -15,6 +15,8 @@ export interface ImageOptions extends Omit<MapOptions, 'connectivity'> {
 export interface ImageContext extends WorkContext {
   /** The part of `--memory` that is not for images, which a refusal adds to its figure. */
   overhead: number;
+  /** Lets a small image share its thread with others. */
+  brief?: boolean;
   tile?: number;
   /** Computes the gradients in place of the workers. */
   stage?: GradientStage;

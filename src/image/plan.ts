@@ -4,6 +4,7 @@ import { footprintOf, MAX_ARENA } from '../engine/footprint.js';
 import { divideIntoBlocks, leavesOf, type Problem, type RegionTree } from '../engine/regions.js';
 import { InputError } from '../errors.js';
 import { hierarchyBytes } from '../hierarchy/memory.js';
+import { wholeFrameOutputs } from '../hierarchy/names.js';
 import { formatBytes, MIB } from '../pool/memory.js';
 import { preparedImage, smoothingBytes } from '../prepare/prepare.js';
 import { pixelCount, type Shape } from '../raster/box.js';
@@ -16,6 +17,8 @@ import type { ImageContext, ImageOptions } from './options.js';
 
 /** Up to this, a frame is one thread's work: a batch or a film then keeps every thread busy with less talk between them. */
 const SMALL_PIXELS = 2 ** 20;
+/** Up to this, the work around an image costs about as much as the work on it. */
+const BRIEF_PIXELS = 2 ** 18;
 /** An arena up to this size is part of an idle thread's allowance. */
 const USUAL_ARENA = 48 * MIB;
 /** For tiles that wait for their turn in a file. Past it they wait on disk. */
@@ -138,11 +141,17 @@ interface MemoryNeeds {
   inMemory: number;
   /** What the threads still hold when it is done, since an arena cannot shrink. */
   lingering: number;
+  /** Whether it gains by sharing a thread with other images. */
+  brief: boolean;
 }
 
 export function memoryNeeds(source: Source, options: ImageOptions, threads: number, tile?: number): MemoryNeeds {
-  const { least, inMemory, arena } = planImage(source, options, threads, tile);
-  return { least, inMemory, lingering: threads * Math.max(0, arena - USUAL_ARENA) };
+  const { least, inMemory, arena, small } = planImage(source, options, threads, tile);
+  // Frames share a decoder's cache, and a hierarchy or a cut takes long enough by itself.
+  const plain =
+    source.frames * source.depth === 1 && options.cuts.length + wholeFrameOutputs(options.emit).length === 0;
+  const brief = small && plain && pixelCount(source) <= BRIEF_PIXELS;
+  return { least, inMemory, brief, lingering: threads * Math.max(0, arena - USUAL_ARENA) };
 }
 
 /** The code of an error that more memory would cure. */

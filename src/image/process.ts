@@ -114,7 +114,7 @@ export async function processImage(
   if (memory < plan.least) throw tooLittleMemory(source, plan.least, context);
   const order = { source, folder, options, plan };
   const meta = await (plan.small && !stage
-    ? runner.run(processSmallImage, { order, memory, overhead, scratch, remarks })
+    ? runner.run(processSmallImage, { order, memory, overhead, scratch, remarks }, { brief: context.brief })
     : writeResult(order, context));
   for (const warning of meta.warnings) context.onWarning?.(warning);
   context.onProgress?.(1);

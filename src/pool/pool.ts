@@ -2,15 +2,18 @@ import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { builtFile } from '../built.js';
 import { InputError, UsageError } from '../errors.js';
-import type { Runner, Task } from './task.js';
+import { createGroups } from './groups.js';
+import type { Manner, Runner, Task } from './task.js';
 import { buffersToMove } from './transfer.js';
 import type { Reply, Request } from './worker.js';
 
 /** Worker threads that start on demand and never keep the process alive while idle. */
 export interface Pool extends Runner {
-  /** Stops the threads at once; tasks in flight reject. */
+  /** Stops the threads at once; tasks in flight, and later ones, reject. */
   close(): Promise<void>;
 }
+
+const MOST_IN_GROUP = 8;
 
 /** Workers run built code even when the caller runs from the source. */
 function builtModule(url: string): string {
@@ -19,7 +22,7 @@ function builtModule(url: string): string {
 }
 
 export function createPool(threads: number): Pool {
-  const piscina = new Piscina<Request, Reply>({
+  const piscina = new Piscina<Request[], Reply[]>({
     filename: builtFile('src/pool/worker.js'),
     minThreads: 0,
     maxThreads: threads,
@@ -33,15 +36,25 @@ export function createPool(threads: number): Pool {
   });
   // A thread that dies between tasks has failed nobody; piscina starts another.
   piscina.on('error', () => {});
+  let closed = false;
+  async function send(requests: Request[]): Promise<Reply[]> {
+    // piscina would start threads again.
+    if (closed) throw new Error('the threads have been stopped');
+    return piscina.run(requests, { transferList: buffersToMove(requests) as never });
+  }
+  const sendInGroup = createGroups(threads, MOST_IN_GROUP, send);
   return {
     threads,
-    async run<Input, Output>({ module, name }: Task<Input, Output>, input: Input): Promise<Output> {
+    async run<Input, Output>({ module, name }: Task<Input, Output>, input: Input, manner?: Manner): Promise<Output> {
       const request = { module: builtModule(module), name, input };
-      const reply = await piscina.run(request, { transferList: buffersToMove(input) as never });
+      const reply = manner?.brief ? await sendInGroup(request) : (await send([request]))[0];
       if ('output' in reply) return reply.output as Output;
       const Failure = { InputError, UsageError }[reply.failure.name] ?? Error;
       throw Object.assign(new Failure(reply.failure.message), reply.failure);
     },
-    close: () => piscina.destroy(),
+    close() {
+      closed = true;
+      return piscina.destroy();
+    },
   };
 }

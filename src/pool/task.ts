@@ -5,10 +5,15 @@ export interface Task<Input, Output> {
   run(input: Input): Output | Promise<Output>;
 }
 
+export interface Manner {
+  /** A brief task may share its thread with others, which run whenever it awaits. */
+  brief?: boolean;
+}
+
 /** Where tasks run: on a pool's threads, or in the calling thread. */
 export interface Runner {
   threads: number;
-  run<Input, Output>(task: Task<Input, Output>, input: Input): Promise<Output>;
+  run<Input, Output>(task: Task<Input, Output>, input: Input, manner?: Manner): Promise<Output>;
 }
 
 /** `export const encode = defineTask(import.meta.url, 'encode', (input: In): Out => …)`. Both must be plain data. */

@@ -1,4 +1,4 @@
-// The entry point of every worker thread: finds the task that a message names and runs it.
+// The entry point of every worker thread: finds the tasks that a message names and runs them.
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import type { Task } from './task.js';
 import { buffersToMove } from './transfer.js';
@@ -15,17 +15,20 @@ export type Reply =
 
 const modules = new Map<string, Record<string, Task<unknown, unknown>>>();
 
-export default async function serve({ module, name, input }: Request): Promise<unknown> {
+async function answer({ module, name, input }: Request): Promise<Reply> {
   try {
     const tasks = modules.get(module) ?? (await import(module));
     modules.set(module, tasks);
-    const reply: Reply = { output: await tasks[name].run(input) };
-    const moved = buffersToMove(reply);
-    return move({ [transferableSymbol]: moved, [valueSymbol]: reply } as never);
+    return { output: await tasks[name].run(input) };
   } catch (error) {
     const { name, message, stack, code } = (
       error instanceof Error ? error : Error(String(error))
     ) as NodeJS.ErrnoException;
-    return { failure: { name, message, stack, code } } satisfies Reply;
+    return { failure: { name, message, stack, code } };
   }
+}
+
+export default async function serve(requests: Request[]): Promise<unknown> {
+  const replies = await Promise.all(requests.map(answer));
+  return move({ [transferableSymbol]: buffersToMove(replies), [valueSymbol]: replies } as never);
 }

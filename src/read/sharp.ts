@@ -18,7 +18,8 @@ let loaded: typeof createSharp | undefined;
 
 /** On first use, and as CommonJS: `import` takes twice as long, since it scans sharp's dependencies for their exports. */
 export function loadSharp(): typeof createSharp {
-  loaded ??= createRequire(import.meta.url)('sharp') as typeof createSharp;
+  if (loaded) return loaded;
+  loaded = createRequire(import.meta.url)('sharp') as typeof createSharp;
   // The cache would hold memory, and give old pixels for a file that has been replaced.
   loaded.cache(false);
   return loaded;

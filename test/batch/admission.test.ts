@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { createAdmission } from '../../src/batch/admission.js';
+import { BRIEF_IMAGES_PER_PLACE, createAdmission } from '../../src/batch/admission.js';
 import { MIB } from '../../src/pool/memory.js';
 
 it('admits every image in order, and never past the budget', async () => {
-  const sizes = fc.array(fc.tuple(fc.integer({ min: 1, max: 100 }), fc.nat(5)), { maxLength: 30 });
+  const sizes = fc.array(fc.tuple(fc.integer({ min: 1, max: 100 }), fc.nat(5), fc.boolean()), { maxLength: 30 });
   const property = fc.asyncProperty(sizes, async (images) => {
     const admit = createAdmission(100 * MIB, 3);
     const order = [];
     let held = 0;
-    const work = images.map(async ([size, turns], index) => {
-      const release = await admit(size * MIB);
+    const work = images.map(async ([size, turns, brief], index) => {
+      const release = await admit({ bytes: size * MIB, brief });
       order.push(index);
       held += size;
       expect(held).toBeLessThanOrEqual(100);
@@ -22,4 +22,15 @@ it('admits every image in order, and never past the budget', async () => {
     expect(order).toEqual([...images.keys()]);
   });
   await fc.assert(property, { seed: 7 });
+});
+
+it.each([
+  [false, 3],
+  [true, 3 * BRIEF_IMAGES_PER_PLACE],
+])('fills three places (brief: %s) with %i images', async (brief, expected) => {
+  const admit = createAdmission(10_000 * MIB, 3);
+  let started = 0;
+  for (let count = 0; count < 100; count++) admit({ bytes: 20 * MIB, brief }).then(() => started++);
+  await new Promise(setImmediate);
+  expect(started).toBe(expected);
 });

@@ -1,11 +1,13 @@
 // Preloaded into every thread of a run under test, to make the system fail at a chosen place. FAULT is JSON:
-//   { call, path?, to?, nth?, once?, action: 'kill' | 'crash' | 'hang' | an error code, touch? }
+//   { call, path?, to?, nth?, once?, worker?, action: 'kill' | 'crash' | 'hang' | an error code, touch? }
 // `path` and `to` are patterns for the call's first and second arguments.
+// `worker` spares the main thread.
 // `once` and `touch` are files: the first limits the fault to one time over all processes, the second marks its moment.
 const fs = require('node:fs');
 const { syncBuiltinESMExports } = require('node:module');
+const { isMainThread } = require('node:worker_threads');
 
-const { call, path = '', to, nth, once, action, touch } = JSON.parse(process.env.FAULT);
+const { call, path = '', to, nth, once, worker, action, touch } = JSON.parse(process.env.FAULT);
 const { openSync, closeSync } = fs;
 let count = 0;
 
@@ -23,7 +25,7 @@ function strike() {
   throw Object.assign(Error(`${action}: a fault for the test`), { code: action });
 }
 
-for (const name of call.split(',')) {
+for (const name of worker && isMainThread ? [] : call.split(',')) {
   const holder = name.endsWith('Sync') ? fs : fs.promises;
   const original = holder[name];
   holder[name] = (...args) => {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { seededRandom } from '../../datasets/random.js';
 import { temporaryFolder, ultrashed } from '../support/cli.js';
-import { put, putImage, readJson, resultsIn, start, statuses, until, withFault } from './support.js';
+import { put, putImage, readJson, resultsIn, start, until, withFault } from './support.js';
 
 const input = temporaryFolder();
 const run = (output, flags = [], options = {}) =>
@@ -95,16 +95,14 @@ it('a second run of a job waits for the first, but only while that lives', async
   expect(readdirSync(output)).toEqual(listing);
 });
 
-it('a crashed thread fails one image', () => {
+it('a crashed thread fails one image, and not those that shared the thread', () => {
   const output = temporaryFolder();
-  const { status, stdout, stderr } = run(
-    output,
-    ['--json'],
-    withFault({ call: 'renameSync', to: 'w2\\.tif', nth: 3, once: join(temporaryFolder(), 'once'), action: 'crash' }),
-  );
+  const fault = { call: 'openSync', path: 'e\\.npy$', worker: true, action: 'crash' };
+  const { status, stderr } = run(output, [], withFault(fault));
   expect(status).toBe(1);
-  expect(Object.values(statuses(JSON.parse(stdout))).sort()).toEqual([...Array(11).fill('done'), 'failed']);
-  expect(stderr).toMatch(/^failed: .*\.npy: a thread crashed/m);
+  expect(stderr.match(/^failed: .*/gm)).toEqual([expect.stringMatching(/e\.npy: a thread crashed/)]);
+  const { 'e.npy': _, ...others } = undisturbed;
+  expect(resultsIn(output)).toEqual(others);
 });
 
 it('a full disk ends the run with one clear line, and leaves no part of a result', () => {

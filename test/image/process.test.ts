@@ -188,3 +188,16 @@ describe('a result', () => {
     expect(existsSync(join(root, `result-${runs - 1}`, 'w1.tif'))).toBe(false);
   });
 });
+
+it.each([
+  [[256, 256], {}, true],
+  [[512, 512], {}, true],
+  [[600, 600], {}, false],
+  [[2, 64, 64], {}, false],
+  [[256, 256], { emit: ['area'] }, false],
+])('tells whether an image of %j with %j is brief', async (shape, chosen, expected) => {
+  const path = join(root, 'brief.npy');
+  saveArray(path, new Uint8Array(shape.reduce((a, b) => a * b)), shape);
+  const options = { ...OPTIONS, ...chosen };
+  expect(memoryNeeds(await openSource(path, options), options, 2).brief).toBe(expected);
+});
