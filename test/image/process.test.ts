@@ -193,7 +193,7 @@ it.each([
   [[256, 256], {}, true],
   [[512, 512], {}, true],
   [[600, 600], {}, false],
-  [[2, 64, 64], {}, false],
+  [[9, 64, 64], {}, false],
   [[256, 256], { emit: ['area'] }, false],
 ])('tells whether an image of %j with %j is brief', async (shape, chosen, expected) => {
   const path = join(root, 'brief.npy');
