@@ -6,7 +6,7 @@
 import { weighShared } from '../pool/ballast.js';
 import { Board, type SharedBoard, Stopped } from '../pool/board.js';
 import { defineTask } from '../pool/task.js';
-import { copySamples, touchPages, type Window } from '../raster/window.js';
+import { bandOf, copySamples, touchPages, type Window } from '../raster/window.js';
 import { Block } from './block.js';
 import type { Part } from './border-graph.js';
 import { checkMerge, merge } from './merge.js';
@@ -38,12 +38,14 @@ export interface Layout {
   counters: number;
 }
 
-/** The counter of the threads that have arrived, and those from which each round over the blocks draws. */
-const [ARRIVALS, TOUCHING, FIRST_PASS, SECOND_PASS] = [0, 1, 2, 3];
+/** The counters from which each pass draws its blocks, and those of the threads that have come to it. */
+const [FIRST_PASS, SECOND_PASS, FIRST_ARRIVALS, SECOND_ARRIVALS] = [0, 1, 2, 3];
+/** About how much of the maps the first pass fills with stowed dendrograms. */
+const STOWED_SHARE = 3 / 4;
 
 /** Every thread works out the same layout. */
 export function layOut(problem: Problem, threads: number): Layout {
-  const layout: Layout = { blocks: [], entries: 0, counters: SECOND_PASS + 1 };
+  const layout: Layout = { blocks: [], entries: 0, counters: SECOND_ARRIVALS + 1 };
   const entry = (): number => layout.entries++;
   const visit = (region: RegionTree, parent?: Place): Place => {
     const place: Place = {
@@ -66,8 +68,8 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   const { blocks } = layOut(problem, threads);
   const { store } = board;
 
-  function* drawn(round: number): Generator<Place> {
-    for (let i = board.draw(round); i < blocks.length; i = board.draw(round)) yield blocks[i];
+  function* drawn(pass: number): Generator<Place> {
+    for (let i = board.draw(pass); i < blocks.length; i = board.draw(pass)) yield blocks[i];
   }
 
   function pixelsOf({ region, entries }: Place): Window {
@@ -103,9 +105,19 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
     return parent && sibling ? [...contextOf(parent), summaryOf(sibling)] : [];
   }
 
-  // Page faults slow each other down, so one thread takes those of the new maps, ahead of the others.
-  if (board.draw(ARRIVALS) === 0)
-    for (const { region } of drawn(TOUCHING)) for (const map of maps) touchPages(map, region.core);
+  // Page faults slow each other down, and two threads that meet on a page both pay. So the first thread to reach a pass
+  // takes the faults of that pass, ahead of the others. Before the second, it would otherwise wait for the last merges.
+  function touchIfFirst(arrivals: number, directions: Window[]): void {
+    if (board.draw(arrivals) > 0) return;
+    for (const { region } of blocks) {
+      board.throwIfStopped();
+      for (const direction of directions) touchPages(direction, region.core);
+    }
+  }
+
+  const directions = maps.flatMap((map) => Array.from({ length: map.bands }, (_, band) => bandOf(map, band)));
+  const stowed = Math.round(directions.length * STOWED_SHARE);
+  touchIfFirst(FIRST_ARRIVALS, directions.slice(0, stowed));
   for (const place of drawn(FIRST_PASS)) {
     if (!place.parent) break;
     const block = new Block(problem, place.region, maps);
@@ -114,6 +126,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
     board.post(place.entries.summary, summary as Uint8Array);
     climb(place);
   }
+  touchIfFirst(SECOND_ARRIVALS, directions.slice(stowed));
   for (const place of drawn(SECOND_PASS)) {
     const surroundings = surroundingsOf(place);
     const input = place.parent ? board.read(place.entries.state) : { pixels: pixelsOf(place) };

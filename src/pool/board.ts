@@ -39,7 +39,7 @@ export class Board {
     this.store = new Store(shared.banks, shared.used);
   }
 
-  private throwIfStopped(): void {
+  throwIfStopped(): void {
     const { states } = this.shared;
     if (Atomics.load(states, states.length - 1) === STOPPED) throw new Stopped();
   }

@@ -70,6 +70,12 @@ export function touchPages({ box, bands, data }: Window, part: Box): void {
   });
 }
 
+/** A view of one band, without the mask. */
+export function bandOf({ box, data }: Window, band: number): Window {
+  const pixels = pixelCount(box);
+  return { box, bands: 1, data: data.subarray(band * pixels, (band + 1) * pixels) };
+}
+
 /** A window's mask as a window of its own. */
 export function maskWindow(box: Box, mask: Uint8Array): Window<Uint8Array> {
   return { box, bands: 1, data: mask };

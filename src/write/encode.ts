@@ -1,7 +1,7 @@
 import { handOver } from '../pool/transfer.js';
 import { type Box, gridBoxes, intersect, pixelCount } from '../raster/box.js';
 import { allocate, bytesOf, type Samples, sampleTypeOf } from '../raster/samples.js';
-import { copySamples, cropWindow, type Window } from '../raster/window.js';
+import { bandOf, copySamples, cropWindow, type Window } from '../raster/window.js';
 import { deflate } from './deflate.js';
 import { stripBytes, writeInPlace } from './npy-rows.js';
 import { joined, lengthOf } from './pack.js';
@@ -23,11 +23,6 @@ function checkWindow(target: WriteTarget, frame: number, { box, bands, data }: W
     throw new Error(`window ${JSON.stringify(box)} of frame ${frame} is not made of whole tiles of the file`);
   if (bands !== target.bands || sampleTypeOf(data) !== target.type || data.length < bands * pixelCount(box))
     throw new Error(`a window of this file must hold ${target.bands} whole bands of ${target.type}`);
-}
-
-function bandOf({ box, data }: Window, band: number): Window {
-  const pixels = pixelCount(box);
-  return { box, bands: 1, data: data.subarray(band * pixels, (band + 1) * pixels) };
 }
 
 /** `staging` holds one band of one tile at a time. */
