@@ -35,17 +35,22 @@ function median(all: number[]): number {
   return values.sort((a, b) => a - b)[values.length >> 1];
 }
 
+function mean(all: number[]): number {
+  const values = all.slice(WARM_UPS);
+  return values.reduce((sum, value) => sum + value) / values.length;
+}
+
 /** Times `ours` in turns with `other`, so that drift hits both alike. Gives seconds, after a warm-up. */
 async function alternate(
   ours: () => Promise<unknown>,
   runs: number,
   other: () => Promise<void>,
-): Promise<{ p50: number; min: number; max: number }> {
+): Promise<Record<'p50' | 'mean' | 'min' | 'max', number>> {
   const bench = new Bench({ iterations: runs, time: 0, warmupIterations: WARM_UPS, warmupTime: 0, throws: true });
   const [{ result }] = await bench.add('ours', ours, { async: true, afterEach: other }).run();
   if (result.state !== 'completed') throw new Error('the benchmark did not complete');
-  const { p50, min, max } = result.latency;
-  return { p50: p50 / 1000, min: min / 1000, max: max / 1000 };
+  const { p50, mean, min, max } = result.latency;
+  return { p50: p50 / 1000, mean: mean / 1000, min: min / 1000, max: max / 1000 };
 }
 
 function sameMaps({ w1, w2 }: UltrametricWatersheds, others: Uint8Array[]): boolean {
@@ -90,10 +95,14 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
 
   const rate = (seconds: number): string => (pixels / seconds / 1e6).toPrecision(3);
   const share = (seconds: number): string => `${((100 * seconds) / median(alone)).toFixed(1)}%`;
+  // Where a core is now fast and now slow, one thread's median jumps between the two speeds, and its mean does not.
+  const gain = (meanSeconds: number, medianSeconds: number): string =>
+    `${(mean(alone) / meanSeconds).toFixed(2)}× one thread (by medians ${(median(alone) / medianSeconds).toFixed(2)})`;
   const lines = {
     [`${threads} threads`]: `${rate(shared.p50)} Mpx/s (${rate(shared.max)} to ${rate(shared.min)} in ${runs} runs)`,
-    '1 thread': `${rate(median(alone))} Mpx/s; ${threads} threads are ${(median(alone) / shared.p50).toFixed(2)}× that`,
-    machine: `${threads} processes of one thread make ${(median(alone) / median(apart)).toFixed(2)}× as much as one`,
+    '1 thread': `${rate(median(alone))} Mpx/s`,
+    scaling: `${threads} threads make ${gain(shared.mean, shared.p50)}`,
+    machine: `${threads} separate processes make ${gain(mean(apart), median(apart))}`,
     ...(beside && {
       against: `${rate(median(theirs))} Mpx/s; beside it we make ${rate(beside.p50)}, or ${(median(theirs) / beside.p50).toFixed(1)}× that`,
     }),
