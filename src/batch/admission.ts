@@ -1,5 +1,7 @@
-/** Brief images go to the threads in groups, so more of them must be in flight. */
-export const BRIEF_IMAGES_PER_PLACE = 8;
+import { MOST_IN_GROUP } from '../pool/groups.js';
+
+/** Brief images go to the threads in groups, so a place holds a whole group. */
+export const BRIEF_IMAGES_PER_PLACE = MOST_IN_GROUP;
 
 export interface Claim {
   bytes: number;

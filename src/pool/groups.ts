@@ -2,6 +2,8 @@
 // shared out when items travel in groups.
 import { messageOf } from '../errors.js';
 
+export const MOST_IN_GROUP = 8;
+
 /** A group of several failed as a whole, and nothing tells which of its items was the cause. */
 export class GroupLost extends Error {}
 

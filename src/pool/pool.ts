@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { Piscina } from 'piscina';
 import { builtFile } from '../built.js';
 import { InputError, UsageError } from '../errors.js';
-import { createGroups } from './groups.js';
+import { createGroups, MOST_IN_GROUP } from './groups.js';
 import type { Manner, Runner, Task } from './task.js';
 import { buffersToMove } from './transfer.js';
 import type { Reply, Request } from './worker.js';
@@ -12,8 +12,6 @@ export interface Pool extends Runner {
   /** Stops the threads at once; tasks in flight, and later ones, reject. */
   close(): Promise<void>;
 }
-
-const MOST_IN_GROUP = 8;
 
 /** Workers run built code even when the caller runs from the source. */
 function builtModule(url: string): string {
