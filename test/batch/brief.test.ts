@@ -1,11 +1,10 @@
 // Brief images take turns in a thread whenever one of them waits, and all use the same kernels.
-import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';
 import { generate } from '../../datasets/generate.js';
 import { temporaryFolder, ultrashed } from '../support/cli.js';
-import { put } from './support.js';
+import { put, resultsIn } from './support.js';
 
 const FORMATS = [['png'], ['jpeg'], ['webp'], ['tiff', { compression: 'lzw' }], ['tiff', { compression: 'jpeg' }]];
 
@@ -28,13 +27,11 @@ it('writes the same files for images in groups as for one at a time, and a bad o
     });
     expect(status).toBe(1);
     expect(stderr.match(/^failed: \S+/gm)).toEqual([`failed: ${join('in', '11.jpeg')}:`]);
-    const files = readdirSync(join(folder, out), { recursive: true }).filter((file) =>
-      /(\.tif|preview\.png)$/.test(file),
-    );
-    return Object.fromEntries(files.map((file) => [file, readFileSync(join(folder, out, file), 'base64')]));
+    return resultsIn(join(folder, out));
   };
   const together = filesOf('together');
-  expect(Object.keys(together).length).toBeGreaterThanOrEqual(29 * 5);
+  const files = Object.values(together).flatMap(Object.keys);
+  expect(files.filter((file) => file !== 'meta.json').length).toBeGreaterThanOrEqual(29 * 5);
   // This leaves room for one image.
   expect(filesOf('alone', '--memory', '208M')).toEqual(together);
 });

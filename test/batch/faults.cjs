@@ -1,22 +1,17 @@
 // Preloaded into every thread of a run under test, to make the system fail at a chosen place. FAULT is JSON:
-//   { call, path?, to?, nth?, once?, worker?, action: 'kill' | 'crash' | 'hang' | an error code, touch? }
+//   { call, path?, to?, nth?, worker?, action: 'kill' | 'crash' | 'hang' | an error code, touch? }
 // `path` and `to` are patterns for the call's first and second arguments.
 // `worker` spares the main thread.
-// `once` and `touch` are files: the first limits the fault to one time over all processes, the second marks its moment.
+// `touch` is a file that marks the moment of the fault.
 const fs = require('node:fs');
 const { syncBuiltinESMExports } = require('node:module');
 const { isMainThread } = require('node:worker_threads');
 
-const { call, path = '', to, nth, once, worker, action, touch } = JSON.parse(process.env.FAULT);
+const { call, path = '', to, nth, worker, action, touch } = JSON.parse(process.env.FAULT);
 const { openSync, closeSync } = fs;
 let count = 0;
 
 function strike() {
-  try {
-    if (once) closeSync(openSync(once, 'wx'));
-  } catch {
-    return;
-  }
   if (touch) closeSync(openSync(touch, 'w'));
   if (action === 'kill') process.kill(process.pid, 'SIGKILL');
   // In a worker this ends the thread alone.
