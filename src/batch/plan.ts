@@ -1,4 +1,5 @@
-import { join, posix } from 'node:path';
+import { existsSync } from 'node:fs';
+import { basename, dirname, join, posix } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { InputError, UsageError } from '../errors.js';
 import type { Job } from '../job/job.js';
@@ -41,6 +42,13 @@ export function companionsOf({ options, cuts }: Job): string[] {
   return [options.weights, ...cuts.map(({ markers }) => markers)].filter((path) => path !== undefined);
 }
 
+/** By real paths, since a link or another case can name the same place. A source that is a link is in two places. */
+function wouldReplace(target: string, source: string): boolean {
+  if (!existsSync(target)) return false;
+  const places = [realPath(source), join(realPath(dirname(source)), basename(source))];
+  return places.some((place) => isWithin(realPath(target), place));
+}
+
 /** Drops an image that was named twice, and refuses inputs whose results would meet each other or a source. */
 function withOwnFolders(inputs: Input[], output: string): Input[] {
   const keyOf = (result: string): string => (FOLDS_CASE ? result.normalize().toLowerCase() : result);
@@ -62,7 +70,7 @@ function withOwnFolders(inputs: Input[], output: string): Input[] {
     const [top] = key.split('/');
     if (top === WORKSPACES || top === 'index.html' || REPORT_FILE.test(top))
       throw new UsageError(`${input.source}: an output folder has its own ${top}; rename the input`);
-    if (isWithin(join(output, input.result), input.source))
+    if (wouldReplace(join(output, input.result), input.source))
       throw new UsageError(`${input.source}: its result folder would take its place; choose another output folder`);
   }
   return [...inputs.filter(({ problem }) => problem), ...owners.values()];

@@ -35,13 +35,23 @@ function filesOfOurs(target: string, staged: string): string[] {
   return ours;
 }
 
-/** Renames a folder, unless the place is taken. */
+/** A link that leads nowhere takes a place too. */
+function isTaken(path: string): boolean {
+  try {
+    return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+  } catch {
+    return false;
+  }
+}
+
+/** Renames a folder, unless the place is taken. It looks first, because Windows lets a folder replace a file. */
 function moveInto(folder: string, target: string): boolean {
+  if (isTaken(target)) return false;
   try {
     renameSync(folder, target);
     return true;
   } catch (error) {
-    if (existsSync(target) || ['ENOTEMPTY', 'EEXIST'].includes(codeOf(error))) return false;
+    if (isTaken(target) || ['ENOTEMPTY', 'EEXIST'].includes(codeOf(error))) return false;
     makeFolder(dirname(target));
     renameSync(folder, target);
     return true;
@@ -54,7 +64,7 @@ async function retire(old: string, target: string, ours: string[]): Promise<void
   const names = readdirSync(old);
   for (const name of names.filter((name) => !ours.includes(name))) {
     let free = name;
-    while (existsSync(join(target, free))) free = `kept-${free}`;
+    while (isTaken(join(target, free))) free = `kept-${free}`;
     renameSync(join(old, name), join(target, free));
   }
   await Promise.all(names.filter((name) => ours.includes(name)).map((name) => unlink(join(old, name))));

@@ -1,5 +1,6 @@
 // Preloaded into every thread of a run under test, to make the system fail at a chosen place. FAULT is JSON:
-//   { call, path?, to?, nth?, worker?, action: 'kill' | 'crash' | 'hang' | an error code, touch? }
+//   { call, path?, to?, nth?, worker?, action: 'kill' | 'crash' | 'hang' | 'replace' | an error code, touch? }
+// `replace` lets a rename take the place of a file, as on Windows.
 // `path` and `to` are patterns for the call's first and second arguments.
 // `worker` spares the main thread.
 // `touch` is a file that marks the moment of the fault.
@@ -24,7 +25,9 @@ for (const name of worker && isMainThread ? [] : call.split(',')) {
   const holder = name.endsWith('Sync') ? fs : fs.promises;
   const original = holder[name];
   holder[name] = (...args) => {
-    if (RegExp(path).test(args[0]) && (!to || RegExp(to).test(args[1])) && (++count === nth || !nth)) strike();
+    if (action === 'replace') {
+      if (fs.statSync(args[1], { throwIfNoEntry: false })?.isFile()) fs.unlinkSync(args[1]);
+    } else if (RegExp(path).test(args[0]) && (!to || RegExp(to).test(args[1])) && (++count === nth || !nth)) strike();
     return original(...args);
   };
 }

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { seededRandom } from '../../datasets/random.js';
@@ -17,6 +17,26 @@ beforeAll(() => {
   const output = temporaryFolder();
   run(output);
   [undisturbed, listing] = [resultsIn(output), readdirSync(output)];
+});
+
+describe('where a renamed folder replaces a file, as on Windows', () => {
+  const windows = withFault({ call: 'renameSync', action: 'replace' });
+
+  it("leaves a user's file that stands where a result would go", () => {
+    const output = temporaryFolder();
+    put(join(output, 'a.npy'), 'mine');
+    const { status, stderr } = run(output, [], windows);
+    expect([status, readFileSync(join(output, 'a.npy'), 'utf8')]).toEqual([1, 'mine']);
+    expect(stderr).toContain('is in the way');
+  });
+
+  it('refuses an output folder that is the input under another name', () => {
+    const alias = join(temporaryFolder(), 'photos');
+    symlinkSync(input, alias, 'junction');
+    const { status, stderr } = ultrashed(['run', join(input, 'a.npy'), '--out', alias], windows);
+    expect([status, statSync(join(input, 'a.npy')).isFile()]).toEqual([2, true]);
+    expect(stderr).toContain('would take its place');
+  });
 });
 
 describe('after SIGKILL', () => {
