@@ -66,7 +66,8 @@ export function touchPages({ box, bands, data }: Window, part: Box): void {
   const size = data.BYTES_PER_ELEMENT;
   forEachRun(part, bands, box, box, (start, _, length) => {
     const bytes = new Uint8Array(data.buffer, data.byteOffset + start * size, length * size);
-    for (let i = 0; i < bytes.length; i += PAGE_BYTES) Atomics.or(bytes, i, 0);
+    // This faults once, as a write. A read first would map the zero page, and replacing that interrupts every core.
+    for (let i = 0; i < bytes.length; i += PAGE_BYTES) Atomics.compareExchange(bytes, i, 0, 0);
   });
 }
 
