@@ -8,9 +8,9 @@ import { extname, join } from 'node:path';
 import { parseArgs } from 'node:util';
 import sharp from 'sharp';
 import type { Report } from '#dist/src/batch/report.js';
-import { builtFile } from '#dist/src/built.js';
-import { formatBytes } from '#dist/src/pool/memory.js';
-import { generate } from '../datasets/generate.js';
+import { builtFile } from '#dist/src/runtime/built.js';
+import { formatBytes } from '#dist/src/runtime/memory.js';
+import { generate } from '../src/core/raster/generate.js';
 import { measureCommand } from './command.js';
 
 const COUNTS = { tiny: 1, large: 12, small: 1000, rerun: 10_000 };

@@ -3,7 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { builtFile } from '../src/built.js';
+import { builtFile } from '../src/runtime/built.js';
 
 interface Usage {
   seconds: number;

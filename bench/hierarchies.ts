@@ -6,13 +6,13 @@ import { pathToFileURL } from 'node:url';
 import { Bench } from 'tinybench';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
-import { builtFile } from '../src/built.js';
-import { readFrame } from '../src/hierarchy/stored.js';
-import { pixelCount } from '../src/raster/box.js';
-import { defaultConnectivity } from '../src/raster/grid.js';
-import { bytesOf, type Levels, sampleTypeOf } from '../src/raster/samples.js';
-import { openResult } from '../src/result/open.js';
-import { npyHeader } from '../src/write/npy.js';
+import { pixelCount } from '../src/core/raster/box.js';
+import { defaultConnectivity } from '../src/core/raster/grid.js';
+import { bytesOf, type Levels, sampleTypeOf } from '../src/core/raster/samples.js';
+import { openResult } from '../src/io/result/open.js';
+import { npyHeader } from '../src/io/write/npy.js';
+import { readFrame } from '../src/pipeline/hierarchy/stored.js';
+import { builtFile } from '../src/runtime/built.js';
 import { measureCommand } from './command.js';
 import { benchImage } from './images.js';
 import { AGAINST_HELP, RawImage } from './outside.js';
@@ -29,9 +29,7 @@ const flags = yargs(hideBin(process.argv))
   .parseSync();
 
 // The built code, since tsx wraps every closure to keep its name.
-const library: typeof import('../src/graph/index.js') = await import(
-  pathToFileURL(builtFile('src/graph/index.js')).href
-);
+const library: typeof import('../src/api/graph.js') = await import(pathToFileURL(builtFile('src/api/graph.js')).href);
 
 /** The median seconds of each step. */
 async function measure(steps: (() => unknown)[]): Promise<number[]> {

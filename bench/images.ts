@@ -1,11 +1,11 @@
 // The images that the engine is timed on: seeded ones, or the user's files.
 import { basename } from 'node:path';
-import { generate, type ImageKind, type ImageSpec } from '../datasets/generate.js';
-import { type Box, pixelCount, wholeBox } from '../src/raster/box.js';
-import { allocate, sampleTypeOf } from '../src/raster/samples.js';
-import type { Window } from '../src/raster/window.js';
-import { openSource } from '../src/read/open.js';
-import { readWindow } from '../src/read/window.js';
+import { type Box, pixelCount, wholeBox } from '../src/core/raster/box.js';
+import { generate, type ImageKind, type ImageSpec } from '../src/core/raster/generate.js';
+import { allocate, sampleTypeOf } from '../src/core/raster/samples.js';
+import type { Window } from '../src/core/raster/window.js';
+import { openSource } from '../src/io/read/open.js';
+import { readWindow } from '../src/io/read/window.js';
 
 export interface BenchImage {
   name: string;

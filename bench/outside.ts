@@ -3,8 +3,8 @@ import { execSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { bytesOf, sampleTypeOf } from '../src/raster/samples.js';
-import type { Window } from '../src/raster/window.js';
+import { bytesOf, sampleTypeOf } from '../src/core/raster/samples.js';
+import type { Window } from '../src/core/raster/window.js';
 import { measureNode } from './command.js';
 
 export const AGAINST_HELP =

@@ -2,16 +2,16 @@
 
 import type { Profiler } from 'node:inspector';
 import { Session } from 'node:inspector/promises';
+import { pixelCount } from '../src/core/raster/box.js';
+import { allocateShared, sampleTypeOf } from '../src/core/raster/samples.js';
+import type { Window } from '../src/core/raster/window.js';
 import { Block } from '../src/engine/block.js';
 import type { Part } from '../src/engine/border-graph.js';
 import { solveInMemory } from '../src/engine/in-memory.js';
 import { merge } from '../src/engine/merge.js';
-import type { Problem } from '../src/engine/regions.js';
+import type { Problem } from '../src/engine/patches.js';
 import { layOut, type Place } from '../src/engine/team.js';
-import { inlineRunner } from '../src/pool/task.js';
-import { pixelCount } from '../src/raster/box.js';
-import { allocateShared, sampleTypeOf } from '../src/raster/samples.js';
-import type { Window } from '../src/raster/window.js';
+import { inlineRunner } from '../src/runtime/task.js';
 
 /** A sample belongs to the innermost function on its stack that one of these matches. */
 const STAGES: [stage: string, pattern: RegExp][] = [
@@ -72,16 +72,16 @@ export async function profile(image: Window, problem: Problem, threads: number):
 export function mergeChain(pixels: Window, problem: Problem, threads: number): number {
   type Timed = Part & { ready: number };
   const summaries = new Map<Place, Timed>();
-  const merged = ({ region }: Place, parts: Timed[]): Timed => {
+  const merged = ({ patch }: Place, parts: Timed[]): Timed => {
     const start = performance.now();
-    const events = merge({ problem, region, parts });
+    const events = merge({ problem, patch, parts });
     const seconds = (performance.now() - start) / 1000;
-    return { region, events, ready: Math.max(...parts.map(({ ready }) => ready)) + seconds };
+    return { patch, events, ready: Math.max(...parts.map(({ ready }) => ready)) + seconds };
   };
   const { blocks } = layOut(problem, threads);
   for (const block of blocks) {
-    const { summary } = new Block(problem, block.region).summarise({ pixels }, false);
-    summaries.set(block, { region: block.region, events: summary, ready: 0 });
+    const { summary } = new Block(problem, block.patch).summarise({ pixels }, false);
+    summaries.set(block, { patch: block.patch, events: summary, ready: 0 });
     for (let place = block; place.parent?.parent && summaries.has(place.sibling as Place); place = place.parent)
       summaries.set(
         place.parent,

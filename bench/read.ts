@@ -4,11 +4,11 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Bench } from 'tinybench';
-import { openSource } from '#dist/src/read/open.js';
-import { readWindow } from '#dist/src/read/window.js';
-import { generate } from '../datasets/generate.js';
-import { gridBoxes, pixelCount, wholeBox } from '../src/raster/box.js';
-import { bytesOf, type SampleType } from '../src/raster/samples.js';
+import { openSource } from '#dist/src/io/read/open.js';
+import { readWindow } from '#dist/src/io/read/window.js';
+import { gridBoxes, pixelCount, wholeBox } from '../src/core/raster/box.js';
+import { generate } from '../src/core/raster/generate.js';
+import { bytesOf, type SampleType } from '../src/core/raster/samples.js';
 
 const SHAPE = { width: 3072, height: 2048, depth: 1 };
 const ENVI_TYPES: Partial<Record<SampleType, number>> = { u8: 1, u16: 12, f32: 4 };

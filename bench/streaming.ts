@@ -6,9 +6,9 @@ import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir, totalmem } from 'node:os';
 import { basename, join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { formatBytes, parseBytes } from '../src/pool/memory.js';
-import { pixelCount } from '../src/raster/box.js';
-import { openResult } from '../src/result/open.js';
+import { pixelCount } from '../src/core/raster/box.js';
+import { openResult } from '../src/io/result/open.js';
+import { formatBytes, parseBytes } from '../src/runtime/memory.js';
 import { measureCommand } from './command.js';
 
 const { values, positionals } = parseArgs({

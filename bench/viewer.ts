@@ -7,7 +7,7 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import sharp from 'sharp';
-import { generate } from '../datasets/generate.js';
+import { generate } from '../src/core/raster/generate.js';
 import { drawn, launchBrowser, serve } from '../test/support/browser.js';
 
 const ROUNDS = 3;

@@ -1,13 +1,13 @@
 // `npm run generate -- KIND WxH[xD] TYPE FILE`: writes a seeded image of any size, a few tiles at a time.
 import { rmSync } from 'node:fs';
-import { MIB } from '../src/pool/memory.js';
-import { inlineRunner } from '../src/pool/task.js';
-import { gridBoxes } from '../src/raster/box.js';
-import { SAMPLE_TYPES, type SampleType } from '../src/raster/samples.js';
-import { encodeWindow } from '../src/write/encode.js';
-import { writeGrain } from '../src/write/layout.js';
-import { createWriter } from '../src/write/writer.js';
-import { generate, IMAGE_KINDS, type ImageKind } from './generate.js';
+import { gridBoxes } from '../src/core/raster/box.js';
+import { generate, IMAGE_KINDS, type ImageKind } from '../src/core/raster/generate.js';
+import { SAMPLE_TYPES, type SampleType } from '../src/core/raster/samples.js';
+import { encodeWindow } from '../src/io/write/encode.js';
+import { writeGrain } from '../src/io/write/layout.js';
+import { createWriter } from '../src/io/write/writer.js';
+import { MIB } from '../src/runtime/memory.js';
+import { inlineRunner } from '../src/runtime/task.js';
 
 const [kind, size = '', type, path] = process.argv.slice(2) as [ImageKind, string, SampleType, string];
 if (!IMAGE_KINDS.includes(kind) || !/^\d+x\d+(x\d+)?$/.test(size) || !SAMPLE_TYPES.includes(type) || !path) {

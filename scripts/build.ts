@@ -5,7 +5,7 @@ import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, statSync, writeFi
 import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
-import { forEachLimited } from '../src/pool/task.js';
+import { forEachLimited } from '../src/runtime/task.js';
 import { bundleCommand } from './bundle.js';
 
 const ENTRY = '.entry.ts';
@@ -62,7 +62,7 @@ async function compileKernel({ entry, level }: { entry: string; level?: string }
 }
 
 await compileTypeScript();
-await bundleCommand('dist/src/cli/main.js', 'dist/ultrashed.cjs');
+await bundleCommand('dist/src/apps/cli/main.js', 'dist/ultrashed.cjs');
 const files = [...filesIn('kernels'), ...filesIn('src')];
 for (const file of files) if (ASSET.test(file)) cpSync(file, join('dist', file));
 const kernels = files

@@ -1,4 +1,4 @@
-// What src/gradient/kernel.ts calls, and the hot loops: an export is not inlined, so it shows in profiles and gets all
+// What src/engine/kernel.ts calls, and the hot loops: an export is not inlined, so it shows in profiles and gets all
 // the registers.
 export { reserve, resetArena } from '../memory';
 export { growTree } from './alpha-tree';

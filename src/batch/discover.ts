@@ -1,6 +1,6 @@
 import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { isLitter, looksLikeImage, looksLikeText, naturalCompare } from '../read/litter.js';
+import { isIgnored, looksLikeImage, looksLikeText, naturalCompare } from '../io/read/names.js';
 import { causeOf } from './faults.js';
 import { type Glob, parseGlob } from './glob.js';
 import { isWithin, realPath } from './paths.js';
@@ -74,7 +74,7 @@ async function walkFolder(folder: string, result: string, walk: Walk, outer?: Gl
   let partial = false;
   for (const entry of entries.sort((a, b) => naturalCompare(a.name, b.name))) {
     const { name } = entry;
-    if (name.startsWith('.') || isLitter(name) || walk.excluded.includes(real + sep + name)) continue;
+    if (name.startsWith('.') || isIgnored(name) || walk.excluded.includes(real + sep + name)) continue;
     const path = join(folder, name);
     const target = entry.isSymbolicLink() ? statOrCause(path) : entry;
     if (typeof target === 'string' || target.isFile()) {
@@ -104,8 +104,8 @@ async function followLinks(root: string, walk: Walk): Promise<void> {
   }
 }
 
-/** Of hidden names, a desktop's are litter even when given; any other was typed on purpose. */
-const isStray = (name: string): boolean => isLitter(name) && !/^\.(?!_|DS_Store)/.test(name);
+/** Of hidden names, a desktop's are ignored even when given; any other was typed on purpose. */
+const isStray = (name: string): boolean => isIgnored(name) && !/^\.(?!_|DS_Store)/.test(name);
 
 /** The images that files, folders and globs stand for, in natural order. */
 export async function discover(names: string[], search: Search): Promise<Found> {

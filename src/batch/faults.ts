@@ -1,4 +1,4 @@
-import { messageOf } from '../errors.js';
+import { messageOf } from '../core/errors.js';
 import type { ImageReport } from './report.js';
 
 const CAUSES: Record<string, string> = {

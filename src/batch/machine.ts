@@ -1,20 +1,21 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
-import { InputError, UsageError } from '../errors.js';
-import { selectStage, stageBytes } from '../gpu/select.js';
-import { memoryNeeds, TOO_LITTLE_MEMORY } from '../image/plan.js';
-import { processImage } from '../image/process.js';
-import type { MACHINE, Values } from '../job/settings.js';
-import { GroupLost } from '../pool/groups.js';
-import { defaultMemory, formatBytes, idleMemory, LEAST_BUDGET } from '../pool/memory.js';
-import type { Pool } from '../pool/pool.js';
-import { inlineRunner, type Runner } from '../pool/task.js';
-import { pixelCount } from '../raster/box.js';
-import { openSource } from '../read/open.js';
-import type { Source } from '../read/source.js';
-import { BRIEF_IMAGES_PER_PLACE, type Claim, createAdmission } from './admission.js';
+import { InputError, UsageError } from '../core/errors.js';
+import { pixelCount } from '../core/raster/box.js';
+import { openSource } from '../io/read/open.js';
+import type { Source } from '../io/read/source.js';
+import { selectStage, stageBytes } from '../pipeline/backend/select.js';
+import { memoryNeeds, TOO_LITTLE_MEMORY } from '../pipeline/plan.js';
+import { processImage } from '../pipeline/process.js';
+import { GroupLost } from '../runtime/groups.js';
+import { defaultMemory, formatBytes, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
+import type { Pool } from '../runtime/pool.js';
+import { inlineRunner, type Runner } from '../runtime/task.js';
+import { type Claim, createAdmission, GROUPED_IMAGES_PER_PLACE } from './admission.js';
 import { codeOf } from './faults.js';
+import type { MACHINE } from './job/settings.js';
+import type { Values } from './job/table.js';
 import { publish } from './publish.js';
 import type { ImageReport } from './report.js';
 import { type ImageTask, reportOf } from './task.js';
@@ -54,7 +55,7 @@ async function startPool(threads: number): Promise<Pool> {
   // Fifteen times its patience still catches a loop over pixels at once. Later versions allow for a function's length.
   if (process.versions.node.startsWith('20.'))
     (await import('node:v8')).setFlagsFromString('--interrupt-budget=2000000');
-  return (await import('../pool/pool.js')).createPool(threads);
+  return (await import('../runtime/pool.js')).createPool(threads);
 }
 
 /** `reserved` is what the caller itself holds, such as the list of images; `tasks` are those known so far. */
@@ -71,7 +72,7 @@ export async function openMachine(
   const budget = memory - overhead;
   // The threads are named too, since more memory would raise their default, and with it the need.
   const shortfall = (bytes: number): string =>
-    `needs --memory ${formatBytes(overhead + bytes)} with --threads ${threads}${threads > 1 ? ' (less with fewer)' : ''}` +
+    `needs ‘memory’ ${formatBytes(overhead + bytes)} with ‘threads’ ${threads}${threads > 1 ? ' (less with fewer)' : ''}` +
     `, but has ${formatBytes(memory)}`;
   if (budget < LEAST_BUDGET) {
     await stage?.close();
@@ -102,7 +103,7 @@ export async function openMachine(
     watcher: ImageWatcher,
     claim: Claim,
   ): Promise<ImageReport> {
-    const { bytes: granted, brief } = claim;
+    const { bytes: granted, grouped } = claim;
     const { signal, onProgress } = watcher;
     const pixels = pixelCount(source) * source.frames;
     const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
@@ -113,7 +114,7 @@ export async function openMachine(
       mkdirSync(staged);
       const { cuts } = task.options;
       const remarks = { cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint };
-      const context = { runner, memory: granted, overhead, brief, scratch, signal, tile, stage, remarks };
+      const context = { runner, memory: granted, overhead, grouped, scratch, signal, tile, stage, remarks };
       const meta = await processImage(source, staged, task.options, {
         ...context,
         onProgress: (fraction) => onProgress(fraction, pixels),
@@ -130,26 +131,26 @@ export async function openMachine(
 
   return {
     threads,
-    lanes: places * BRIEF_IMAGES_PER_PLACE,
+    lanes: places * GROUPED_IMAGES_PER_PLACE,
     async process(task, workspace, watcher) {
       const source = await openSource(task.source, task.options);
       if (task.options.stack === 'volume' && source.depth === 1)
         source.warnings.push(
           'it is a single plane; to make a volume of slices, give their folder instead of the files',
         );
-      const { least, inMemory, lingering, brief } = memoryNeeds(source, task.options, threads, tile);
+      const { least, inMemory, lingering, grouped } = memoryNeeds(source, task.options, threads, tile);
       if (least > budget) throw new InputError(shortfall(least));
       const bytes = lingering > budget * MAX_LINGERING ? budget : Math.min(inMemory, budget);
       const persist = (claim: Claim): Promise<ImageReport> =>
         attempt(source, task, workspace, watcher, claim).catch((error: unknown) => {
           // Alone in a thread, only the image that crashed it fails.
-          if (error instanceof GroupLost) return persist({ ...claim, brief: false });
+          if (error instanceof GroupLost) return persist({ ...claim, grouped: false });
           // Some needs show only in the pixels.
           if (claim.bytes < budget && codeOf(error) === TOO_LITTLE_MEMORY)
-            return persist({ bytes: budget, brief: false });
+            return persist({ bytes: budget, grouped: false });
           throw error;
         });
-      return persist({ bytes, brief });
+      return persist({ bytes, grouped });
     },
     async close() {
       await Promise.all([stopThreads(), stage?.close()]);

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join, posix } from 'node:path';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
-import { InputError, UsageError } from '../errors.js';
-import type { Job } from '../job/job.js';
+import { InputError, UsageError } from '../core/errors.js';
 import { discover, type Input, type Search, statOrCause } from './discover.js';
 import { failedReport } from './faults.js';
+import type { Job } from './job/job.js';
 import { digest, isWithin, realPath } from './paths.js';
 import { type ImageReport, REPORT_FILE } from './report.js';
 import { type ImageTask, skippedReport, taskMaker } from './task.js';

@@ -6,7 +6,7 @@
 import { existsSync, lstatSync, readdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { rmdir, unlink } from 'node:fs/promises';
 import { dirname, join, relative } from 'node:path';
-import { InputError } from '../errors.js';
+import { InputError } from '../core/errors.js';
 import { codeOf } from './faults.js';
 import { isWithin, makeFolder } from './paths.js';
 import { META_FILE, storedMeta } from './stored.js';

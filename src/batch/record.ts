@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { naturalCompare } from '../read/litter.js';
-import { writeContactSheet } from '../viewer/contact-sheet.js';
+import { naturalCompare } from '../io/read/names.js';
 import { unwritable } from './faults.js';
 import { type ImageReport, REPORT_VERSION, type Report, readReport, readReports } from './report.js';
+import { writeContactSheet } from './sheet/contact-sheet.js';
 import type { Workspace } from './workspace.js';
 
 const OPENING = '{\n  "generator": "ultrashed"';
@@ -49,7 +49,7 @@ export async function recordRun(
         `${JSON.stringify({ ...report, earlier: earlier.length ? earlier : undefined }, null, 2)}\n`,
       );
       await rename(draft, path);
-    } else onNote(`${path} is not from a run, so it stays and no report is written; --json prints one`);
+    } else onNote(`${path} is not from a run, so it stays and no report is written; ‘json’ prints one`);
     await writeContactSheet(output, (ours && (await readReports(output))) || report, workspace.folder);
   } catch (error) {
     throw unwritable(output, error);

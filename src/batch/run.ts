@@ -1,7 +1,7 @@
-import type { Job } from '../job/job.js';
-import { forEachLimited } from '../pool/task.js';
+import { forEachLimited } from '../runtime/task.js';
 import type { Input } from './discover.js';
 import { failedReport, isDiskFault, unwritable } from './faults.js';
+import type { Job } from './job/job.js';
 import { findDataset, jobKey, planJob } from './plan.js';
 import { createReport, recordRun } from './record.js';
 import type { ImageReport, Report } from './report.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Cron } from 'croner';
-import { messageOf, UsageError } from '../errors.js';
-import type { Job } from '../job/job.js';
-import { SCHEDULED_SETTLE_SECONDS } from '../job/settings.js';
+import { messageOf, UsageError } from '../core/errors.js';
+import type { Job } from './job/job.js';
+import { SCHEDULED_SETTLE_SECONDS } from './job/settings.js';
 
 /** A timer stands still while the machine sleeps, so the clock is read again this often. */
 const LONGEST_WAIT_MS = 30_000;

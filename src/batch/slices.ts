@@ -1,6 +1,6 @@
 import { join, parse } from 'node:path';
-import { InputError } from '../errors.js';
-import { openSource } from '../read/open.js';
+import { InputError } from '../core/errors.js';
+import { openSource } from '../io/read/open.js';
 
 /** Under `--stack volume`: whether a folder's images are the numbered slices of one volume, and not a volume each. */
 export async function isVolume(folder: string, images: string[]): Promise<boolean> {

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { type Connectivity, defaultConnectivity } from '../raster/grid.js';
-import { FORMAT_VERSION, type Meta } from '../result/meta.js';
+import { type Connectivity, defaultConnectivity } from '../core/raster/grid.js';
+import { FORMAT_VERSION, type Meta } from '../io/result/meta.js';
 
 export const META_FILE = 'meta.json';
 

@@ -1,13 +1,13 @@
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
-import { InputError } from '../errors.js';
-import type { ImageOptions } from '../image/options.js';
-import { cutJobOf, type Job } from '../job/job.js';
-import { DEFAULT_EMIT, WRITING } from '../job/settings.js';
-import { pixelCount } from '../raster/box.js';
-import { isLitter, looksLikeImage } from '../read/litter.js';
-import type { Meta } from '../result/meta.js';
+import { InputError } from '../core/errors.js';
+import { pixelCount } from '../core/raster/box.js';
+import { isIgnored, looksLikeImage } from '../io/read/names.js';
+import type { Meta } from '../io/result/meta.js';
+import type { ImageOptions } from '../pipeline/options.js';
 import { type Input, statOrCause } from './discover.js';
+import { sharedOptionsOf } from './job/image-options.js';
+import { cutJobOf, type Job } from './job/job.js';
 import { digest } from './paths.js';
 import type { ImageReport } from './report.js';
 import { currentMeta } from './stored.js';
@@ -26,7 +26,7 @@ export interface ImageTask extends Input {
 
 const imagesIn = (folder: string): string[] =>
   readdirSync(folder)
-    .filter((name) => looksLikeImage(name) && !isLitter(name))
+    .filter((name) => looksLikeImage(name) && !isIgnored(name))
     .sort();
 
 /** Finds an image's own weights or markers: the given file, or the one of the image's name in the given folder. */
@@ -54,10 +54,8 @@ function createPairing(): (given: string, input: Input) => string {
 /** Gives the function that makes the task of an input from the files as they now are, or throws InputError. */
 export function taskMaker({ options: given, cuts }: Pick<Job, 'options' | 'cuts'>): (input: Input) => ImageTask {
   const pair = createPairing();
-  const { bands, stack = 'auto', nodata, connectivity, metric = 'linf', colour, weights } = given;
-  const { emit: asked = DEFAULT_EMIT, format = 'tiff', compression = 'deflate' } = given;
-  const emit = WRITING.emit.rule.words?.filter((name) => asked.includes(name)) ?? asked;
-  const shared = { emit, format, compression, metric, bands, stack, nodata, colour, smooth: given.smooth || undefined };
+  const { connectivity, weights } = given;
+  const shared = sharedOptionsOf(given);
 
   return (input) => {
     if (input.problem) throw new InputError(input.problem);

@@ -1,16 +1,16 @@
-import type { Address, Kernel, Span } from '../gradient/kernel.js';
-import type { Box } from '../raster/box.js';
-import { parcelBytes } from './footprint.js';
-import { type Parcel, pack, type Shelf, unpack } from './parcel.js';
-import { borderLength, type Problem, type Region } from './regions.js';
+import type { Box } from '../core/raster/box.js';
+import { type EventBuffer, type EventStorage, pack, unpack } from './event-buffer.js';
+import { summaryBytes } from './footprint.js';
+import type { Address, Kernel, Span } from './kernel.js';
+import { borderLength, type Patch, type Problem } from './patches.js';
 
-/** A summary or a context: what is known, from one side, about the border of a region. */
+/** A summary or a context: what is known, from one side, about the border of a patch. */
 export interface Part {
-  region: Region;
-  events: Parcel;
+  patch: Patch;
+  events: EventBuffer;
 }
 
-/** Events that name pixels by their rank on a region's border or, with no region, as the graph's own vertices. */
+/** Events that name pixels by their rank on a patch's border or, with no patch, as the graph's own vertices. */
 interface EventList {
   span: Span;
   border?: Address;
@@ -18,30 +18,30 @@ interface EventList {
 
 const ANCHOR_BYTES = 8;
 
-/** The graph on the borders of a region, of its tiles if it is a block, and of the parts that are added. */
+/** The graph on the borders of a patch, of its tiles if it is a block, and of the parts that are added. */
 export class BorderGraph {
   private readonly kernel: Kernel;
   private readonly problem: Problem;
-  private readonly region: Region;
+  private readonly patch: Patch;
   private eventBytes = 0;
 
-  constructor(kernel: Kernel, problem: Problem, region: Region, tiles: Region[] = []) {
+  constructor(kernel: Kernel, problem: Problem, patch: Patch, tiles: Patch[] = []) {
     this.kernel = kernel;
     this.problem = problem;
-    this.region = region;
+    this.patch = patch;
     kernel.call.openGraph();
-    kernel.call.addBorder(this.put([region]));
+    kernel.call.addBorder(this.put([patch]));
     kernel.call.addTiles(this.put(tiles), tiles.length);
   }
 
-  private put(regions: Region[]): Address {
+  private put(patches: Patch[]): Address {
     const boxes: Box[] = [];
-    for (const { core, box, interior } of regions) boxes.push(core, box, interior);
+    for (const { core, box, interior } of patches) boxes.push(core, box, interior);
     return this.kernel.putBoxes(boxes);
   }
 
-  addPart({ region, events }: Part): EventList {
-    return { border: this.kernel.call.addBorder(this.put([region])), span: unpack(this.kernel, events) };
+  addPart({ patch, events }: Part): EventList {
+    return { border: this.kernel.call.addBorder(this.put([patch])), span: unpack(this.kernel, events) };
   }
 
   /** Brings the events, and the anchors that wait for their ranges, into one order of level. */
@@ -54,11 +54,11 @@ export class BorderGraph {
     call.sortTimeline();
   }
 
-  /** What the scheduled events say about the region's border. */
-  project(shelf?: Shelf): Parcel {
-    const { region } = this;
+  /** What the scheduled events say about the patch's border. */
+  project(storage?: EventStorage): EventBuffer {
+    const { patch } = this;
     const { address } = this.kernel.reserve(this.eventBytes);
-    const bytes = this.kernel.call.project(borderLength(region), address) >>> 0;
-    return pack(this.kernel, { address, bytes }, parcelBytes(region, this.problem), shelf);
+    const bytes = this.kernel.call.project(borderLength(patch), address) >>> 0;
+    return pack(this.kernel, { address, bytes }, summaryBytes(patch, this.problem), storage);
   }
 }

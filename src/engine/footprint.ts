@@ -1,8 +1,8 @@
 // How much memory the engine takes. The figures per pixel and per border pixel cover noise, the dearest common case.
-import { pixelCount } from '../raster/box.js';
-import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
-import { bytesPerSample } from '../raster/samples.js';
-import { borderLength, leavesOf, type Problem, type Region, type RegionTree, tilesOf } from './regions.js';
+import { pixelCount } from '../core/raster/box.js';
+import { DIRECTIONS, levelTypeOf } from '../core/raster/grid.js';
+import { bytesPerSample } from '../core/raster/samples.js';
+import { borderLength, leavesOf, type Patch, type PatchTree, type Problem, tilesOf } from './patches.js';
 
 /** WebAssembly addresses 4 GiB, and a task reserves more than it touches. */
 export const MAX_ARENA = 2 * 2 ** 30;
@@ -23,7 +23,7 @@ interface Footprint {
   arena: number;
   /** What all blocks keep between their passes, and the summaries and contexts above them. */
   state: number;
-  parcels: number;
+  summaries: number;
   /** The pixels of the largest block. */
   blockPixels: number;
 }
@@ -36,9 +36,9 @@ function eventBytes(problem: Problem): number {
   return 8 + levelBytes(problem) * (1 + 2 * problem.bands);
 }
 
-/** The usual bound on a region's summary or context. */
-export function parcelBytes(region: Region, problem: Problem): number {
-  return borderLength(region) * EVENTS_PER_BORDER_PIXEL * eventBytes(problem);
+/** The usual bound on a patch's summary or context. */
+export function summaryBytes(patch: Patch, problem: Problem): number {
+  return borderLength(patch) * EVENTS_PER_BORDER_PIXEL * eventBytes(problem);
 }
 
 /** The arena for a graph on so many border pixels and bytes of events: those, their projection, and the sort's two arrays. */
@@ -47,25 +47,25 @@ export function graphBytes(borderPixels: number, bytes: number, problem: Problem
   return 2 * bytes + sorting + borderPixels * (BYTES_PER_BORDER_PIXEL + 4 * problem.bands * levelBytes(problem));
 }
 
-function mergeFootprint(tree: RegionTree, problem: Problem): { arena: number; parcels: number } {
-  const own = parcelBytes(tree, problem);
-  if (!tree.halves) return { arena: 0, parcels: 2 * own };
+function mergeFootprint(tree: PatchTree, problem: Problem): { arena: number; summaries: number } {
+  const own = summaryBytes(tree, problem);
+  if (!tree.halves) return { arena: 0, summaries: 2 * own };
   const borderPixels = borderLength(tree.halves[0]) + borderLength(tree.halves[1]);
-  const events = own + parcelBytes(tree.halves[0], problem) + parcelBytes(tree.halves[1], problem);
+  const events = own + summaryBytes(tree.halves[0], problem) + summaryBytes(tree.halves[1], problem);
   const [a, b] = tree.halves.map((half) => mergeFootprint(half, problem));
   return {
     arena: Math.max(graphBytes(borderPixels, events, problem), a.arena, b.arena),
-    parcels: own + a.parcels + b.parcels,
+    summaries: own + a.summaries + b.summaries,
   };
 }
 
-export function footprintOf(whole: RegionTree, problem: Problem): Footprint {
+export function footprintOf(whole: PatchTree, problem: Problem): Footprint {
   const level = levelBytes(problem);
   const largest = leavesOf(whole).reduce((a, b) => (pixelCount(b.box) > pixelCount(a.box) ? b : a));
   const blockPixels = pixelCount(largest.box);
   const tiles = tilesOf(largest, problem);
   const borderPixels = tiles.reduce((sum, tile) => sum + borderLength(tile), 0);
-  const events = tiles.reduce((sum, tile) => sum + parcelBytes(tile, problem), 0);
+  const events = tiles.reduce((sum, tile) => sum + summaryBytes(tile, problem), 0);
   // Few levels mean few anchors; among many, a third of the pixels can be one.
   const anchors = blockPixels * (level === 1 ? 0.125 : 0.375);
   const state = (blockPixels + borderPixels) * (5 + 2 * level) + 8 * anchors + events;
@@ -73,21 +73,21 @@ export function footprintOf(whole: RegionTree, problem: Problem): Footprint {
   const samples = (blockPixels + 4 * pixelCount(tiles[0].box)) * (problem.bands + 1) * level;
   const edgeMaps = 3 * blockPixels * DIRECTIONS[problem.connectivity].length * level;
   const vertices = borderPixels + SURROUNDINGS * borderLength(largest);
-  const allEvents = events + SURROUNDINGS * parcelBytes(largest, problem);
+  const allEvents = events + SURROUNDINGS * summaryBytes(largest, problem);
   const graph = graphBytes(vertices, allEvents, problem) + vertices * TREE_BYTES_PER_BORDER_PIXEL;
   const block = samples + edgeMaps + state + graph + anchors * 4 * Math.max(4, level);
   const merges = mergeFootprint(whole, problem);
   return {
     arena: TILE_BYTES.fixed + TILE_BYTES.perLevelByte * level + Math.max(block, merges.arena),
     state: (state / blockPixels) * pixelCount(whole.box),
-    parcels: merges.parcels,
+    summaries: merges.summaries,
     blockPixels,
   };
 }
 
 /**
  * The addresses that a team reserves for its store. At worst every pixel is an event, in a block's state and again in a
- * summary and a context at each level of the tree of regions.
+ * summary and a context at each level of the tree of patches.
  */
 export function teamBytes(problem: Problem): number {
   return Math.min(MAX_TEAM_BYTES, 32 * pixelCount(problem.image) * eventBytes(problem));

@@ -1,15 +1,15 @@
 // The engine between arrays, as the calling thread sees it: pixels in memory to edge maps in shared memory.
 
-import { weighShared } from '../pool/ballast.js';
-import { Board, Stopped, shareBoard } from '../pool/board.js';
-import { closeBanks, openBanks } from '../pool/store.js';
-import { pixelCount } from '../raster/box.js';
-import { DIRECTIONS, levelTypeOf } from '../raster/grid.js';
-import { allocateUntouched, type Levels } from '../raster/samples.js';
-import type { Window } from '../raster/window.js';
+import { pixelCount } from '../core/raster/box.js';
+import { DIRECTIONS, levelTypeOf } from '../core/raster/grid.js';
+import { allocateUntouched, type Levels } from '../core/raster/samples.js';
+import type { Window } from '../core/raster/window.js';
+import { weighShared } from '../runtime/garbage.js';
 import type { BlockMaps } from './block.js';
 import { teamBytes } from './footprint.js';
-import type { Problem } from './regions.js';
+import type { Problem } from './patches.js';
+import { Board, Stopped, shareBoard } from './shared/board.js';
+import { closeBanks, openBanks } from './shared/store.js';
 import { stagePixels } from './staging.js';
 import { FIRST_PASS_SHARE, type Sweep } from './sweep.js';
 import { joinTeam, layOut, type Place } from './team.js';
@@ -28,9 +28,9 @@ async function reportProgress(blocks: Place[], board: Board, { problem, onProgre
   const firstShare = blocks.length > 1 ? FIRST_PASS_SHARE : 0;
   let work = 0;
   for (const step of firstShare ? (['state', 'finished'] as const) : (['finished'] as const))
-    for (const { region, entries } of blocks) {
+    for (const { patch, entries } of blocks) {
       await board.posted(entries[step]);
-      work += pixelCount(region.core) * (step === 'state' ? firstShare : 1 - firstShare);
+      work += pixelCount(patch.core) * (step === 'state' ? firstShare : 1 - firstShare);
       onProgress(work / pixelCount(problem.image));
     }
 }
@@ -46,8 +46,8 @@ export async function solveInMemory(image: Window, job: Job): Promise<BlockMaps>
   const board = new Board(shared);
   const visible = [image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer);
   const team = { problem, threads, maps, board: shared, pixels: visible ? image : { masked: !!image.mask } };
-  const deliveries = blocks.map(({ region, entries }) => ({
-    box: region.box,
+  const deliveries = blocks.map(({ patch, entries }) => ({
+    box: patch.box,
     entry: entries.pixels,
     receipt: entries.state,
   }));

@@ -1,25 +1,25 @@
-// The work above the blocks. Up the tree of regions, the summaries of two halves become that of their union. Down it,
+// The work above the blocks. Up the tree of patches, the summaries of two halves become that of their union. Down it,
 // a half's surroundings are its sibling's summary and its parent's context, and become its own context.
-import { InputError } from '../errors.js';
-import { Kernel } from '../gradient/kernel.js';
-import { defineTask } from '../pool/task.js';
+import { InputError } from '../core/errors.js';
+import { defineTask } from '../runtime/task.js';
 import { BorderGraph, type Part } from './border-graph.js';
+import { discard, duplicate, type EventBuffer, type EventStorage, forward } from './event-buffer.js';
 import { graphBytes, MAX_ARENA } from './footprint.js';
-import { discard, duplicate, forward, type Parcel, type Shelf } from './parcel.js';
-import { borderLength, type Problem, type Region } from './regions.js';
+import { Kernel } from './kernel.js';
+import { borderLength, type Patch, type Problem } from './patches.js';
 
 export interface Merge {
   problem: Problem;
   parts: Part[];
-  region: Region;
-  shelf?: Shelf;
+  patch: Patch;
+  storage?: EventStorage;
 }
 
 /** Returns the arena that a merge needs, and throws if no thread has as much. */
 export function checkMerge({ problem, parts }: Merge): number {
   const sum = (of: (part: Part) => number): number => parts.reduce((total, part) => total + of(part), 0);
   const arena = graphBytes(
-    sum(({ region }) => borderLength(region)),
+    sum(({ patch }) => borderLength(patch)),
     sum(({ events }) => events.byteLength),
     problem,
   );
@@ -28,21 +28,25 @@ export function checkMerge({ problem, parts }: Merge): number {
   return arena;
 }
 
-/** What the parts together say about the region's border. */
-export function merge({ problem, parts, region, shelf }: Merge): Parcel {
-  const graph = new BorderGraph(new Kernel(problem), problem, region);
+/** What the parts together say about the patch's border. */
+export function merge({ problem, parts, patch, storage }: Merge): EventBuffer {
+  const graph = new BorderGraph(new Kernel(problem), problem, patch);
   graph.schedule(parts.map((part) => graph.addPart(part)));
-  return graph.project(shelf);
+  return graph.project(storage);
 }
 
-/** Gives the region's summary, and hands back those of its halves for the way down. */
-export const mergeUp = defineTask(import.meta.url, 'mergeUp', (job: Merge): { summary: Parcel; halves: Parcel[] } => ({
-  summary: merge(job),
-  halves: job.parts.map(({ events }) => forward(events)),
-}));
+/** Gives the patch's summary, and hands back those of its halves for the way down. */
+export const mergeUp = defineTask(
+  import.meta.url,
+  'mergeUp',
+  (job: Merge): { summary: EventBuffer; halves: EventBuffer[] } => ({
+    summary: merge(job),
+    halves: job.parts.map(({ events }) => forward(events)),
+  }),
+);
 
-/** Uses up the region's surroundings, and gives each of its halves a copy of its context. */
-export const mergeDown = defineTask(import.meta.url, 'mergeDown', (job: Merge): Parcel[] => {
+/** Uses up the patch's surroundings, and gives each of its halves a copy of its context. */
+export const mergeDown = defineTask(import.meta.url, 'mergeDown', (job: Merge): EventBuffer[] => {
   const context = merge(job);
   for (const { events } of job.parts) discard(events);
   return [context, duplicate(context)];

@@ -1,10 +1,11 @@
 // Pixels that workers cannot see are copied for them a block at a time, so a large image never exists twice.
-import type { Board } from '../pool/board.js';
-import { MIB } from '../pool/memory.js';
-import { type Box, pixelCount } from '../raster/box.js';
-import { bytesPerSample, viewSamples } from '../raster/samples.js';
-import { copyPixels, type Window } from '../raster/window.js';
-import type { Problem } from './regions.js';
+
+import { type Box, pixelCount } from '../core/raster/box.js';
+import { bytesPerSample, viewSamples } from '../core/raster/samples.js';
+import { copyPixels, type Window } from '../core/raster/window.js';
+import { MIB } from '../runtime/memory.js';
+import type { Problem } from './patches.js';
+import type { Board } from './shared/board.js';
 
 const STAGING_BYTES = 24 * MIB;
 /** Half of the slots are filled at a time, and the other half has to keep the threads busy meanwhile. */

@@ -1,10 +1,11 @@
 // What a block keeps between its two passes: the three lists that the first leaves in the arena.
-import type { Kernel, ListName, Span } from '../gradient/kernel.js';
-import type { Store } from '../pool/store.js';
-import { handOver, release } from '../pool/transfer.js';
-import { type Box, pixelCount } from '../raster/box.js';
-import { bytesPerSample } from '../raster/samples.js';
-import { forEachRun, runCopier, type Window } from '../raster/window.js';
+
+import { type Box, pixelCount } from '../core/raster/box.js';
+import { bytesPerSample, unclearedBytes } from '../core/raster/samples.js';
+import { forEachRun, runCopier, type Window } from '../core/raster/window.js';
+import { handOver, release } from '../runtime/transfer.js';
+import type { Kernel, ListName, Span } from './kernel.js';
+import type { Store } from './shared/store.js';
 
 export type Lists = Record<ListName, Span>;
 
@@ -45,7 +46,7 @@ export function saveState(kernel: Kernel, lists: Lists, store?: Store, stowage?:
   const spans = LISTS.map((name) => lists[name]);
   if (stowage) spans[0] = stow(kernel, spans[0], stowage, 'in');
   const length = spans.reduce((sum, { bytes }) => sum + bytes, HEADER_BYTES);
-  const state = store?.take(length) ?? Buffer.allocUnsafeSlow(length);
+  const state = store?.take(length) ?? unclearedBytes(length);
   new Uint32Array(state.buffer, state.byteOffset, LISTS.length).set(LISTS.map((name) => lists[name].bytes));
   let offset = HEADER_BYTES;
   for (const span of spans) {

@@ -1,48 +1,49 @@
 // The order of the work when blocks come from files and go to files: a task for each block and each merge, up the tree
-// of regions with summaries, then down it with contexts.
-import { createLanes, type Runner } from '../pool/task.js';
-import { handOver } from '../pool/transfer.js';
-import { pixelCount } from '../raster/box.js';
+// of patches with summaries, then down it with contexts.
+
+import { pixelCount } from '../core/raster/box.js';
+import { createLanes, type Runner } from '../runtime/task.js';
+import { handOver } from '../runtime/transfer.js';
 import type { Summarised } from './block.js';
 import type { Part } from './border-graph.js';
+import { type EventStorage, forward } from './event-buffer.js';
 import { checkMerge, type Merge, mergeDown, mergeUp } from './merge.js';
-import { forward, type Shelf } from './parcel.js';
-import type { Problem, Region, RegionTree } from './regions.js';
+import type { Patch, PatchTree, Problem } from './patches.js';
 import type { BlockState } from './state.js';
 
 /** Where pixels come from and maps go to is the caller's business, so the caller runs the tasks of the blocks. */
 export interface Sweep {
   problem: Problem;
   runner: Runner;
-  summarise(block: Region): Promise<Summarised>;
-  finish(block: Region, surroundings: Part[], state?: BlockState): Promise<void>;
-  shelf?: Shelf;
+  summarise(block: Patch): Promise<Summarised>;
+  finish(block: Patch, surroundings: Part[], state?: BlockState): Promise<void>;
+  storage?: EventStorage;
   /** Called with the arena that a merge is about to need, so that it can refuse by throwing. */
   onMerge?: (bytes: number) => void;
   signal?: AbortSignal;
   onProgress?: (fraction: number) => void;
 }
 
-/** A region on its way up, with all that the way down needs. */
+/** A patch on its way up, with all that the way down needs. */
 interface Solved extends Summarised {
-  tree: RegionTree;
+  tree: PatchTree;
   halves?: Solved[];
 }
 
 /** The first pass's rough share of the time. */
 export const FIRST_PASS_SHARE = 0.625;
 
-function withoutHalves({ core, box, interior }: Region): Region {
+function withoutHalves({ core, box, interior }: Patch): Patch {
   return { core, box, interior };
 }
 
 function summaryOf({ tree, summary }: Solved): Part {
-  return { region: withoutHalves(tree), events: forward(summary) };
+  return { patch: withoutHalves(tree), events: forward(summary) };
 }
 
 /** Resolves when every block is finished. It rejects only once no task is running, so the caller can clean up. */
-export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
-  const { problem, runner, shelf, signal } = job;
+export async function sweep(whole: PatchTree, job: Sweep): Promise<void> {
+  const { problem, runner, storage, signal } = job;
   const failures: unknown[] = [];
   // One block more than there are threads, so that a thread never waits for its next one to be prepared.
   const inLane = createLanes(runner.threads + 1);
@@ -54,7 +55,7 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     return Promise.all(tasks);
   }
 
-  function visit<Result>(block: Region, share: number, task: () => Promise<Result>): Promise<Result> {
+  function visit<Result>(block: Patch, share: number, task: () => Promise<Result>): Promise<Result> {
     return inLane(async () => {
       if (failures.length > 0) throw failures[0];
       signal?.throwIfAborted();
@@ -65,14 +66,14 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
     });
   }
 
-  function mergeOf(tree: RegionTree, parts: Part[]): Merge {
-    const merge = { problem, region: withoutHalves(tree), parts, shelf };
+  function mergeOf(tree: PatchTree, parts: Part[]): Merge {
+    const merge = { problem, patch: withoutHalves(tree), parts, storage };
     const arena = checkMerge(merge);
     job.onMerge?.(arena);
     return merge;
   }
 
-  async function up(tree: RegionTree): Promise<Solved> {
+  async function up(tree: PatchTree): Promise<Solved> {
     if (!tree.halves) return { tree, ...(await visit(tree, FIRST_PASS_SHARE, () => job.summarise(tree))) };
     const halves = await both(tree.halves.map(up));
     const merged = await runner.run(mergeUp, mergeOf(tree, halves.map(summaryOf)));
@@ -84,7 +85,7 @@ export async function sweep(whole: RegionTree, job: Sweep): Promise<void> {
       return visit(tree, 1 - FIRST_PASS_SHARE, () => job.finish(tree, surroundings, state && handOver(state)));
     signal?.throwIfAborted();
     const copies = tree === whole ? [] : await runner.run(mergeDown, mergeOf(tree, surroundings));
-    const contexts = copies.map((events) => [{ region: withoutHalves(tree), events: forward(events) }]);
+    const contexts = copies.map((events) => [{ patch: withoutHalves(tree), events: forward(events) }]);
     await both(halves.map((half, i) => down(half, [summaryOf(halves[1 - i]), ...(contexts[i] ?? [])])));
   }
 

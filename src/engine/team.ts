@@ -3,14 +3,15 @@
 //
 // Of two halves, the one that is summarised last goes on to their union. A context is made by the first thread that
 // needs it. So a thread waits only for work that another has in hand, and any one thread can do it all.
-import { weighShared } from '../pool/ballast.js';
-import { Board, type SharedBoard, Stopped } from '../pool/board.js';
-import { defineTask } from '../pool/task.js';
-import { bandOf, copySamples, touchPages, type Window } from '../raster/window.js';
+
+import { bandOf, copySamples, touchPages, type Window } from '../core/raster/window.js';
+import { weighShared } from '../runtime/garbage.js';
+import { defineTask } from '../runtime/task.js';
 import { Block } from './block.js';
 import type { Part } from './border-graph.js';
 import { checkMerge, merge } from './merge.js';
-import { divideIntoStripes, type Problem, type RegionTree } from './regions.js';
+import { divideIntoStripes, type PatchTree, type Problem } from './patches.js';
+import { Board, type SharedBoard, Stopped } from './shared/board.js';
 import { stagedPixels } from './staging.js';
 
 export interface Team {
@@ -22,9 +23,9 @@ export interface Team {
   pixels: Window | { masked: boolean };
 }
 
-/** A region, with its entries and its counters on the board. */
+/** A patch, with its entries and its counters on the board. */
 export interface Place {
-  region: RegionTree;
+  patch: PatchTree;
   parent?: Place;
   sibling?: Place;
   entries: Record<'pixels' | 'summary' | 'state' | 'context' | 'finished', number>;
@@ -47,15 +48,15 @@ const STOWED_SHARE = 3 / 4;
 export function layOut(problem: Problem, threads: number): Layout {
   const layout: Layout = { blocks: [], entries: 0, counters: SECOND_ARRIVALS + 1 };
   const entry = (): number => layout.entries++;
-  const visit = (region: RegionTree, parent?: Place): Place => {
+  const visit = (patch: PatchTree, parent?: Place): Place => {
     const place: Place = {
-      region,
+      patch,
       parent,
       entries: { pixels: entry(), summary: entry(), state: entry(), context: entry(), finished: entry() },
       counters: { halvesDone: layout.counters++, contextWanted: layout.counters++ },
     };
-    if (region.halves) {
-      const [a, b] = region.halves.map((half) => visit(half, place));
+    if (patch.halves) {
+      const [a, b] = patch.halves.map((half) => visit(half, place));
       [a.sibling, b.sibling] = [b, a];
     } else layout.blocks.push(place);
     return place;
@@ -72,16 +73,16 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
     for (let i = board.draw(pass); i < blocks.length; i = board.draw(pass)) yield blocks[i];
   }
 
-  function pixelsOf({ region, entries }: Place): Window {
-    return 'data' in pixels ? pixels : stagedPixels(board.read(entries.pixels), problem, region.box, pixels.masked);
+  function pixelsOf({ patch, entries }: Place): Window {
+    return 'data' in pixels ? pixels : stagedPixels(board.read(entries.pixels), problem, patch.box, pixels.masked);
   }
 
-  function summaryOf({ region, entries }: Place): Part {
-    return { region, events: board.read(entries.summary) };
+  function summaryOf({ patch, entries }: Place): Part {
+    return { patch, events: board.read(entries.summary) };
   }
 
-  function postMerge(entry: number, region: RegionTree, parts: Part[]): void {
-    const job = { problem, parts, region, shelf: store };
+  function postMerge(entry: number, patch: PatchTree, parts: Part[]): void {
+    const job = { problem, parts, patch, storage: store };
     checkMerge(job);
     board.post(entry, merge(job) as Uint8Array);
   }
@@ -89,16 +90,16 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   function climb(place: Place): void {
     const { parent, sibling } = place;
     if (!parent?.parent || !sibling || board.draw(parent.counters.halvesDone) === 0) return;
-    postMerge(parent.entries.summary, parent.region, [summaryOf(place), summaryOf(sibling)]);
+    postMerge(parent.entries.summary, parent.patch, [summaryOf(place), summaryOf(sibling)]);
     climb(parent);
   }
 
   function contextOf(place: Place): Part[] {
-    const { parent, region, entries, counters } = place;
+    const { parent, patch, entries, counters } = place;
     // The other half of the image is a context as it stands.
     if (!parent?.parent) return surroundingsOf(place);
-    if (board.draw(counters.contextWanted) === 0) postMerge(entries.context, region, surroundingsOf(place));
-    return [{ region, events: board.read(entries.context) }];
+    if (board.draw(counters.contextWanted) === 0) postMerge(entries.context, patch, surroundingsOf(place));
+    return [{ patch, events: board.read(entries.context) }];
   }
 
   function surroundingsOf({ parent, sibling }: Place): Part[] {
@@ -109,9 +110,9 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   // takes the faults of that pass, ahead of the others. Before the second, it would otherwise wait for the last merges.
   function touchIfFirst(arrivals: number, directions: Window[]): void {
     if (board.draw(arrivals) > 0) return;
-    for (const { region } of blocks) {
+    for (const { patch } of blocks) {
       board.throwIfStopped();
-      for (const direction of directions) touchPages(direction, region.core);
+      for (const direction of directions) touchPages(direction, patch.core);
     }
   }
 
@@ -120,7 +121,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   touchIfFirst(FIRST_ARRIVALS, directions.slice(0, stowed));
   for (const place of drawn(FIRST_PASS)) {
     if (!place.parent) break;
-    const block = new Block(problem, place.region, maps);
+    const block = new Block(problem, place.patch, maps);
     const { summary, state } = block.summarise({ pixels: pixelsOf(place) }, true, store);
     board.post(place.entries.state, state);
     board.post(place.entries.summary, summary as Uint8Array);
@@ -130,7 +131,7 @@ function work({ problem, threads, maps, pixels }: Team, board: Board): void {
   for (const place of drawn(SECOND_PASS)) {
     const surroundings = surroundingsOf(place);
     const input = place.parent ? board.read(place.entries.state) : { pixels: pixelsOf(place) };
-    const { w1, w2 } = new Block(problem, place.region, maps).finish(input, surroundings);
+    const { w1, w2 } = new Block(problem, place.patch, maps).finish(input, surroundings);
     copySamples(w1, maps[0]);
     copySamples(w2, maps[1]);
     board.post(place.entries.finished);

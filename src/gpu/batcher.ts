@@ -1,5 +1,5 @@
-import type { GradientRequest, Gradients } from '../gradient/stage.js';
-import { MIB } from '../pool/memory.js';
+import type { GradientRequest, Gradients } from '../core/raster/gradient-stage.js';
+import { MIB } from '../runtime/memory.js';
 import type { OpenDevice } from './devices.js';
 import { refusalOf } from './levels.js';
 import { allocateGradients, cropPiece, type Piece, pastePiece, splitBlock } from './pieces.js';

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../core/errors.js';
 import { mayHaveHardware } from './hardware.js';
 import { Link, type Route } from './link.js';
 import { missingPackages } from './packages.js';

@@ -1,8 +1,9 @@
 // gpu.js computes in f32 only. These are the checks that keep it to the data on which that is exact.
-import type { GradientRequest } from '../gradient/stage.js';
-import { pixelCount } from '../raster/box.js';
-import { allocate, type Levels } from '../raster/samples.js';
-import type { Window } from '../raster/window.js';
+
+import { pixelCount } from '../core/raster/box.js';
+import type { GradientRequest } from '../core/raster/gradient-stage.js';
+import { allocate, type Levels } from '../core/raster/samples.js';
+import type { Window } from '../core/raster/window.js';
 import { levelTypeFor } from './levels.js';
 
 /** Every integer below this is an f32. */

@@ -1,6 +1,6 @@
 // Drives the kernels of kernels/gpu/gradient.ts through gpu.js, on WebGPU or on headless GL.
 import { accumulate, gradient, offsetOf, range, upload } from '../../kernels/gpu/gradient.js';
-import type { GradientRequest } from '../gradient/stage.js';
+import type { GradientRequest } from '../core/raster/gradient-stage.js';
 import { checked, largestBuffer, openAdapter } from './dawn.js';
 import { toLevels, toPlanes } from './floats.js';
 import { isSoftwareName } from './hardware.js';

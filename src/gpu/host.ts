@@ -1,7 +1,7 @@
 // The entry point of the process that owns a device. Drivers crash, hang at exit, print, and read their settings from
 // the environment; in a process of their own, none of that reaches the job.
-import { messageOf } from '../errors.js';
-import { wholeBox } from '../raster/box.js';
+import { messageOf } from '../core/errors.js';
+import { wholeBox } from '../core/raster/box.js';
 import type { Batch, Computed, Kernels, Reply } from './protocol.js';
 
 /** Differences that round up, down, and both ways from a tie. */

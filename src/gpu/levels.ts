@@ -1,6 +1,6 @@
-import type { GradientRequest, Gradients } from '../gradient/stage.js';
-import { DIRECTIONS, levelTypeOf, type Metric } from '../raster/grid.js';
-import { bytesOf, type Levels, type LevelType, sampleTypeOf } from '../raster/samples.js';
+import type { GradientRequest, Gradients } from '../core/raster/gradient-stage.js';
+import { DIRECTIONS, levelTypeOf, type Metric } from '../core/raster/grid.js';
+import { bytesOf, type Levels, type LevelType, sampleTypeOf } from '../core/raster/samples.js';
 
 /** Loops in GLSL need a bound, and llvmpipe silently leaves all loops after 65,535 turns; a band takes up to 36. */
 export const MOST_BANDS = 1024;

@@ -1,5 +1,5 @@
 import { type ChildProcess, fork } from 'node:child_process';
-import { builtFile } from '../built.js';
+import { builtFile } from '../runtime/built.js';
 import type { Batch, Computed, Opened, Path, Reply } from './protocol.js';
 
 /** A device that has said nothing for this long has hung. */

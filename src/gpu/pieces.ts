@@ -1,8 +1,9 @@
 // Cuts a block that is too large for a device into pieces, and puts their results together.
-import type { GradientRequest, Gradients } from '../gradient/stage.js';
-import { type Box, grow, pixelCount, wholeBox } from '../raster/box.js';
-import { allocate, bytesPerSample, type Samples, sampleTypeOf } from '../raster/samples.js';
-import { copySamples } from '../raster/window.js';
+
+import { type Box, grow, pixelCount, wholeBox } from '../core/raster/box.js';
+import type { GradientRequest, Gradients } from '../core/raster/gradient-stage.js';
+import { allocate, bytesPerSample, type Samples, sampleTypeOf } from '../core/raster/samples.js';
+import { copySamples } from '../core/raster/window.js';
 import { directionCount, levelTypeFor } from './levels.js';
 import type { Limits } from './protocol.js';
 

@@ -1,5 +1,5 @@
 // What passes between a job and the process that owns its device.
-import type { GradientRequest, GradientStage, Gradients } from '../gradient/stage.js';
+import type { GradientRequest, GradientStage, Gradients } from '../core/raster/gradient-stage.js';
 
 /** Raw WGSL on WebGPU, gpu.js on WebGPU, or gpu.js on headless GL. */
 export const PATHS = ['wgsl', 'gpujs', 'gl'] as const;

@@ -1,5 +1,5 @@
-import { messageOf } from '../errors.js';
-import type { GradientRequest, GradientStage } from '../gradient/stage.js';
+import { messageOf } from '../core/errors.js';
+import type { GradientRequest, GradientStage } from '../core/raster/gradient-stage.js';
 import { BATCH_BYTES, Batcher } from './batcher.js';
 import type { OpenDevice } from './devices.js';
 import { Link } from './link.js';
@@ -50,7 +50,7 @@ export function createStage(open: OpenDevice, options: StageOptions): DeviceStag
       const loss = `the device was lost (${messageOf(error)})`;
       if (!options.required) return { declined: loss };
       if (batcher === used) batcher = undefined;
-      throw new Error(`${device.name}: ${loss}; run again, or use --backend auto or cpu`);
+      throw new Error(`${device.name}: ${loss}; run again, or use ‘backend’ auto or cpu`);
     }
   };
 

@@ -1,9 +1,9 @@
 // Drives kernels/gpu/gradient.wgsl: a batch is one input buffer, one submission and one readback.
 import { readFileSync } from 'node:fs';
-import { builtFile } from '../built.js';
-import type { GradientRequest } from '../gradient/stage.js';
-import { pixelCount } from '../raster/box.js';
-import { bytesOf, bytesPerSample, type Levels, sampleTypeOf, viewSamples } from '../raster/samples.js';
+import { pixelCount } from '../core/raster/box.js';
+import type { GradientRequest } from '../core/raster/gradient-stage.js';
+import { bytesOf, bytesPerSample, type Levels, sampleTypeOf, viewSamples } from '../core/raster/samples.js';
+import { builtFile } from '../runtime/built.js';
 import { checked, largestBuffer, openAdapter } from './dawn.js';
 import { directionCount, levelTypeFor, normOf } from './levels.js';
 import type { EndPhase, Kernels, Outcome } from './protocol.js';

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { BRIEF_IMAGES_PER_PLACE, createAdmission } from '../../src/batch/admission.js';
-import { MIB } from '../../src/pool/memory.js';
+import { createAdmission, GROUPED_IMAGES_PER_PLACE } from '../../src/batch/admission.js';
+import { MIB } from '../../src/runtime/memory.js';
 
 it('admits every image in order, and never past the budget', async () => {
   const sizes = fc.array(fc.tuple(fc.integer({ min: 1, max: 100 }), fc.nat(5), fc.boolean()), { maxLength: 30 });
@@ -9,8 +9,8 @@ it('admits every image in order, and never past the budget', async () => {
     const admit = createAdmission(100 * MIB, 3);
     const order = [];
     let held = 0;
-    const work = images.map(async ([size, turns, brief], index) => {
-      const release = await admit({ bytes: size * MIB, brief });
+    const work = images.map(async ([size, turns, grouped], index) => {
+      const release = await admit({ bytes: size * MIB, grouped });
       order.push(index);
       held += size;
       expect(held).toBeLessThanOrEqual(100);
@@ -26,11 +26,11 @@ it('admits every image in order, and never past the budget', async () => {
 
 it.each([
   [false, 3],
-  [true, 3 * BRIEF_IMAGES_PER_PLACE],
-])('fills three places (brief: %s) with %i images', async (brief, expected) => {
+  [true, 3 * GROUPED_IMAGES_PER_PLACE],
+])('fills three places (grouped: %s) with %i images', async (grouped, expected) => {
   const admit = createAdmission(10_000 * MIB, 3);
   let started = 0;
-  for (let count = 0; count < 100; count++) admit({ bytes: 20 * MIB, brief }).then(() => started++);
+  for (let count = 0; count < 100; count++) admit({ bytes: 20 * MIB, grouped }).then(() => started++);
   await new Promise(setImmediate);
   expect(started).toBe(expected);
 });

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { seededRandom } from '../../datasets/random.js';
+import { seededRandom } from '../../src/core/random.js';
 import { temporaryFolder, ultrashed } from '../support/cli.js';
 import { put, putImage, readJson, resultsIn, start, until, withFault } from './support.js';
 

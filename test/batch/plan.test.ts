@@ -1,9 +1,9 @@
 import { appendFileSync, symlinkSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, it } from 'vitest';
+import { placeName, readJob } from '../../src/batch/job/job.js';
 import { findDataset, planJob } from '../../src/batch/plan.js';
-import { UsageError } from '../../src/errors.js';
-import { placeName, readJob } from '../../src/job/job.js';
+import { UsageError } from '../../src/core/errors.js';
 import { temporaryFolder } from '../support/cli.js';
 import { npy, put, putImage } from './support.js';
 

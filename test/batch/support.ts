@@ -3,8 +3,8 @@ import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { onTestFinished, vi } from 'vitest';
-import { generate } from '../../datasets/generate.js';
-import { npyHeader } from '../../src/write/npy.js';
+import { generate } from '../../src/core/raster/generate.js';
+import { npyHeader } from '../../src/io/write/npy.js';
 import { CLI, ROOT } from '../support/cli.js';
 
 export function put(path, content = '') {

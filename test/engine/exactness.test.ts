@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { generate, IMAGE_KINDS } from '../../datasets/generate.js';
-import { constrainedConnectivity } from '../../src/index.js';
+import { constrainedConnectivity } from '../../src/api/index.js';
+import { generate, IMAGE_KINDS } from '../../src/core/raster/generate.js';
 import { watershedsByDefinition } from '../support/definitions.js';
 import { anyImage } from '../support/rasters.js';
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { generate } from '../../datasets/generate.js';
-import { seededRandom } from '../../datasets/random.js';
+import { seededRandom } from '../../src/core/random.js';
+import { generate } from '../../src/core/raster/generate.js';
 import { Batcher } from '../../src/gpu/batcher.js';
 import { findDevice, type OpenDevice } from '../../src/gpu/devices.js';
 import { missingPackages } from '../../src/gpu/packages.js';

@@ -4,9 +4,9 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { generate } from '../../datasets/generate.js';
-import { bytesOf } from '../../src/raster/samples.js';
-import { npyHeader } from '../../src/write/npy.js';
+import { generate } from '../../src/core/raster/generate.js';
+import { bytesOf } from '../../src/core/raster/samples.js';
+import { npyHeader } from '../../src/io/write/npy.js';
 import { ROOT, temporaryFolder, ultrashed } from '../support/cli.js';
 import { describeOnDevice } from '../support/gpu.js';
 

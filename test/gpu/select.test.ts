@@ -1,20 +1,20 @@
 import { truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { generate } from '../../datasets/generate.js';
+import { generate } from '../../src/core/raster/generate.js';
 import { findDevice, type OpenDevice } from '../../src/gpu/devices.js';
 import { isSoftwareName, mayHaveHardware } from '../../src/gpu/hardware.js';
-import { cpuPace } from '../../src/gpu/race.js';
-import { selectStage, stageBytes } from '../../src/gpu/select.js';
-import { workloadOf } from '../../src/gpu/workload.js';
-import { npyHeader } from '../../src/write/npy.js';
+import { npyHeader } from '../../src/io/write/npy.js';
+import { cpuPace } from '../../src/pipeline/backend/race.js';
+import { selectStage, stageBytes } from '../../src/pipeline/backend/select.js';
+import { workloadOf } from '../../src/pipeline/backend/workload.js';
 import { temporaryFolder } from '../support/cli.js';
 import { describeOnDevice, expectAsCpu, requestOf } from '../support/gpu.js';
 
 // The device is real. Only what the machine says of it, and the CPU's speed, are set by each test.
 vi.mock('../../src/gpu/hardware.js', { spy: true });
 vi.mock('../../src/gpu/devices.js', { spy: true });
-vi.mock('../../src/gpu/race.js', { spy: true });
+vi.mock('../../src/pipeline/backend/race.js', { spy: true });
 
 const options = { metric: 'linf', emit: ['w1', 'w2'] };
 const request = requestOf({ data: generate('noise', { width: 33, height: 21 }), width: 33, height: 21 });

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import * as library from '../../src/index.js';
+import * as library from '../../src/api/index.js';
 import paper from '../fixtures/soille-7x7.json' with { type: 'json' };
 import { loadArray } from '../support/arrays.js';
 import { ROOT, temporaryFolder, ultrashed } from '../support/cli.js';
@@ -28,10 +28,10 @@ it('has these entry points, values and types', () => {
     './package.json',
   ]);
   expect(Object.keys(library)).toEqual(['constrainedConnectivity']);
-  expect(typesOf('src/index')).toBe(
+  expect(typesOf('src/api/index')).toBe(
     'Connectivity ConstrainedConnectivityOptions EdgeMap Metric Raster UltrametricWatersheds',
   );
-  expect(typesOf('src/graph/index')).toBe('Dendrogram EdgeList Graph Grid Hierarchy Regions Tree Verdict');
+  expect(typesOf('src/api/graph')).toBe('Dendrogram EdgeList Graph Grid Hierarchy Regions Tree Verdict');
 });
 
 it('has these commands and flags', () => {

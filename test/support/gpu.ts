@@ -1,7 +1,7 @@
 import { expect } from 'vitest';
+import { pixelCount, wholeBox } from '../../src/core/raster/box.js';
+import { simdGradients } from '../../src/engine/gradient.js';
 import { findDevice } from '../../src/gpu/devices.js';
-import { simdGradients } from '../../src/gradient/simd.js';
-import { pixelCount, wholeBox } from '../../src/raster/box.js';
 import { describeNeeding } from './needs.js';
 
 const found = await findDevice(['wgsl']);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { generate, IMAGE_KINDS } from '../../datasets/generate.js';
-import { seededRandom } from '../../datasets/random.js';
-import { SAMPLE_TYPES } from '../../src/raster/samples.js';
+import { seededRandom } from '../../src/core/random.js';
+import { generate, IMAGE_KINDS } from '../../src/core/raster/generate.js';
+import { SAMPLE_TYPES } from '../../src/core/raster/samples.js';
 
 const EXTREMES = {
   u8: [0, 1, 127, 128, 254, 255],

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { inlineRunner } from '../../src/pool/task.js';
-import { sampleTypeOf } from '../../src/raster/samples.js';
-import { FORMAT_VERSION } from '../../src/result/meta.js';
-import { mapFile, mapLayout, openResult } from '../../src/result/open.js';
-import { numpyShape } from '../../src/write/layout.js';
-import { writeRaster } from '../../src/write/whole.js';
+import { sampleTypeOf } from '../../src/core/raster/samples.js';
+import { FORMAT_VERSION } from '../../src/io/result/meta.js';
+import { mapFile, mapLayout, openResult } from '../../src/io/result/open.js';
+import { numpyShape } from '../../src/io/write/layout.js';
+import { writeRaster } from '../../src/io/write/whole.js';
+import { inlineRunner } from '../../src/runtime/task.js';
 import { temporaryFolder } from './cli.js';
 
 export const inlineContext = (more = {}) => ({

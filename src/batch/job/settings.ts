@@ -1,0 +1,78 @@
+// The settings of a job, by section.
+
+import { MAX_SIGMA } from '../../core/prepare/smooth.js';
+import { CUT_OUTPUTS } from '../../pipeline/cut/request.js';
+import { HIERARCHIES } from '../../pipeline/hierarchy/names.js';
+import { READING } from './reading.js';
+import { BYTES, listOf, numeric, oneOf, PATH, SHARD_OF, SWITCH, text } from './rules.js';
+import type { Table } from './table.js';
+
+export const DEFAULT_EMIT = ['w1', 'w2', 'preview'];
+export const SCHEDULED_SETTLE_SECONDS = 5;
+
+const EXTRA_MAPS = Object.keys(HIERARCHIES);
+
+export const COMPUTING = {
+  connectivity: { rule: oneOf([4, 8, 6]), help: 'Neighbours of a pixel', otherwise: '4, and 6 for a volume' },
+  metric: { rule: oneOf(['linf', 'l1', 'l2']), help: 'How the differences of bands combine', otherwise: 'linf' },
+  colour: { rule: oneOf(['grey', 'lab']), help: 'Convert RGB first' },
+  smooth: {
+    rule: numeric('number', 0, MAX_SIGMA),
+    help: 'Blur first, by a Gaussian of this standard deviation in pixels',
+  },
+  weights: {
+    rule: PATH,
+    help: 'Your own edge weights or boundary probabilities: a file, or a folder with a file per image',
+  },
+} satisfies Table;
+
+export const WRITING = {
+  emit: {
+    rule: listOf(oneOf(['w1', 'w2', 'gradient', 'range', 'tree', 'preview', ...EXTRA_MAPS])),
+    help: 'What to write for each image',
+    otherwise: DEFAULT_EMIT.join(),
+  },
+  format: { rule: oneOf(['tiff', 'npy']), help: 'The file format of maps and labels', otherwise: 'tiff' },
+  compression: { rule: oneOf(['deflate', 'none']), help: 'The compression of TIFF files', otherwise: 'deflate' },
+} satisfies Table;
+
+export const CUTTING = {
+  alpha: { rule: numeric('number', 0), help: 'Join pixels across edges with W¹ at most this' },
+  omega: { rule: numeric('number', 0), help: 'Join pixels across edges with W² at most this' },
+  map: { rule: oneOf(['w1', 'w2', ...EXTRA_MAPS]), help: 'The hierarchy to cut', otherwise: 'w2' },
+  level: { rule: numeric('number', 0), help: 'Join pixels across edges of that map at most this high' },
+  regions: { rule: numeric('integer', 1), help: 'Cut into exactly this many regions' },
+  'min-area': { rule: numeric('integer', 1), help: 'Leave no region of fewer pixels' },
+  markers: { rule: PATH, help: 'Seeds to grow regions from: a file, or a folder with a file per image' },
+  outputs: { rule: listOf(oneOf(CUT_OUTPUTS)), help: 'What to write of the cut', otherwise: 'labels' },
+} satisfies Table;
+
+export const MACHINE = {
+  backend: { rule: oneOf(['auto', 'cpu', 'gpu']), help: 'Where gradients are computed', otherwise: 'auto' },
+  threads: { rule: numeric('integer', 1, 1024), help: 'Worker threads', otherwise: 'one per core, as memory allows' },
+  tile: { rule: numeric('integer', 8), help: 'The side of the unit of work; it never changes a result' },
+  memory: { rule: BYTES, help: 'The most that the process may hold, such as 1G', otherwise: "half of the machine's" },
+} satisfies Table;
+
+export const SELECTING = {
+  force: { rule: SWITCH, help: 'Redo results that are up to date' },
+  shard: { rule: SHARD_OF, help: 'Do only part I/N of the images; I counts from 0 or from 1' },
+  settle: {
+    rule: numeric('number', 0, 3600),
+    help: 'Leave a file for the next run unless it stays unchanged for this many seconds',
+    otherwise: `0, and ${SCHEDULED_SETTLE_SECONDS} on a schedule`,
+  },
+} satisfies Table;
+
+/** The sections of a job file. */
+export const OPTIONS = { ...READING, ...COMPUTING, ...WRITING, ...MACHINE, ...SELECTING };
+
+export const CUT = {
+  name: { rule: text('a name'), help: "The start of the cut's file names; needed when there are several cuts" },
+  ...CUTTING,
+} satisfies Table;
+
+export const SCHEDULE = {
+  cron: { rule: text('a cron expression'), help: 'When to run: five fields, or six with seconds first' },
+  timezone: { rule: text('a time zone'), help: 'An IANA name such as Europe/Paris', otherwise: "the machine's" },
+} satisfies Table;

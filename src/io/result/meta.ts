@@ -1,0 +1,66 @@
+import type { Shape } from '../../core/raster/box.js';
+import type { Connectivity, Metric } from '../../core/raster/grid.js';
+import type { Placement } from '../../core/raster/placement.js';
+import type { SampleType } from '../../core/raster/samples.js';
+import type { ReadOptions } from '../read/source.js';
+
+export const FORMAT_VERSION = 1;
+
+/** A raster in a result folder. */
+export interface StoredMap {
+  file: string;
+  /** An edge map has a band per direction; `range` and `mask` have one value a pixel. */
+  kind: 'edges' | 'pixels';
+  type: SampleType;
+  /** As NumPy sees it: ([frames,] [directions,] [depth,] height, width). */
+  shape: number[];
+}
+
+/** What is done to the samples before any gradient is taken. */
+export interface Preparation {
+  colour?: 'grey' | 'lab';
+  /** The Gaussian's standard deviation, in pixels. */
+  smooth?: number;
+}
+
+/** The options that decide the values in a result. */
+export interface MapOptions extends ReadOptions, Preparation {
+  emit: string[];
+  format: 'tiff' | 'npy';
+  compression: 'deflate' | 'none';
+  connectivity: Connectivity;
+  metric: Metric;
+  /** The user's own edge weights or boundary probabilities. */
+  weights?: string;
+}
+
+/** The content of meta.json. Only `execution` differs between two runs on one source with the same options. */
+export interface Meta extends Placement {
+  formatVersion: number;
+  /** The path is absolute. */
+  source: { path: string; format: string; bytes: number; modified: string };
+  /** The pixels that were segmented: after the choice of bands and any preparation. */
+  image: Shape & { frames: number; bands: number; type: SampleType };
+  options: MapOptions;
+  /** By name: w1, w2, gradient, range, mask (only when a pixel is masked; 0 masked, 1 valid), and other hierarchies. */
+  maps: Record<string, StoredMap>;
+  /** Every file in the folder besides meta.json, with its size in bytes. */
+  files: Record<string, number>;
+  warnings: string[];
+  /** From `run`: the cuts that it made, as they were asked for. */
+  cuts?: object[];
+  /** From `run`: a digest of the options and of the input files' sizes and times, which tells a rerun what is new. */
+  fingerprint?: string;
+  execution: {
+    /** Where the gradients were really computed. */
+    backend: 'cpu' | 'gpu' | 'mixed';
+    device?: { name: string; api: string; software: boolean };
+    blocks: { cpu: number; gpu: number };
+    /** Why blocks that were offered to the device ran on the CPU. */
+    declined?: string[];
+    threads: number;
+    streamed: boolean;
+    /** Wall-clock seconds by step, and `total`. */
+    timings: Record<string, number>;
+  };
+}

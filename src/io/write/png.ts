@@ -1,0 +1,60 @@
+// PNG of one band, compressed in strips that do not depend on each other, so that any thread can make any of them.
+import { crc32 } from 'node:zlib';
+import type { Shape } from '../../core/raster/box.js';
+import { bytesOf } from '../../core/raster/samples.js';
+import { release } from '../../runtime/transfer.js';
+import { deflateBlocks, ZLIB_HEADER, zlibTrailer } from './deflate.js';
+import { joined, lengthOf } from './pack.js';
+import type { TileRow } from './target.js';
+
+const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
+const [GREY, INDEXED] = [0, 3];
+const ADLER_MODULUS = 65521;
+
+function bigEndian(value: number): Buffer {
+  const bytes = Buffer.alloc(4);
+  bytes.writeUInt32BE(value);
+  return bytes;
+}
+
+function chunk(type: string, ...content: Uint8Array[]): Uint8Array {
+  const body = [Buffer.from(type), ...content];
+  const checksum = body.reduce((crc, part) => crc32(part, crc), 0);
+  return joined([bigEndian(lengthOf(content)), ...body, bigEndian(checksum)]);
+}
+
+/** All that comes before the strips. The picture is grey unless it has a palette of RGB triples. */
+export function pngHead({ width, height }: Shape, bits: number, palette?: Uint8Array): Uint8Array {
+  const form = Uint8Array.of(bits, palette ? INDEXED : GREY, 0, 0, 0);
+  const header = chunk('IHDR', bigEndian(width), bigEndian(height), form);
+  return Buffer.concat([SIGNATURE, header, ...(palette ? [chunk('PLTE', palette)] : []), chunk('IDAT', ZLIB_HEADER)]);
+}
+
+/** Whole rows of samples as one chunk. Its facts are the checksum and the length of what was compressed. */
+export function pngStrip(samples: Uint8Array | Uint16Array, width: number): Pick<TileRow, 'bytes' | 'facts'> {
+  const source = bytesOf(samples);
+  const rowBytes = width * samples.BYTES_PER_ELEMENT;
+  // Each row starts with a 0, for "no filter".
+  const rows = Buffer.alloc(source.length + samples.length / width);
+  for (let from = 0, to = 1; from < source.length; from += rowBytes, to += rowBytes + 1) {
+    rows.set(source.subarray(from, from + rowBytes), to);
+    if (samples.BYTES_PER_ELEMENT === 2) rows.subarray(to, to + rowBytes).swap16();
+  }
+  const { blocks, adler } = deflateBlocks(rows, { sample: samples.BYTES_PER_ELEMENT, row: rowBytes + 1 });
+  const strip = { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
+  release(rows, ...blocks);
+  return strip;
+}
+
+/** All that follows the strips, from their facts in order. */
+export function pngTail(facts: readonly number[]): Uint8Array {
+  // Adler-32 is two running sums, of the bytes and of that sum, so those of the strips add up.
+  let [low, high] = [1, 0];
+  for (let at = 0; at < facts.length; at += 2) {
+    const [adler, length] = [facts[at], facts[at + 1] % ADLER_MODULUS];
+    const before = low + ADLER_MODULUS - 1;
+    high = (high + (adler >>> 16) + length * before) % ADLER_MODULUS;
+    low = (before + (adler & 0xffff)) % ADLER_MODULUS;
+  }
+  return Buffer.concat([chunk('IDAT', zlibTrailer(high * 2 ** 16 + low)), chunk('IEND')]);
+}

@@ -1,0 +1,32 @@
+import { stat } from 'node:fs/promises';
+import { InputError } from '../../core/errors.js';
+import { openSource } from '../../io/read/open.js';
+import { pickReadOptions } from '../../io/read/options.js';
+import type { Source } from '../../io/read/source.js';
+import type { Result } from '../../io/result/open.js';
+import { describeGrid } from './inputs.js';
+
+/** The source's pixels, or why they cannot be had. */
+export type Found = { source: Source } | { source?: undefined; fault: string };
+
+/**
+ * Opens the image that a result was made from. The recorded file counts only if it is unchanged; one that the user
+ * names need only have the same grid.
+ */
+export async function findSource({ meta }: Result, named?: string): Promise<Found> {
+  const { path, bytes, modified } = meta.source;
+  if (named === undefined) {
+    const now = await stat(path).catch(() => undefined);
+    if (!now) return { fault: `the source ${path} is gone; say where it is with ‘source’ FILE` };
+    if (now.isFile() && (now.size !== bytes || now.mtime.toISOString() !== modified))
+      return {
+        fault: `the source ${path} has changed since the run; run again, or name the right file with ‘source’ FILE`,
+      };
+  }
+  const source = await openSource(named ?? path, pickReadOptions(meta.options));
+  if (describeGrid(source) !== describeGrid(meta.image))
+    throw new InputError(
+      `${source.path} is ${describeGrid(source)}, but the result is of an image of ${describeGrid(meta.image)}; name that image with ‘source’ FILE`,
+    );
+  return { source };
+}

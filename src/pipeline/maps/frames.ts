@@ -1,0 +1,157 @@
+// Drives the engine over the frames of one source, from the main thread or, for a small image, from a worker.
+
+import { type Box, grow } from '../../core/raster/box.js';
+import { leavesOf, type Patch } from '../../engine/patches.js';
+import { sweep } from '../../engine/sweep.js';
+import type { Source } from '../../io/read/source.js';
+import { spillSource } from '../../io/read/spill.js';
+import type { Preparation } from '../../io/result/meta.js';
+import type { RasterWriter } from '../../io/write/writer.js';
+import { forEachLimited } from '../../runtime/task.js';
+import { handOverWindow, release } from '../../runtime/transfer.js';
+import type { ImageContext } from '../options.js';
+import { type Plan, tooLittleMemory } from '../plan.js';
+import type { Preview } from '../preview/preview.js';
+import {
+  finishBlock,
+  type Input,
+  type MapName,
+  measureBlock,
+  summariseBlock,
+  type Visit,
+  type Yield,
+} from './block-tasks.js';
+import { decodeFrame, type Frame, fetchPixels, type Supply } from './pixels.js';
+
+export interface Job {
+  source: Source;
+  preparation: Preparation;
+  plan: Plan;
+  streamed: boolean;
+  writers: Map<MapName, RasterWriter>;
+  preview?: Preview;
+  context: ImageContext;
+}
+
+/** What happened along the way. */
+interface Tally {
+  masked: boolean;
+  /** Where gradients were computed, a block at a time. */
+  blocks: { cpu: number; gpu: number };
+  declined: Set<string>;
+}
+
+const PIXEL_MAPS: MapName[] = ['gradient', 'range', 'mask'];
+const WATERSHEDS: MapName[] = ['w1', 'w2'];
+
+/** Offers the block to the gradient stage, if there is one. */
+async function inputFor(supply: Supply, range: boolean, { plan, context }: Job, tally: Tally): Promise<Input> {
+  if (!context.stage) {
+    tally.blocks.cpu++;
+    return { supply };
+  }
+  const { connectivity, metric } = plan.problem;
+  const pixels = await context.runner.run(fetchPixels, supply);
+  const answer = await context.stage.compute({ pixels, connectivity, metric, range });
+  const fetched = { box: supply.box, fragments: [handOverWindow(pixels)] };
+  tally.blocks['declined' in answer ? 'cpu' : 'gpu']++;
+  if (!('declined' in answer)) return { supply: fetched, gradients: answer };
+  tally.declined.add(answer.declined);
+  return { supply: fetched };
+}
+
+async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fraction: number) => void): Promise<void> {
+  const { plan, streamed, writers, context } = job;
+  const { problem } = plan;
+  const { runner, signal } = context;
+  const storage = { folder: context.scratch, roomy: !streamed };
+  const preview = frame.index === 0 ? job.preview : undefined;
+
+  // The per-pixel range looks at the neighbours on every side.
+  const boxOf = (block: Patch): Box => (writers.has('range') ? grow(block.core, 1, problem.image) : block.box);
+  const blocks = leavesOf(plan.blocks);
+  const fragments = plan.piece && !streamed ? await decodeFrame(frame, plan.piece, blocks.map(boxOf), context) : [];
+  const decoded = new Map(fragments.map((windows, i) => [blocks[i], windows]));
+
+  function inputOf(block: Patch, first: boolean): Promise<Input> {
+    const box = boxOf(block);
+    const windows = decoded.get(block);
+    decoded.delete(block);
+    const supply = windows ? { box, fragments: windows.map(handOverWindow) } : { box, frame };
+    return inputFor(supply, first && writers.has('range'), job, tally);
+  }
+
+  function visitOf(block: Patch, names: MapName[]): Visit {
+    const targets = Object.fromEntries(names.map((name) => [name, writers.get(name)?.target]));
+    return { problem, block, frame: frame.index, targets, preview: preview !== undefined };
+  }
+
+  async function collect({ tiles, masked, preview: part, previewMask }: Yield): Promise<void> {
+    tally.masked ||= masked;
+    if (part) preview?.add(part);
+    release(part?.keys);
+    if (previewMask) preview?.addMask(previewMask);
+    for (const [name, encoded] of Object.entries(tiles)) await writers.get(name as MapName)?.add(encoded);
+  }
+
+  if (!preview && !WATERSHEDS.some((name) => writers.has(name))) {
+    let done = 0;
+    return forEachLimited(blocks, plan.threads, async (block) => {
+      signal?.throwIfAborted();
+      await collect(
+        await runner.run(measureBlock, { ...visitOf(block, PIXEL_MAPS), input: await inputOf(block, true) }),
+      );
+      onProgress(++done / blocks.length);
+    });
+  }
+
+  let keptBytes = 0;
+  await sweep(plan.blocks, {
+    problem,
+    runner,
+    storage,
+    signal,
+    onProgress,
+    // Summaries are small for any measured image, but a computed one can make them as large as it is itself.
+    onMerge(bytes) {
+      const needed = (streamed ? plan.least : plan.inMemory) + plan.threads * (bytes - plan.arena);
+      if (needed > context.memory) throw tooLittleMemory(job.source, needed, context);
+    },
+    async summarise(block) {
+      const keep = !streamed && keptBytes <= plan.stateBytes;
+      const input = await inputOf(block, true);
+      const { summary, state, ...made } = await runner.run(summariseBlock, {
+        ...visitOf(block, PIXEL_MAPS),
+        input,
+        keep,
+        storage,
+      });
+      keptBytes += state?.length ?? 0;
+      await collect(made);
+      return { summary, state };
+    },
+    async finish(block, surroundings, state) {
+      const only = block === plan.blocks;
+      const visit = visitOf(block, only ? [...PIXEL_MAPS, ...WATERSHEDS] : WATERSHEDS);
+      const input = state ?? (await inputOf(block, only));
+      await collect(await runner.run(finishBlock, { ...visit, input, surroundings }));
+    },
+  });
+}
+
+/** Feeds every tile of every frame to the job's writers. */
+export async function solveFrames(job: Job): Promise<Tally> {
+  const { plan, preparation, context } = job;
+  const source = job.streamed && plan.spills ? await spillSource(job.source, context) : job.source;
+  const tally: Tally = { masked: false, blocks: { cpu: 0, gpu: 0 }, declined: new Set() };
+  let framesDone = 0;
+  await forEachLimited(Array(source.frames).keys(), plan.frameLanes, (index) => {
+    let reported = 0;
+    return solveFrame({ source, preparation, index }, job, tally, (fraction) => {
+      framesDone += fraction - reported;
+      reported = fraction;
+      context.onProgress?.(Math.min(1, framesDone / source.frames));
+    });
+  });
+  return tally;
+}

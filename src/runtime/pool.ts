@@ -1,0 +1,58 @@
+import { pathToFileURL } from 'node:url';
+import { Piscina } from 'piscina';
+import { InputError, UsageError } from '../core/errors.js';
+import { builtFile } from './built.js';
+import { createGroups, MOST_IN_GROUP } from './groups.js';
+import type { Manner, Runner, Task } from './task.js';
+import { buffersToMove } from './transfer.js';
+import type { Reply, Request } from './worker.js';
+
+/** Worker threads that start on demand and never keep the process alive while idle. */
+export interface Pool extends Runner {
+  /** Stops the threads at once; tasks in flight, and later ones, reject. */
+  close(): Promise<void>;
+}
+
+/** Workers run built code even when the caller runs from the source. */
+function builtModule(url: string): string {
+  const source = /^.*\/(src\/.*)\.ts$/.exec(url);
+  return source ? pathToFileURL(builtFile(`${source[1]}.js`)).href : url;
+}
+
+export function createPool(threads: number): Pool {
+  const piscina = new Piscina<Request[], Reply[]>({
+    filename: builtFile('src/runtime/worker.js'),
+    minThreads: 0,
+    maxThreads: threads,
+    idleTimeout: 60_000,
+    // An idle worker has to run its event loop, or it never frees its buffers.
+    atomics: 'disabled',
+    recordTiming: false,
+    // The caller's flags, such as --input-type or a loader, are not meant for workers.
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+  });
+  // A thread that dies between tasks has failed nobody; piscina starts another.
+  piscina.on('error', () => {});
+  let closed = false;
+  async function send(requests: Request[]): Promise<Reply[]> {
+    // piscina would start threads again.
+    if (closed) throw new Error('the threads have been stopped');
+    return piscina.run(requests, { transferList: buffersToMove(requests) as never });
+  }
+  const sendInGroup = createGroups(threads, MOST_IN_GROUP, send);
+  return {
+    threads,
+    async run<Input, Output>({ module, name }: Task<Input, Output>, input: Input, manner?: Manner): Promise<Output> {
+      const request = { module: builtModule(module), name, input };
+      const reply = manner?.grouped ? await sendInGroup(request) : (await send([request]))[0];
+      if ('output' in reply) return reply.output as Output;
+      const Failure = { InputError, UsageError }[reply.failure.name] ?? Error;
+      throw Object.assign(new Failure(reply.failure.message), reply.failure);
+    },
+    close() {
+      closed = true;
+      return piscina.destroy();
+    },
+  };
+}

@@ -1,0 +1,139 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { absorbSmall } from '../../../src/core/cut/absorb.js';
+import { cutToCount } from '../../../src/core/cut/count.js';
+import { linkageOf } from '../../../src/core/cut/linkage.js';
+import { forestOf } from '../../../src/core/cut/order.js';
+import { cutByMarkers } from '../../../src/core/cut/seeded.js';
+import {
+  areaOf,
+  byLevel,
+  countOf,
+  downTo,
+  edgeMaps,
+  edgesOf,
+  flooded,
+  merged,
+  pixelsOf,
+  renumbered,
+  withoutSmall,
+} from './definitions.js';
+
+const holds = (...parts) => fc.assert(fc.property(edgeMaps, ...(parts as [never, never])), { seed: 6, numRuns: 300 });
+const upTo = (max) => fc.integer({ min: 1, max });
+const regionsOf = (labels) => ({ labels: Uint32Array.from(labels), count: countOf(labels) });
+const row = (levels) => ({
+  shape: { width: levels.length + 1, height: 1, depth: 1 },
+  connectivity: 4 as const,
+  data: Uint8Array.from([...levels, 0, ...levels.map(() => 0), 0]),
+});
+
+it('orders ties by gradient, also in a hierarchy made of that gradient, where most edges need no sorting', () =>
+  holds(fc.boolean(), (drawn, derived) => {
+    const { gradient } = drawn;
+    const zones = Array.from({ length: 4 }, (_, level) => byLevel({ ...drawn, data: gradient }, 2 * level));
+    const slots = edgesOf({ ...drawn, data: [...gradient.keys()] });
+    const map = { ...drawn, data: drawn.data.slice() };
+    if (derived)
+      for (const { a, b, level: slot } of slots) map.data[slot] = zones.filter((zone) => zone[a] !== zone[b]).length;
+    const expected = [];
+    merged(pixelsOf(map), edgesOf(map, gradient), ({ a, b }) => expected.push([a, b]) > 0);
+    const { graph, edge } = forestOf(map, gradient);
+    expect([...edge].map((slot) => [graph.source(slot), graph.target(slot)])).toEqual(expected);
+  }));
+
+describe('a cut to a number of regions', () => {
+  it('merges in order until that many are left', () =>
+    holds(upTo(20), (map, regions) => {
+      expect(cutToCount(forestOf(map), regions, 1)).toEqual(regionsOf(downTo(byLevel(map, 0), edgesOf(map), regions)));
+    }));
+
+  it('with a least area, is the cut of the area-filtered hierarchy whenever that has enough regions', () =>
+    holds(upTo(6), upTo(5), (map, regions, minArea) => {
+      const edges = edgesOf(map, map.gradient);
+      const filtered = withoutSmall(byLevel(map, 0), edges, minArea);
+      fc.pre(countOf(filtered) >= regions);
+      expect(cutToCount(forestOf(map, map.gradient), regions, minArea)).toEqual(
+        regionsOf(downTo(filtered, edges, regions)),
+      );
+    }));
+
+  it('gives connected regions, none small unless alone, that split no flat zone and nest as the number grows', () =>
+    holds(upTo(20), upTo(6), (map, regions, minArea) => {
+      const forest = forestOf(map, map.gradient);
+      const edges = edgesOf(map);
+      const parts = merged(pixelsOf(map), edges);
+      const [labels, finer] = [regions, regions + 1].map((count) => [...cutToCount(forest, count, minArea).labels]);
+      expect(merged(pixelsOf(map), edges, ({ a, b }) => labels[a] === labels[b])).toEqual(labels);
+      expect(countOf(labels)).toBeLessThanOrEqual(Math.max(regions, countOf(parts)));
+      for (const [at, label] of labels.entries())
+        expect(areaOf(labels, label)).toBeGreaterThanOrEqual(Math.min(minArea, areaOf(parts, parts[at])));
+      for (const { a, b, level } of edges) if (level === 0 || finer[a] === finer[b]) expect(labels[a]).toBe(labels[b]);
+    }));
+
+  it('splits a region that grew a pixel at a time, rather than fall short', () => {
+    const forest = forestOf(row([1, 2, 3, 4, 5, 6, 7, 8]));
+    expect([...cutToCount(forest, 3, 3).labels]).toEqual([1, 1, 1, 2, 2, 2, 3, 3, 3]);
+    expect([...cutToCount(forest, 2, 3).labels]).toEqual([1, 1, 1, 1, 1, 1, 2, 2, 2]);
+    expect(cutToCount(forest, 4, 3).count).toBe(3);
+  });
+});
+
+describe('a least area', () => {
+  it('joins small regions across their weakest edges', () =>
+    holds(fc.nat(3), upTo(8), (map, level, minArea) => {
+      // The finer cut need not come from the map that orders the edges.
+      const finer = byLevel({ ...map, data: level % 2 ? map.gradient : map.data }, level);
+      expect(absorbSmall(forestOf(map, map.gradient), regionsOf(finer), minArea)).toEqual(
+        regionsOf(withoutSmall(finer, edgesOf(map, map.gradient), minArea)),
+      );
+    }));
+
+  it('lets the gradient choose between neighbours at one level', () => {
+    const forest = forestOf(row([0, 9, 9, 0]), row([0, 8, 1, 0]).data);
+    expect([...absorbSmall(forest, regionsOf([1, 1, 2, 3, 3]), 2).labels]).toEqual([1, 1, 2, 2, 2]);
+  });
+});
+
+describe('markers', () => {
+  it('flood the map', () =>
+    holds(fc.array(fc.tuple(fc.nat(), upTo(4)), { minLength: 2, maxLength: 6 }), (map, seeds) => {
+      const markers = pixelsOf(map).map(() => 0);
+      for (const [place, value] of seeds) markers[place % markers.length] = value;
+      fc.pre(countOf(markers) > 1);
+      const edges = edgesOf(map, map.gradient);
+      const parts = merged(pixelsOf(map), edges);
+      const reached = flooded(
+        markers.map((value, at) => parts[at] && value),
+        edges,
+      );
+      const unreached = parts.map((part, at) => (reached[at] ? 0 : part));
+      expect(cutByMarkers(forestOf(map, map.gradient), Uint32Array.from(markers))).toEqual({
+        ...regionsOf(renumbered(reached.map((value, at) => value || -unreached[at] || 0))),
+        unseeded: countOf(unreached),
+      });
+    }));
+
+  it('of a single value give a region for each blob', () => {
+    const { labels } = cutByMarkers(forestOf(row([5, 1, 3, 2, 1])), Uint32Array.of(255, 255, 0, 0, 255, 0));
+    expect([...labels]).toEqual([1, 1, 1, 2, 2, 2]);
+  });
+});
+
+it('the linkage matrix gives back every cut above its leaves', () =>
+  holds(fc.nat(2), (map, base) => {
+    const leaves = byLevel(map, base);
+    const count = countOf(leaves);
+    const matrix = linkageOf(forestOf(map), regionsOf(leaves));
+    const members = Array.from({ length: count }, (_, leaf) => [leaf + 1]);
+    let labels = leaves;
+    for (let at = 0; at < matrix.length; at += 4) {
+      const [a, b, level, size] = matrix.subarray(at, at + 4);
+      const joined = [...members[a], ...members[b]];
+      members.push(joined);
+      expect(size).toBe(new Set(joined).size);
+      labels = labels.map((label, pixel) => (joined.includes(leaves[pixel]) ? joined[0] : label));
+      if (level < (matrix[at + 6] ?? Number.POSITIVE_INFINITY)) expect(renumbered(labels)).toEqual(byLevel(map, level));
+    }
+    expect(countOf(labels)).toBe(Math.min(1, count));
+  }));
