@@ -7,7 +7,7 @@ import { type FrameData, writeRaster } from '../write/whole.js';
 import type { Meta } from './meta.js';
 import { mapLayout } from './open.js';
 
-/** A result, or the shape and placement of the image. */
+/** A result, or the shape and placement of the image, such as a `Grid`. */
 type Labelled = { meta: Meta } | Omit<RasterLayout, 'type' | 'bands'>;
 
 export interface LabelFile {
@@ -23,28 +23,41 @@ const FORMATS: Record<string, WriteOptions['format']> = {
   '.png': 'png',
 };
 
-/** How labels are stored under this name. Refuses a name that cannot hold them, so call it before any long work. */
-export function labelFile(path: string, of: Labelled): LabelFile {
+export type LabelType = 'u16' | 'u32';
+
+/**
+ * How labels are stored under this name: by default as u32, or as u16 in a PNG, and compressed as the result's maps are.
+ * Refuses a name that cannot hold them, so call it before any long work.
+ */
+export function labelFile(
+  path: string,
+  of: Labelled,
+  labelType?: LabelType,
+  compression: WriteOptions['compression'] = 'meta' in of ? of.meta.options.compression : 'deflate',
+): LabelFile {
   const format = FORMATS[extname(path).toLowerCase()];
   if (!format) throw new UsageError(`a label file must end in .tif, .npy or .png, but is "${path}"`);
-  const type = format === 'png' ? 'u16' : 'u32';
-  const image = 'meta' in of ? mapLayout(of.meta, 'pixels', type) : of;
-  if (format === 'png' && isStack(image))
+  if (format === 'png' && labelType === 'u32')
+    throw new UsageError(`${path}: a PNG cannot hold ‘labelType’ u32; write .tif or .npy`);
+  const type = labelType ?? (format === 'png' ? 'u16' : 'u32');
+  const { width, height, depth, frames, georeference, spacing } =
+    'meta' in of ? mapLayout(of.meta, 'pixels', type) : of;
+  if (format === 'png' && isStack({ frames, depth }))
     throw new InputError(`${path}: a PNG holds one plane, but these labels are a stack; write .tif or .npy`);
   return {
     path,
-    layout: { ...image, type, bands: 1, bandNames: undefined, nodata: 0 },
-    options: { format, compression: 'meta' in of ? of.meta.options.compression : 'deflate' },
+    layout: { width, height, depth, frames, georeference, spacing, type, bands: 1, nodata: 0, content: 'labels' },
+    options: { format, compression },
   };
 }
 
-export function checkRegionCount({ path, layout }: LabelFile, regions: number): void {
+export function checkRegionCount({ path, layout, options }: LabelFile, regions: number): void {
   if (regions >= 2 ** 32)
     throw new InputError(`${path}: ${regions} regions are more than 32-bit labels can number; cut at a higher level`);
-  if (layout.type === 'u16' && regions >= 2 ** 16)
-    throw new InputError(
-      `${path}: a PNG holds labels up to 65535, but there are ${regions} regions; write .tif or .npy`,
-    );
+  if (layout.type !== 'u16' || regions < 2 ** 16) return;
+  const [holder, fix] =
+    options.format === 'png' ? ['a PNG', 'write .tif or .npy'] : ['‘labelType’ u16', 'give u32, or cut into fewer'];
+  throw new InputError(`${path}: ${holder} holds labels up to 65535, but there are ${regions} regions; ${fix}`);
 }
 
 /** The labels in the type that the file stores. */

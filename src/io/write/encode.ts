@@ -5,7 +5,7 @@ import { handOver } from '../../runtime/transfer.js';
 import { deflate } from './deflate.js';
 import { stripBytes, writeInPlace } from './npy-rows.js';
 import { joined, lengthOf } from './pack.js';
-import { pngStrip } from './png.js';
+import { colourStrip, pngStrip } from './png.js';
 import { type Encoded, type TileRow, tileNumber, type WriteTarget } from './target.js';
 
 type Content = Pick<TileRow, 'bytes' | 'facts'>;
@@ -41,9 +41,13 @@ function tiffTiles(target: WriteTarget, window: Window, row: Box, staging: Sampl
   return { bytes: handOver(joined(tiles.flat())), facts: tiles.map(lengthOf) };
 }
 
-function pngRows({ box, data }: Window, row: Box): Content {
+function pngRows(window: Window, row: Box): Content {
+  const { box, bands, data } = window;
   const start = (row.y - box.y) * box.width;
-  const { bytes, facts } = pngStrip(data.subarray(start, start + pixelCount(row)) as Uint16Array, box.width);
+  const { bytes, facts } =
+    bands > 1
+      ? colourStrip(window, row)
+      : pngStrip(data.subarray(start, start + pixelCount(row)) as Uint16Array, box.width);
   return { bytes: handOver(bytes), facts };
 }
 

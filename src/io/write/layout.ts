@@ -9,6 +9,8 @@ export interface RasterLayout extends Shape, Placement {
   bands: number;
   bandNames?: string[];
   nodata?: number;
+  /** Tells other programs how to show the samples. A picture is RGB or RGBA, of u8. Anything else is a measurement. */
+  content?: 'labels' | 'picture';
 }
 
 const SLAB_BYTES = 2 ** 21;

@@ -1,14 +1,18 @@
-// PNG of one band, compressed in strips that do not depend on each other, so that any thread can make any of them.
+// PNG, compressed in strips that do not depend on each other, so that any thread can make any of them.
 import { crc32 } from 'node:zlib';
-import type { Shape } from '../../core/raster/box.js';
+import { type Box, pixelCount, type Shape } from '../../core/raster/box.js';
 import { bytesOf } from '../../core/raster/samples.js';
+import { copySamples, type Window } from '../../core/raster/window.js';
+import { loadKernel } from '../../runtime/kernels.js';
 import { release } from '../../runtime/transfer.js';
-import { deflateBlocks, ZLIB_HEADER, zlibTrailer } from './deflate.js';
+import { deflateBlocks, type Strides, ZLIB_HEADER, zlibTrailer } from './deflate.js';
 import { joined, lengthOf } from './pack.js';
 import type { TileRow } from './target.js';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
-const [GREY, INDEXED] = [0, 3];
+const INDEXED = 3;
+/** By the number of bands: grey, RGB and RGBA. */
+const COLOUR_TYPES: Record<number, number> = { 1: 0, 3: 2, 4: 6 };
 const ADLER_MODULUS = 65521;
 
 function bigEndian(value: number): Buffer {
@@ -23,15 +27,26 @@ function chunk(type: string, ...content: Uint8Array[]): Uint8Array {
   return joined([bigEndian(lengthOf(content)), ...body, bigEndian(checksum)]);
 }
 
-/** All that comes before the strips. The picture is grey unless it has a palette of RGB triples. */
-export function pngHead({ width, height }: Shape, bits: number, palette?: Uint8Array): Uint8Array {
-  const form = Uint8Array.of(bits, palette ? INDEXED : GREY, 0, 0, 0);
+/** All that comes before the strips. A palette holds RGB triples. */
+export function pngHead(shape: Shape & { bands?: number }, bits: number, palette?: Uint8Array): Uint8Array {
+  const { width, height, bands = 1 } = shape;
+  const form = Uint8Array.of(bits, palette ? INDEXED : COLOUR_TYPES[bands], 0, 0, 0);
   const header = chunk('IHDR', bigEndian(width), bigEndian(height), form);
   return Buffer.concat([SIGNATURE, header, ...(palette ? [chunk('PLTE', palette)] : []), chunk('IDAT', ZLIB_HEADER)]);
 }
 
-/** Whole rows of samples as one chunk. Its facts are the checksum and the length of what was compressed. */
-export function pngStrip(samples: Uint8Array | Uint16Array, width: number): Pick<TileRow, 'bytes' | 'facts'> {
+/** One chunk. Its facts are the checksum and the length of what was compressed. */
+type Strip = Pick<TileRow, 'bytes' | 'facts'>;
+
+function compressed(rows: Uint8Array, strides: Strides): Strip {
+  const { blocks, adler } = deflateBlocks(rows, strides);
+  const strip = { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
+  release(...blocks);
+  return strip;
+}
+
+/** Whole rows of one band. */
+export function pngStrip(samples: Uint8Array | Uint16Array, width: number): Strip {
   const source = bytesOf(samples);
   const rowBytes = width * samples.BYTES_PER_ELEMENT;
   // Each row starts with a 0, for "no filter".
@@ -40,10 +55,29 @@ export function pngStrip(samples: Uint8Array | Uint16Array, width: number): Pick
     rows.set(source.subarray(from, from + rowBytes), to);
     if (samples.BYTES_PER_ELEMENT === 2) rows.subarray(to, to + rowBytes).swap16();
   }
-  const { blocks, adler } = deflateBlocks(rows, { sample: samples.BYTES_PER_ELEMENT, row: rowBytes + 1 });
-  const strip = { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
-  release(rows, ...blocks);
+  const strip = compressed(rows, { sample: samples.BYTES_PER_ELEMENT, row: rowBytes + 1 });
+  release(rows);
   return strip;
+}
+
+interface FilterKernel {
+  memory: WebAssembly.Memory;
+  prepare(width: number, height: number, bands: number): number;
+  filter(width: number, height: number, bands: number): number;
+}
+
+let kernel: FilterKernel | undefined;
+
+/** The whole rows `box` of a window with 3 or 4 bands of u8. */
+export function colourStrip(window: Window, box: Box): Strip {
+  const { width, height } = box;
+  const { bands } = window;
+  kernel ??= loadKernel<FilterKernel>('png');
+  const planes = kernel.prepare(width, height, bands);
+  const { buffer } = kernel.memory;
+  copySamples(window, { box, bands, data: new Uint8Array(buffer, planes, bands * pixelCount(box)) });
+  const row = width * bands + 1;
+  return compressed(new Uint8Array(buffer, kernel.filter(width, height, bands), row * height), { sample: 1, row });
 }
 
 /** All that follows the strips, from their facts in order. */

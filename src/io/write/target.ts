@@ -3,7 +3,7 @@ import type { SampleType } from '../../core/raster/samples.js';
 import { type RasterLayout, writeGrain } from './layout.js';
 
 export interface WriteOptions {
-  /** A PNG holds one plane and one band, u8 or u16, and is always compressed. */
+  /** A PNG holds one plane, as one band of u8 or u16 or as RGB or RGBA of u8, and is always compressed. */
   format: 'tiff' | 'npy' | 'png';
   compression: 'deflate' | 'none';
 }
@@ -36,12 +36,14 @@ export type Encoded = TileRow[];
 
 /** TIFF wants a tile's sides to be multiples of this. */
 const TIFF_STEP = 16;
+const PNG_STRIP_ROWS = 32;
 
 export function tileShape(layout: RasterLayout, format: WriteOptions['format']): Shape {
+  if (format === 'png') return { width: layout.width, height: PNG_STRIP_ROWS, depth: 1 };
   const grain = writeGrain(layout);
   const fit = (side: 'width' | 'height'): number =>
     Math.min(grain[side], Math.ceil(layout[side] / TIFF_STEP) * TIFF_STEP);
-  return { width: format === 'png' ? layout.width : fit('width'), height: fit('height'), depth: 1 };
+  return { width: fit('width'), height: fit('height'), depth: 1 };
 }
 
 export function tilesPerPlane({ width, height, tile }: WriteTarget): number {

@@ -35,6 +35,7 @@ describe.each([
   ['an .npy', STACK, { format: 'npy', compression: 'none' }],
   ['an .npy too wide to join into strips', { ...PLANE, width: 1030, height: 260, type: 'f64' }, { format: 'npy' }],
   ['a PNG', { ...PLANE, bands: 1 }, { format: 'png', compression: 'deflate' }],
+  ['an RGBA PNG', { ...PLANE, bands: 4, type: 'u8' }, { format: 'png', compression: 'deflate' }],
 ])('%s', (_, layout, options) => {
   it.each([0, 100_000, 2 ** 30])('has the same bytes from shuffled windows, holding %d bytes', async (memory) => {
     const grain = writeGrain(layout);
