@@ -1,6 +1,5 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { availableParallelism } from 'node:os';
 import { InputError, UsageError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
 import { openSource } from '../io/read/open.js';
@@ -9,7 +8,7 @@ import { selectStage, stageBytes } from '../pipeline/backend/select.js';
 import { memoryNeeds, TOO_LITTLE_MEMORY } from '../pipeline/plan.js';
 import { processImage } from '../pipeline/process.js';
 import { GroupLost } from '../runtime/groups.js';
-import { defaultMemory, formatBytes, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
+import { defaultMemory, defaultThreads, formatBytes, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
 import type { Pool } from '../runtime/pool.js';
 import { inlineRunner, type Runner } from '../runtime/task.js';
 import { type Claim, createAdmission, GROUPED_IMAGES_PER_PLACE } from './admission.js';
@@ -42,13 +41,6 @@ const MAX_LINGERING = 0.1;
 const RESTART_SAMPLES = 2 ** 22;
 /** A run of one image this small is over before a thread would have started. */
 const TINY_SAMPLES = 2 ** 18;
-
-/** Idle threads may take up to half of the memory. */
-function defaultThreads(memory: number): number {
-  let threads = availableParallelism();
-  while (threads > 1 && idleMemory(threads) > memory / 2) threads--;
-  return threads;
-}
 
 async function startPool(threads: number): Promise<Pool> {
   // Node 20 optimises, in every thread, long functions that run once an image, which takes far more time than it saves.

@@ -1,5 +1,6 @@
-import { totalmem } from 'node:os';
+import { availableParallelism, totalmem } from 'node:os';
 import { UsageError } from '../core/errors.js';
+import { type Limits, systemLimits } from './limits.js';
 
 export const MIB = 2 ** 20;
 const UNITS = 'BKMGT';
@@ -11,9 +12,20 @@ const THREAD_BYTES = 64 * MIB;
 /** What the smallest image needs beyond that. */
 export const LEAST_BUDGET = 16 * MIB;
 
-/** Half of what the machine, or the container if that is less, allows. */
-export function defaultMemory(): number {
-  return Math.floor(Math.min(totalmem(), process.constrainedMemory() || Number.POSITIVE_INFINITY) / 2);
+/** Under `ulimit -v`, what a thread takes in addresses for its heap, its code and the memories of its kernels. */
+const THREAD_ADDRESSES = 4096 * MIB;
+
+/** Half of what the machine or its control groups allow. Under `ulimit -v` most addresses go to the kernels. */
+export function defaultMemory({ memoryBytes, addressBytes }: Limits = systemLimits()): number {
+  const constrained = process.constrainedMemory() || Number.POSITIVE_INFINITY;
+  return Math.floor(Math.min(totalmem(), constrained, memoryBytes, addressBytes / 2) / 2);
+}
+
+/** A thread for each core that the process may use, as long as idle threads take at most half of `memory`. */
+export function defaultThreads(memory: number, { cores, addressBytes }: Limits = systemLimits()): number {
+  let threads = Math.min(availableParallelism(), Math.ceil(cores), Math.ceil(addressBytes / THREAD_ADDRESSES));
+  while (threads > 1 && idleMemory(threads) > memory / 2) threads--;
+  return threads;
 }
 
 /** The part of `--memory` that is gone before any image is opened. */
