@@ -1,5 +1,5 @@
 import type { Georeference } from '../raster/placement.js';
-import { type GeoKeys, isGeographic, KEY, numberOf, readGeoKeys } from './geokeys.js';
+import { type GeoKeys, isGeographic, KEY, numberOf, PIXEL_IS_POINT, readGeoKeys } from './geokeys.js';
 
 export type Point = [x: number, y: number];
 
@@ -18,7 +18,7 @@ export function groundOf(georeference: Georeference | undefined): Ground | undef
   const { pixelScale: scale, tiepoints = [], transformation: matrix } = georeference;
   const keys = readGeoKeys(georeference);
   // Under PixelIsPoint the tags speak of the centres of pixels.
-  const half = numberOf(keys, KEY.rasterType) === 2 ? 0.5 : 0;
+  const half = numberOf(keys, KEY.rasterType) === PIXEL_IS_POINT ? 0.5 : 0;
   const affine = ([a, b, c]: number[], [d, e, f]: number[]): Ground => ({
     keys,
     curved: false,

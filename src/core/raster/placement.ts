@@ -6,6 +6,8 @@ export interface Georeference {
   keyDirectory?: number[];
   doubleParams?: number[];
   asciiParams?: string;
+  /** The bytes of that tag, only where they are not its text in UTF-8 with one zero after it. */
+  asciiBytes?: number[];
   rpcCoefficients?: number[];
 }
 

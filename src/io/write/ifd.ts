@@ -35,8 +35,9 @@ export function doubles(tag: number, values: number[]): Entry {
   return entry(tag, DOUBLE, Float64Array.from(values));
 }
 
-export function ascii(tag: number, text: string): Entry {
-  return entry(tag, ASCII, Buffer.from(`${text}\0`));
+/** Bytes are stored as they are, and a text gets its closing zero. */
+export function ascii(tag: number, text: string | Uint8Array): Entry {
+  return entry(tag, ASCII, typeof text === 'string' ? Buffer.from(`${text}\0`) : text);
 }
 
 /** The last convergent of the value's continued fraction that 32 bits hold; nothing if the value is out of their reach. */

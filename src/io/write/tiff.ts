@@ -1,4 +1,5 @@
 // header | tiles | directories. With the directories last, the size that decides for or against BigTIFF is known.
+import { asciiTagBytes } from '../../core/geo/geokeys.js';
 import type { Georeference, Spacing } from '../../core/raster/placement.js';
 import { bytesPerSample } from '../../core/raster/samples.js';
 import type { Draft } from './file.js';
@@ -80,7 +81,7 @@ function geoEntries(georeference: Georeference): Entry[] {
     (name) => (georeference[name]?.length ? [doubles(TAG[name], georeference[name])] : []),
   );
   if (keyDirectory?.length) entries.push(shorts(TAG.keyDirectory, keyDirectory));
-  if (asciiParams) entries.push(ascii(TAG.asciiParams, asciiParams.replace(/\0$/, '')));
+  if (asciiParams !== undefined) entries.push(ascii(TAG.asciiParams, asciiTagBytes(georeference)));
   return entries;
 }
 

@@ -45,7 +45,13 @@ export function georeferenceOf(directory: Directory): Georeference | undefined {
     if (directory.count(tag) > MOST_GEO_VALUES) damaged(directory.tiff.file.path, 'its georeferencing is too long');
     if (directory.count(tag) > 0) found[tag] = directory.numbers(tag);
   }
-  if (directory.count('asciiParams') > 0) found.asciiParams = directory.text('asciiParams');
+  if (directory.count('asciiParams') > MOST_GEO_VALUES)
+    damaged(directory.tiff.file.path, 'its georeferencing is too long');
+  if (directory.count('asciiParams') > 0) {
+    const stored = directory.bytes('asciiParams');
+    found.asciiParams = directory.text('asciiParams');
+    if (!stored.equals(Buffer.from(`${found.asciiParams}\0`))) found.asciiBytes = [...stored];
+  }
   return Object.keys(found).length > 0 ? found : undefined;
 }
 
