@@ -5,6 +5,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'there is no such file or folder',
   EACCES: 'permission is denied',
   EPERM: 'permission is denied',
+  EBUSY: 'it is in use',
   ELOOP: 'it is a link that leads back to itself',
   ENAMETOOLONG: 'the name is too long',
   ENOTDIR: 'a file stands where a folder should be',

@@ -7,6 +7,7 @@ import type { Source } from '../io/read/source.js';
 import { selectStage, stageBytes } from '../pipeline/backend/select.js';
 import { memoryNeeds, TOO_LITTLE_MEMORY } from '../pipeline/plan.js';
 import { processImage } from '../pipeline/process.js';
+import { explainAddressLimit } from '../runtime/address-space.js';
 import { GroupLost } from '../runtime/groups.js';
 import { defaultMemory, defaultThreads, formatBytes, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
 import type { Pool } from '../runtime/pool.js';
@@ -20,6 +21,9 @@ import type { ImageReport } from './report.js';
 import { type ImageTask, reportOf } from './task.js';
 import type { Workspace } from './workspace.js';
 
+export type MachineSettings = Values<typeof MACHINE>;
+type Staging = Pick<Workspace, 'output' | 'newPath'>;
+
 interface ImageWatcher {
   signal: AbortSignal;
   onProgress(fraction: number, pixels: number): void;
@@ -31,7 +35,9 @@ export interface Machine {
   /** How many images to offer at once; they start as memory allows. */
   lanes: number;
   /** Computes and publishes one result. When it throws, the image has left nothing behind. */
-  process(task: ImageTask, workspace: Workspace, watcher: ImageWatcher): Promise<ImageReport>;
+  process(task: ImageTask, workspace: Staging, watcher: ImageWatcher): Promise<ImageReport>;
+  /** Ends the threads, which frees their memory. The next image starts new ones. */
+  stopThreads(): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -52,7 +58,7 @@ async function startPool(threads: number): Promise<Pool> {
 
 /** `reserved` is what the caller itself holds, such as the list of images; `tasks` are those known so far. */
 export async function openMachine(
-  settings: Values<typeof MACHINE>,
+  settings: MachineSettings,
   reserved: number,
   onNote: (message: string) => void,
   tasks: ImageTask[] = [],
@@ -91,7 +97,7 @@ export async function openMachine(
   async function attempt(
     source: Source,
     task: ImageTask,
-    workspace: Workspace,
+    workspace: Staging,
     watcher: ImageWatcher,
     claim: Claim,
   ): Promise<ImageReport> {
@@ -111,8 +117,9 @@ export async function openMachine(
         ...context,
         onProgress: (fraction) => onProgress(fraction, pixels),
       });
-      await publish(staged, workspace.output, task.result);
-      return reportOf(task, 'done', meta);
+      const dropped = await publish(staged, workspace.output, task.result);
+      const losses = dropped.length > 0 ? [`dropped ${dropped.join(', ')}, which only the earlier result had`] : [];
+      return reportOf(task, 'done', { ...meta, warnings: [...meta.warnings, ...losses] });
     } finally {
       if (granted === budget && pixels * source.bands > RESTART_SAMPLES) await stopThreads();
       release();
@@ -140,10 +147,11 @@ export async function openMachine(
           // Some needs show only in the pixels.
           if (claim.bytes < budget && codeOf(error) === TOO_LITTLE_MEMORY)
             return persist({ bytes: budget, grouped: false });
-          throw error;
+          throw explainAddressLimit(error);
         });
       return persist({ bytes, grouped });
     },
+    stopThreads,
     async close() {
       await Promise.all([stopThreads(), stage?.close()]);
     },

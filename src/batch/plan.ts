@@ -4,6 +4,7 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { InputError, UsageError } from '../core/errors.js';
 import { discover, type Input, type Search, statOrCause } from './discover.js';
 import { failedReport } from './faults.js';
+import { FOLDS_ALL, type Folding, folded, foldingAt } from './folding.js';
 import type { Job } from './job/job.js';
 import { digest, isWithin, realPath } from './paths.js';
 import { type ImageReport, REPORT_FILE } from './report.js';
@@ -29,7 +30,6 @@ interface Dataset {
   notes: string[];
 }
 
-const FOLDS_CASE = process.platform === 'darwin' || process.platform === 'win32';
 const INPUTS_PER_TURN = 256;
 
 /** The same for two runs that would do the same work. */
@@ -50,8 +50,8 @@ function wouldReplace(target: string, source: string): boolean {
 }
 
 /** Drops an image that was named twice, and refuses inputs whose results would meet each other or a source. */
-function withOwnFolders(inputs: Input[], output: string): Input[] {
-  const keyOf = (result: string): string => (FOLDS_CASE ? result.normalize().toLowerCase() : result);
+function withOwnFolders(inputs: Input[], output: string, folding: Folding): Input[] {
+  const keyOf = (result: string): string => folded(result, folding);
   const owners = new Map<string, Input>();
   function refuse(a: Input, b: Input): never {
     throw new UsageError(
@@ -74,6 +74,15 @@ function withOwnFolders(inputs: Input[], output: string): Input[] {
       throw new UsageError(`${input.source}: its result folder would take its place; choose another output folder`);
   }
   return [...inputs.filter(({ problem }) => problem), ...owners.values()];
+}
+
+/** Names that differ on any file system need no question to this one. */
+function withDistinctResults(inputs: Input[], output: string): Input[] {
+  try {
+    return withOwnFolders(inputs, output, FOLDS_ALL);
+  } catch {
+    return withOwnFolders(inputs, output, foldingAt(output));
+  }
 }
 
 /** By name, so that shards agree even if files arrive between their starts. */
@@ -103,7 +112,7 @@ export async function findDataset(job: Job, { permits, mayBeEmpty }: Scope): Pro
   const [first] = found.inputs;
   if (found.inputs.length === 1 && first.problem && !mayBeEmpty)
     throw new InputError(`${first.source}: ${first.problem}`);
-  const inputs = withOwnFolders(found.inputs, output);
+  const inputs = withDistinctResults(found.inputs, output);
   return { inputs: inputs.filter((input) => !options.shard || inShard(input, options.shard)), notes };
 }
 

@@ -1,6 +1,7 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { whenFree } from '../io/busy.js';
 import { naturalCompare } from '../io/read/names.js';
 import { unwritable } from './faults.js';
 import { type ImageReport, REPORT_VERSION, type Report, readReport, readReports } from './report.js';
@@ -18,6 +19,17 @@ export function createReport(started: number, images: ImageReport[], remaining: 
     remaining,
     images: images.toSorted((a, b) => naturalCompare(a.result, b.result)),
   };
+}
+
+/** A power failure can leave a file empty or full of zeros, and it would then be taken for someone else's for good. */
+function removeIfWiped(path: string): void {
+  if (
+    statSync(path, { throwIfNoEntry: false })?.isFile() &&
+    readFileSync(path)
+      .subarray(0, OPENING.length)
+      .every((byte) => byte === 0)
+  )
+    rmSync(path, { force: true });
 }
 
 /** A report that a power failure cut short still starts as ours do. */
@@ -40,17 +52,20 @@ export async function recordRun(
   const earlier = [...(previous?.earlier ?? []), ...(previous?.images ?? [])].filter(
     ({ result, status }) => !covered.has(result) && status !== 'failed' && existsSync(join(output, result)),
   );
-  const ours = previous !== undefined || isFreeOrOurs(path);
   try {
+    if (!previous) removeIfWiped(path);
+    removeIfWiped(join(output, 'index.html'));
+    const ours = previous !== undefined || isFreeOrOurs(path);
     if (ours) {
       const draft = workspace.newPath();
       await writeFile(
         draft,
         `${JSON.stringify({ ...report, earlier: earlier.length ? earlier : undefined }, null, 2)}\n`,
       );
-      await rename(draft, path);
+      await whenFree(() => rename(draft, path));
     } else onNote(`${path} is not from a run, so it stays and no report is written; ‘json’ prints one`);
-    await writeContactSheet(output, (ours && (await readReports(output))) || report, workspace.folder);
+    const shown = (ours && (await readReports(output))) || report;
+    await whenFree(() => writeContactSheet(output, shown, workspace.folder));
   } catch (error) {
     throw unwritable(output, error);
   }

@@ -15,6 +15,11 @@ export interface Timetable {
   next(after?: Date): Date | null;
 }
 
+/** The one reading of a cron expression, on this machine and on a queue. Gives the first time after a moment. */
+export function nextTime(cron: string, timezone: string | undefined, after?: Date): Date | null {
+  return new Cron(cron, { timezone, mode: '5-or-6-parts', sloppyRanges: true }).nextRun(after);
+}
+
 /** Checks the schedule of a job from `file`. */
 export function timetableOf(job: Job, file: string): Timetable {
   const { cron, timezone = Intl.DateTimeFormat().resolvedOptions().timeZone } = job.schedule ?? {};
@@ -25,10 +30,9 @@ export function timetableOf(job: Job, file: string): Timetable {
     throw new UsageError(`${file}: schedule.timezone must be a name such as Europe/Paris or UTC, but is "${timezone}"`);
   }
   try {
-    const clock = new Cron(cron, { timezone, mode: '5-or-6-parts', sloppyRanges: true });
-    if (!clock.nextRun()) throw Error('that time never comes');
+    if (!nextTime(cron, timezone)) throw Error('that time never comes');
     const options = { ...job.options, settle: job.options.settle ?? SCHEDULED_SETTLE_SECONDS };
-    return { job: { ...job, options }, cron, timezone, next: (after) => clock.nextRun(after) };
+    return { job: { ...job, options }, cron, timezone, next: (after) => nextTime(cron, timezone, after) };
   } catch (error) {
     const cause = messageOf(error).replace(/^CronPattern: /, '');
     throw new UsageError(`${file}: schedule.cron must be like "0 2 * * *", but is "${cron}": ${cause}`);

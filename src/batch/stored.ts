@@ -2,6 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { type Connectivity, defaultConnectivity } from '../core/raster/grid.js';
 import { FORMAT_VERSION, type Meta } from '../io/result/meta.js';
+import { isIntact } from '../io/result/seal.js';
 
 export const META_FILE = 'meta.json';
 
@@ -17,19 +18,15 @@ export function storedMeta(folder: string): Meta | undefined {
 
 /**
  * The meta.json of a result that has this fingerprint and is undamaged. meta.json is written last, so a file that is
- * newer has been changed since; one of another size was cut short, as by a power failure.
+ * newer has been changed since; one of another size or checksum did not reach the disk before a power failure.
  */
 export function currentMeta(folder: string, fingerprint: string, connectivity?: Connectivity): Meta | undefined {
   try {
     const written = statSync(join(folder, META_FILE), { throwIfNoEntry: false });
     const meta = written && storedMeta(folder);
     if (!written || meta?.formatVersion !== FORMAT_VERSION || meta.fingerprint !== fingerprint) return undefined;
-    const whole = Object.entries(meta.files).every(([name, bytes]) => {
-      const { size, mtimeMs } = statSync(join(folder, name));
-      return size === bytes && mtimeMs <= written.mtimeMs;
-    });
     const connected = meta.options.connectivity === (connectivity ?? defaultConnectivity(meta.image));
-    return whole && connected && meta.execution.timings ? meta : undefined;
+    return connected && meta.execution.timings && isIntact(folder, meta, written.mtimeMs) ? meta : undefined;
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 // Each run builds its results in a hidden folder of its own in the output folder. Runs share nothing but renames, so
 // they need no lock to be safe, and a dead one holds nobody up.
+
 import { readdirSync, renameSync, rmdirSync, statSync, utimes } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -8,6 +9,7 @@ import { codeOf, unwritable } from './faults.js';
 import { isAlive, type Owner, thisProcess } from './owner.js';
 import { makeFolder } from './paths.js';
 import { finishReplacements } from './publish.js';
+import { markSuspects } from './suspects.js';
 
 export const WORKSPACES = '.ultrashed';
 const NAME = /^run-(\d+)-([0-9a-f]+)-(\d+)-(\d+)-([0-9a-f]+)-\d+$/;
@@ -82,6 +84,7 @@ export async function inWorkspace<Outcome>(
         // Taken over whole, so that an owner who wakes after all cannot publish a half-removed result.
         const adopted = join(parent, newName());
         renameSync(join(parent, other.name), adopted);
+        markSuspects(adopted);
         await discard(adopted, output);
       } catch {
         // Another run got there first, or it is another user's: it costs only space.

@@ -3,13 +3,15 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 const FIRST_PAUSE_MS = 10;
-const BUSY = ['EBUSY', 'EPERM', 'EACCES'];
+
+export const isBusy = (error: unknown): boolean =>
+  ['EBUSY', 'EPERM', 'EACCES'].includes((error as NodeJS.ErrnoException).code ?? '');
 
 /** The pause before the next try, or the error itself if waiting will not help. */
 function pauseAfter(error: unknown, tries: number): number {
   // The pauses double, and add up to 10 s on Windows. Elsewhere the refusal is more likely meant, and gets 1.3 s.
   const mostTries = process.platform === 'win32' ? 10 : 7;
-  if (tries === mostTries || !BUSY.includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
+  if (tries === mostTries || !isBusy(error)) throw error;
   return FIRST_PAUSE_MS * 2 ** tries;
 }
 

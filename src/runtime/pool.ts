@@ -1,7 +1,9 @@
 import { pathToFileURL } from 'node:url';
+import { setFlagsFromString } from 'node:v8';
 import { Piscina } from 'piscina';
-import { InputError, UsageError } from '../core/errors.js';
+import { explainAddressLimit, hasAddressFlags, hasFewAddresses, kernelBoundFlag } from './address-space.js';
 import { builtFile } from './built.js';
+import { errorOf } from './failure.js';
 import { createGroups, MOST_IN_GROUP } from './groups.js';
 import type { Manner, Runner, Task } from './task.js';
 import { buffersToMove } from './transfer.js';
@@ -20,6 +22,8 @@ function builtModule(url: string): string {
 }
 
 export function createPool(threads: number): Pool {
+  // The bound that the process started with was for the default number of threads.
+  if (hasAddressFlags() && hasFewAddresses()) setFlagsFromString(kernelBoundFlag(threads));
   const piscina = new Piscina<Request[], Reply[]>({
     filename: builtFile('src/runtime/worker.js'),
     minThreads: 0,
@@ -47,8 +51,7 @@ export function createPool(threads: number): Pool {
       const request = { module: builtModule(module), name, input };
       const reply = manner?.grouped ? await sendInGroup(request) : (await send([request]))[0];
       if ('output' in reply) return reply.output as Output;
-      const Failure = { InputError, UsageError }[reply.failure.name] ?? Error;
-      throw Object.assign(new Failure(reply.failure.message), reply.failure);
+      throw explainAddressLimit(errorOf(reply.failure));
     },
     close() {
       closed = true;

@@ -1,5 +1,7 @@
 // The entry point of every worker thread: finds the tasks that a message names and runs them.
+
 import { move, transferableSymbol, valueSymbol } from 'piscina';
+import { type Failure, failureOf } from './failure.js';
 import type { Task } from './task.js';
 import { buffersToMove } from './transfer.js';
 
@@ -9,9 +11,7 @@ export interface Request {
   input: unknown;
 }
 
-/** An error travels as plain fields, because cloning drops its class and its code. */
-export type Reply =
-  { output: unknown } | { failure: Pick<NodeJS.ErrnoException, 'name' | 'message' | 'stack' | 'code'> };
+export type Reply = { output: unknown } | { failure: Failure };
 
 const modules = new Map<string, Record<string, Task<unknown, unknown>>>();
 
@@ -21,10 +21,7 @@ async function answer({ module, name, input }: Request): Promise<Reply> {
     modules.set(module, tasks);
     return { output: await tasks[name].run(input) };
   } catch (error) {
-    const { name, message, stack, code } = (
-      error instanceof Error ? error : Error(String(error))
-    ) as NodeJS.ErrnoException;
-    return { failure: { name, message, stack, code } };
+    return { failure: failureOf(error) };
   }
 }
 

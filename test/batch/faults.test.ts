@@ -3,12 +3,14 @@ import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { seededRandom } from '../../src/core/random.js';
 import { temporaryFolder, ultrashed } from '../support/cli.js';
+import { itWithSignals, KILLED, slashed } from '../support/system.js';
 import { put, putImage, readJson, resultsIn, start, until, withFault } from './support.js';
 
 const input = temporaryFolder();
 const run = (output, flags = [], options = {}) =>
   ultrashed(['run', input, '--out', output, '--threads', 2, ...flags], options);
-const CHANGES = 'openSync,writeSync,writeFileSync,mkdirSync,renameSync,unlinkSync,rmSync,rename,unlink,rmdir,writeFile';
+const CHANGES =
+  'openSync,writeSync,writeFileSync,mkdirSync,renameSync,unlinkSync,rmSync,rename,unlink,rm,rmdir,writeFile';
 let undisturbed = {};
 let listing = [];
 
@@ -49,12 +51,12 @@ describe('after SIGKILL', () => {
       const { status, signal } = run(
         output,
         [],
-        withFault({ call: CHANGES, path: `^(${output}|\\d+$)`, nth, action: 'kill' }),
+        withFault({ call: CHANGES, path: `^(${slashed(output)}|\\d+$)`, nth, action: 'kill' }),
       );
       const visible = resultsIn(output);
       for (const [name, content] of Object.entries(visible)) expect(content).toEqual(undisturbed[name]);
       if (status === 0) break;
-      expect(signal).toBe('SIGKILL');
+      expect({ status, signal }).toEqual(KILLED);
       progress.add(Object.keys(visible).length);
     }
     expect(progress.size).toBeGreaterThan(2);
@@ -64,16 +66,16 @@ describe('after SIGKILL', () => {
 
   it.each([
     ['before the old result steps aside', { call: 'renameSync', path: 'a\\.npy$' }],
-    ['between the two renames', { call: 'renameSync', path: '/\\d+$', nth: 2 }],
+    ['between the two renames', { call: 'renameSync', path: '/\\d+$' }],
     ["before the user's file moves over", { call: 'renameSync', path: 'mine\\.txt$' }],
-    ['while the old result is removed', { call: 'unlink', path: '\\.old/', nth: 2 }],
+    ['while the old result is removed', { call: 'rm', path: '\\.old/', nth: 2 }],
     ['while the contact sheet is written', { call: 'rename', path: '\\.html$' }],
   ])("%s, the next run ends whole, with the user's file and no leftovers", (_, fault) => {
     const output = temporaryFolder();
     const args = ['run', join(input, 'a.npy'), '--out', output];
     ultrashed([...args, '--format', 'npy']);
     put(join(output, 'a.npy/mine.txt'), 'mine');
-    expect(ultrashed(args, withFault({ ...fault, action: 'kill' })).signal).toBe('SIGKILL');
+    expect(ultrashed(args, withFault({ ...fault, action: 'kill' }))).toMatchObject(KILLED);
     expect(ultrashed(args).status).toBe(0);
     expect(readFileSync(join(output, 'a.npy/mine.txt'), 'utf8')).toBe('mine');
     rmSync(join(output, 'a.npy/mine.txt'));
@@ -93,7 +95,7 @@ async function stuckRun(output) {
   return stuck;
 }
 
-it.each([
+itWithSignals.each([
   ['SIGINT', 130],
   ['SIGTERM', 143],
 ])('%s stops in the middle of an image and leaves only the report', async (signal, status) => {

@@ -6,6 +6,7 @@ import { onTestFinished, vi } from 'vitest';
 import { generate } from '../../src/core/raster/generate.js';
 import { npyHeader } from '../../src/io/write/npy.js';
 import { CLI, ROOT } from '../support/cli.js';
+import { slashed } from '../support/system.js';
 
 export function put(path, content = '') {
   mkdirSync(dirname(path), { recursive: true });
@@ -37,14 +38,13 @@ export const resultsIn = (output) =>
       .map((name) => [name, contentOf(join(output, name))]),
   );
 
-/** Process options under which the fault that faults.cjs describes happens. */
-export const withFault = (fault) => ({
-  env: {
-    ...process.env,
-    FAULT: JSON.stringify(fault),
-    NODE_OPTIONS: `--require "${join(ROOT, 'test/batch/faults.cjs')}"`,
-  },
+/** Process options that load a script of this folder into every thread first. NODE_OPTIONS takes no backslashes. */
+export const preloading = (script, env) => ({
+  env: { ...process.env, ...env, NODE_OPTIONS: `--require "${slashed(join(ROOT, 'test/batch', script))}"` },
 });
+
+/** Process options under which the fault that faults.cjs describes happens. */
+export const withFault = (fault) => preloading('faults.cjs', { FAULT: JSON.stringify(fault) });
 
 /** Starts a process that ends with the test at the latest. */
 export function launch(command, args, options = {}) {

@@ -1,6 +1,7 @@
 // What `run`, `job` and `schedule` do with a job once it is read.
 
 import { join } from 'node:path';
+import { filesToDrop } from '../../batch/dropped.js';
 import type { Job } from '../../batch/job/job.js';
 import { findDataset, planJob } from '../../batch/plan.js';
 import type { Report } from '../../batch/report.js';
@@ -40,10 +41,14 @@ async function dryRun(job: Job, { json, quiet }: OutputFlags): Promise<void> {
   const { tasks, settled, changing } = await planJob(job, inputs, progress.signal);
   const failed = settled.filter(({ status }) => status === 'failed');
   failed.forEach(progress.onImage);
-  const pending = tasks.map(({ source, result }) => ({ source, result, status: 'pending' }));
+  const pending = tasks.map((task) => {
+    const drops = filesToDrop(task, job.output);
+    return { source: task.source, result: task.result, status: 'pending', drops: drops.length > 0 ? drops : undefined };
+  });
   if (json) print(JSON.stringify({ remaining: changing.length, images: [...pending, ...settled] }));
   else {
-    for (const { source, result } of quiet ? [] : tasks) print(shown(`${source} -> ${join(job.output, result)}`));
+    for (const { source, result, drops } of quiet ? [] : pending)
+      print(shown(`${source} -> ${join(job.output, result)}${drops ? `, which drops ${drops.join(', ')}` : ''}`));
     const others = Object.entries({ failed: failed.length, 'still changing': changing.length }).filter(
       ([, count]) => count > 0,
     );

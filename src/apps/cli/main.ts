@@ -1,9 +1,11 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { InputError, messageOf, UsageError } from '../../core/errors.js';
+import { explainAddressLimit } from '../../runtime/address-space.js';
 import { builtFile } from '../../runtime/built.js';
 import { type Command, dispatch } from './parse.js';
 import { printError } from './print.js';
+import { followSupervisor, needsSupervisor, supervise, supervised } from './supervisor.js';
 
 /** In the order of `--help`. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
@@ -46,11 +48,13 @@ for (const stream of [process.stdout, process.stderr])
 
 function fail(error: unknown): void {
   // A Redis URL in the wrong place is quoted back like any other argument, but never its password.
-  printError(`ultrashed: ${describe(error).replace(/(rediss?:\/+)\S*@/gi, '$1***@')}`);
+  printError(`ultrashed: ${describe(explainAddressLimit(error)).replace(/(rediss?:\/+)\S*@/gi, '$1***@')}`);
   process.exitCode = error instanceof UsageError ? 2 : 1;
 }
 
 async function main(args: string[]): Promise<void> {
+  if (needsSupervisor(args)) return supervise(args);
+  if (supervised) followSupervisor();
   const { version } = JSON.parse(readFileSync(builtFile('../package.json'), 'utf8'));
   await dispatch(args, await commandsFor(args), version);
 }

@@ -2,19 +2,25 @@
 
 import { once } from 'node:events';
 import type { Job } from '../../batch/job/job.js';
-import { type Connection, connect } from '../../batch/queue/connection.js';
+import { type Connection, connect, whileAnswered } from '../../batch/queue/connection.js';
 import { awaitRun, submit } from '../../batch/queue/submit.js';
 import { exitStatusOf, type OutputFlags, watched } from './execute.js';
 import { print, printError } from './print.js';
 import { createProgress } from './progress.js';
 import { stopSignal } from './stop.js';
 
+/** How long a command bears with a silent Redis. One that waits for a run has to outlast a restart of the server. */
+const [PATIENCE_SECONDS, WAITING_SECONDS] = [20, 600];
+
+/** `stay` is how long the command is there for: a moment, a run, or as long as it takes. */
 export async function connected<Outcome>(
   url: string,
   work: (connection: Connection) => Promise<Outcome>,
+  stay: 'moment' | 'run' | 'always' = 'moment',
 ): Promise<Outcome> {
   const connection = await connect(url, (message) => printError(`note: ${message}`));
-  return work(connection).finally(connection.close);
+  const seconds = { moment: PATIENCE_SECONDS, run: WAITING_SECONDS, always: Number.POSITIVE_INFINITY }[stay];
+  return whileAnswered(connection, seconds, work(connection)).finally(connection.close);
 }
 
 export async function enqueue(

@@ -1,11 +1,14 @@
 // Two queues carry a job. `images` has a task per image. `runs` has a `report` task, the parent of a run's images, which
 // falls due when they have all ended; and a `scan` task at each time of a schedule, which queues a run.
-import { FlowProducer, Queue } from 'bullmq';
+
+import { FlowProducer, Queue, type RepeatOptions } from 'bullmq';
 import { Redis } from 'ioredis';
-import { InputError, messageOf, UsageError } from '../../core/errors.js';
+import { InputError } from '../../core/errors.js';
 import type { Input } from '../discover.js';
 import type { Job } from '../job/job.js';
 import type { ImageReport, Report } from '../report.js';
+import { nextTime } from '../schedule.js';
+import { isForbidden, isRefusal, serverOf, unusable } from './server.js';
 
 export const [PREFIX, IMAGES, RUNS] = ['ultrashed', 'images', 'runs'];
 
@@ -26,6 +29,8 @@ export interface Connection {
   /** The server's host and port: safe to print. */
   address: string;
   redis: Redis;
+  /** What BullMQ's queues and workers are made with. */
+  options: { connection: Redis; prefix: string; skipVersionCheck: boolean; settings: typeof SETTINGS };
   images: Queue<ImageMessage, ImageReport>;
   runs: Queue<RunMessage, Report | undefined>;
   flows: FlowProducer;
@@ -35,31 +40,20 @@ export interface Connection {
 const CONNECT_MS = 5000;
 const LONGEST_RETRY_MS = 2000;
 
-/** No message repeats the URL, since it may hold a password. */
-function serverOf(url: string): {
-  host: string;
-  port: number;
-  db: number;
-  username?: string;
-  password?: string;
-  tls?: object;
-} {
+/** BullMQ would read schedules with a cron grammar of its own. */
+const SETTINGS = {
+  repeatStrategy: (after: number, { pattern = '', tz }: RepeatOptions): number | undefined =>
+    nextTime(pattern, tz, new Date(after))?.getTime(),
+};
+
+/** INFO counts as a dangerous command, so a careful administrator withholds it. */
+async function allowsInfo(redis: Redis): Promise<boolean> {
   try {
-    const { protocol, hostname, port, pathname, username, password, search, hash } = new URL(url);
-    if (!/^rediss?:$/.test(protocol) || !hostname || !/^\/?\d*$/.test(pathname) || search || hash) throw Error();
-    return {
-      host: hostname.replace(/^\[|\]$/g, ''),
-      port: Number(port || 6379),
-      db: Number(pathname.slice(1)),
-      username: decodeURIComponent(username) || undefined,
-      password: decodeURIComponent(password) || process.env.ULTRASHED_REDIS_PASSWORD,
-      tls: protocol === 'rediss:' ? {} : undefined,
-    };
-  } catch {
-    throw new UsageError(
-      '‘queue’ must be like redis://HOST:6379/0, or rediss:// for TLS; ' +
-        'percent-encode a password in it, or put that in ULTRASHED_REDIS_PASSWORD',
-    );
+    await redis.info('server');
+    return true;
+  } catch (error) {
+    if (isForbidden(error) || /unknown command/.test(`${error}`)) return false;
+    throw error;
   }
 }
 
@@ -74,6 +68,9 @@ export async function connect(url: string, onNote: (message: string) => void): P
     lazyConnect: true,
     connectTimeout: CONNECT_MS,
     maxRetriesPerRequest: null,
+    // The check needs INFO. Without it, a server that is still loading its data gets the command again (2).
+    enableReadyCheck: false,
+    reconnectOnError: ({ message }) => (state !== 'new' && message.startsWith('LOADING') ? 2 : false),
     retryStrategy: (attempt) => (state === 'new' ? null : Math.min(attempt * 100, LONGEST_RETRY_MS)),
   });
   redis.on('error', (error) => {
@@ -87,13 +84,10 @@ export async function connect(url: string, onNote: (message: string) => void): P
     await redis.connect();
     await redis.ping();
     if (refusal) throw refusal;
+    redis.options.enableReadyCheck = await allowsInfo(redis);
   } catch (error) {
     redis.disconnect();
-    const { code, message = refusal ?? messageOf(error) } = (refusal ?? error) as NodeJS.ErrnoException;
-    const fix = /NOAUTH|WRONGPASS/.test(`${message}`)
-      ? 'set ULTRASHED_REDIS_PASSWORD'
-      : 'check ‘queue’, and that the server runs';
-    throw new InputError(`cannot use Redis at ${address}: ${message || code}; ${fix}`);
+    throw unusable(address, refusal ?? error);
   } finally {
     clearTimeout(impatience);
   }
@@ -107,7 +101,12 @@ export async function connect(url: string, onNote: (message: string) => void): P
     if (state === 'down') onNote(`Redis at ${address} is back`);
     state = 'up';
   });
-  const options = { connection: redis, prefix: PREFIX };
+  const options = {
+    connection: redis,
+    prefix: PREFIX,
+    skipVersionCheck: !redis.options.enableReadyCheck,
+    settings: SETTINGS,
+  };
   const images: Connection['images'] = new Queue(IMAGES, options);
   const runs: Connection['runs'] = new Queue(RUNS, options);
   const flows = new FlowProducer(options);
@@ -115,6 +114,38 @@ export async function connect(url: string, onNote: (message: string) => void): P
   images.on('error', () => {});
   runs.on('error', () => {});
   flows.on('error', () => {});
-  await Promise.all([images.waitUntilReady(), runs.waitUntilReady(), flows.waitUntilReady()]);
-  return { address, redis, images, runs, flows, close: () => redis.disconnect() };
+  const connection = { address, redis, options, images, runs, flows, close: () => redis.disconnect() };
+  const ready = Promise.all([images.waitUntilReady(), runs.waitUntilReady(), flows.waitUntilReady()]);
+  await whileAnswered(connection, CONNECT_MS / 1000, ready).catch((error) => {
+    connection.close();
+    throw error instanceof InputError ? error : unusable(address, error);
+  });
+  return connection;
+}
+
+/** Gives the outcome of `work`, unless Redis refuses it or stays silent for that many seconds: then an InputError. */
+export async function whileAnswered<Outcome>(
+  { redis, address }: Connection,
+  seconds: number,
+  work: Promise<Outcome>,
+): Promise<Outcome> {
+  let timer: NodeJS.Timeout | undefined;
+  const silence = new Promise<never>((_, reject) => {
+    // Ticks are counted, not time, so that a process that was busy or suspended does not blame the server.
+    let silentTicks = 0;
+    const onAnswer = (): void => {
+      silentTicks = 0;
+    };
+    timer = setInterval(() => {
+      if (silentTicks === 0) redis.ping().then(onAnswer, onAnswer);
+      if (silentTicks++ >= seconds) reject(unusable(address, `it has not answered for ${seconds} s`));
+    }, 1000).unref();
+  });
+  try {
+    return await Promise.race([work, silence]);
+  } catch (error) {
+    throw isRefusal(error) ? unusable(address, error) : error;
+  } finally {
+    clearInterval(timer);
+  }
 }

@@ -1,85 +1,24 @@
-import { once } from 'node:events';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Job as QueueTask, UnrecoverableError, WaitingError, Worker } from 'bullmq';
 import { InputError, messageOf, UsageError } from '../../core/errors.js';
 import { failedReport, isDiskFault, unwritable } from '../faults.js';
-import { type Job, placeName, readJob } from '../job/job.js';
 import type { Machine } from '../machine.js';
-import { isWithin } from '../paths.js';
-import { companionsOf } from '../plan.js';
-import { createReport, recordRun } from '../record.js';
 import type { ImageReport, Report } from '../report.js';
-import type { Watcher } from '../run.js';
-import { skippedReport, taskMaker } from '../task.js';
-import { inWorkspace } from '../workspace.js';
-import { type Connection, IMAGES, type ImageMessage, PREFIX, RUNS, type RunMessage } from './connection.js';
-import type { Roots } from './roots.js';
-import { submit } from './submit.js';
-
-interface Service {
-  connection: Connection;
-  machine: Machine;
-  roots: Roots;
-  watcher: Watcher;
-  /** How long after a worker's last sign of life its tasks go to another. */
-  leaseSeconds: number;
-}
+import { IMAGES, type ImageMessage, RUNS, type RunMessage } from './connection.js';
+import { announceWorker } from './presence.js';
+import { isForbidden, isRefusal, unusable } from './server.js';
+import { type Service, serveImage, serveRun } from './tasks.js';
+import { createTurns } from './turns.js';
 
 /** An image that brings down this many workers is failed. */
 const MOST_DEATHS = 3;
 const GRACE_MS = 2000;
-/** A worker's workspace stands for no job, so that no local run waits for it. */
-const NO_JOB = '0';
+/** After Redis has refused a command, as a full one does, how long a worker rests and how long it says no more of it. */
+const [REST_MS, QUIET_MS] = [2000, 60_000];
 
-/** A job from the queue is checked like one from a file, since another version may have put it there. */
-function checkedJob({ base, ...given }: Job, roots: Roots): Job {
-  const job = readJob(given, { base, name: placeName });
-  roots.require(job.output, ...companionsOf(job));
-  return job;
-}
-
-async function serveImage(
-  { data }: QueueTask<ImageMessage>,
-  { machine, roots, watcher }: Service,
-): Promise<ImageReport> {
-  const job = checkedJob(data.job, roots);
-  const { source, result } = data.input;
-  const folder = join(job.output, result);
-  if (folder === job.output || !isWithin(job.output, folder))
-    throw new InputError(`"${result}" is not the name of a result`);
-  roots.require(source, folder);
-  const task = taskMaker(job)({ source, result });
-  roots.require(...task.files);
-
-  return inWorkspace(job.output, NO_JOB, async (workspace) => {
-    // A worker may have died between publishing the result and saying so.
-    const finished = job.options.force ? undefined : skippedReport(task, job.output);
-    if (finished) return { ...finished, status: 'done' };
-    const image = await machine.process(task, workspace, { signal: watcher.signal, onProgress() {} });
-    watcher.onImage(image);
-    return image;
-  });
-}
-
-async function serveRun(
-  task: QueueTask<RunMessage>,
-  { connection, roots, watcher }: Service,
-): Promise<Report | undefined> {
-  const job = checkedJob(task.data.job, roots);
-  if (!task.data.run)
-    return void (await submit(connection, job, watcher, { permits: roots.permits, mayBeEmpty: true }));
-
-  const { started, settled, remaining } = task.data.run;
-  const images = [...settled, ...Object.values(await task.getChildrenValues<ImageReport>())];
-  for (const [key, reason] of Object.entries(await task.getIgnoredChildrenFailures())) {
-    const failed = await connection.images.getJob(key.slice(key.lastIndexOf(':') + 1));
-    if (failed) images.push(failedReport(failed.data.input, reason));
-  }
-  // Two machines that queue one job at the same moment both add their tasks to this run.
-  const report = createReport(started, [...new Map(images.map((image) => [image.result, image])).values()], remaining);
-  await inWorkspace(job.output, NO_JOB, (workspace) => recordRun(report, job.options.shard, workspace, watcher.onNote));
-  return report;
+async function handBack(task: QueueTask): Promise<never> {
+  await task.moveToWait(task.token);
+  throw new WaitingError();
 }
 
 /** Tells BullMQ what to do with a task that threw: hand it back, give up on it, or try again later. */
@@ -88,10 +27,7 @@ async function failTask(
   error: unknown,
   { watcher }: Service,
 ): Promise<never> {
-  if (watcher.signal.aborted) {
-    await task.moveToWait(task.token);
-    throw new WaitingError();
-  }
+  if (watcher.signal.aborted) return handBack(task);
   const output = `${task.data?.job?.output}`;
   const input = (task.data as ImageMessage)?.input ?? { source: output, result: '' };
   const failure = failedReport(input, isDiskFault(error) ? unwritable(output, error) : error);
@@ -101,42 +37,64 @@ async function failTask(
   throw lasting ? new UnrecoverableError(failure.error) : Error(failure.error);
 }
 
-/** Works on the queue's tasks until the signal aborts, then hands back those in flight. */
-export async function serve(service: Service): Promise<void> {
-  const { connection, machine, watcher, leaseSeconds } = service;
+function startWorkers(service: Service): Worker[] {
+  const { connection, machine, isolated, leaseSeconds } = service;
   // Pixels are computed on other threads, so this one is always free to renew the leases, however long an image takes.
   const options = {
-    connection: connection.redis,
-    prefix: PREFIX,
+    ...connection.options,
     lockDuration: leaseSeconds * 1000,
     lockRenewTime: leaseSeconds * 250,
     stalledInterval: leaseSeconds * 250,
     maxStalledCount: MOST_DEATHS,
     runRetryDelay: 1000,
   };
-  const workers = [
-    new Worker<ImageMessage>(
-      IMAGES,
-      (task) => serveImage(task, service).catch((error) => failTask(task, error, service)),
-      {
-        ...options,
-        concurrency: machine.threads + 1,
-      },
-    ),
-    new Worker<RunMessage>(
-      RUNS,
-      (task) => serveRun(task, service).catch((error) => failTask(task, error, service)),
-      options,
-    ),
-  ];
-  for (const worker of workers)
-    worker.on('error', (error) => {
-      // The connection reports its own loss, once.
-      if (connection.redis.status === 'ready' && !('code' in error) && !watcher.signal.aborted)
-        watcher.onNote(messageOf(error));
+  const concurrency = machine.threads + 1;
+  const turns = createTurns((taken) => {
+    images.concurrency = taken ? 1 : concurrency;
+  });
+  function takeImage(task: QueueTask<ImageMessage>): Promise<ImageReport> {
+    if (turns.isTaken()) return handBack(task);
+    const serveOn = (place: Pick<Machine, 'process'>): Promise<ImageReport> =>
+      serveImage(task, place, service).catch((error) => failTask(task, error, service));
+    if (!task.stalledCounter) return turns.together(() => serveOn(machine));
+    return turns.alone(async () => {
+      await machine.stopThreads();
+      return serveOn(isolated).finally(isolated.close);
     });
+  }
+  const takeRun = (task: QueueTask<RunMessage>): Promise<Report | undefined> =>
+    serveRun(task, service).catch((error) => failTask(task, error, service));
+  const images: Worker = new Worker(IMAGES, takeImage, { ...options, concurrency });
+  return [images, new Worker(RUNS, takeRun, options)];
+}
 
-  if (!watcher.signal.aborted) await once(watcher.signal, 'abort');
-  const closed = Promise.allSettled([...workers.map((worker) => worker.close()), machine.close()]);
-  await Promise.race([closed, sleep(GRACE_MS, undefined, { ref: false })]);
+/** Works on the queue's tasks until the signal aborts, then hands back those in flight. Throws if it lacks a right. */
+export async function serve(service: Service): Promise<void> {
+  const { connection, machine, isolated, watcher } = service;
+  const { signal } = watcher;
+  const workers = startWorkers(service);
+  let leave: (() => Promise<unknown>) | undefined;
+  try {
+    await new Promise<void>((resolve, reject) => {
+      let refusedAt = 0;
+      function onError(error: unknown, worker?: Worker): void {
+        if (isForbidden(error)) reject(error);
+        // The connection reports its own loss, once.
+        else if (signal.aborted || connection.redis.status !== 'ready') return;
+        else if (isRefusal(error)) {
+          if (Date.now() - refusedAt > QUIET_MS) watcher.onNote(unusable(connection.address, error).message);
+          refusedAt = Date.now();
+          // BullMQ would ask again without a pause.
+          if (worker && !worker.isPaused()) worker.pause(true).then(() => setTimeout(() => worker.resume(), REST_MS));
+        } else if (!(error instanceof Error && 'code' in error)) watcher.onNote(messageOf(error));
+      }
+      for (const worker of workers) worker.on('error', (error) => onError(error, worker));
+      leave = announceWorker(connection.redis, onError);
+      if (signal.aborted) resolve();
+      signal.addEventListener('abort', () => resolve());
+    });
+  } finally {
+    const closing = [...workers, machine, isolated].map((part) => part.close());
+    await Promise.race([Promise.allSettled([...closing, leave?.()]), sleep(GRACE_MS)]);
+  }
 }

@@ -1,5 +1,6 @@
 import { failedReport } from '../faults.js';
 import type { Connection } from './connection.js';
+import { countWorkers } from './presence.js';
 
 interface Status {
   workers: number;
@@ -12,11 +13,11 @@ interface Status {
 
 const MOST_FAILURES = 1000;
 
-export async function statusOf({ images, runs }: Connection): Promise<Status> {
+export async function statusOf({ redis, images, runs }: Connection): Promise<Status> {
   const { waiting, active, delayed, completed, failed } = await images.getJobCounts();
   const failedTasks = [...(await runs.getFailed(0, MOST_FAILURES)), ...(await images.getFailed(0, MOST_FAILURES))];
   return {
-    workers: await images.getWorkersCount(),
+    workers: await countWorkers(redis),
     images: { waiting, active, retrying: delayed, done: completed, failed },
     failures: failedTasks.slice(0, MOST_FAILURES).map(({ data, failedReason }) => {
       const { source, error = '' } = failedReport(

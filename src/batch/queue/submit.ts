@@ -1,13 +1,15 @@
 import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../core/errors.js';
+import { dropNote } from '../dropped.js';
 import type { Job } from '../job/job.js';
 import { digest } from '../paths.js';
 import { findDataset, jobKey, planJob, type Scope } from '../plan.js';
 import type { Report } from '../report.js';
 import type { Watcher } from '../run.js';
 import type { Timetable } from '../schedule.js';
-import { type Connection, IMAGES, type ImageMessage, RUNS, type RunMessage } from './connection.js';
+import { type Connection, IMAGES, type ImageMessage, PREFIX, RUNS, type RunMessage } from './connection.js';
+import { countWorkers } from './presence.js';
 
 /** Pauses of 2, 4, 8 and 16 s. */
 const RETRIES = { attempts: 5, backoff: { type: 'exponential', delay: 2000 } };
@@ -22,6 +24,17 @@ interface Submission {
   failed: number;
   /** The job's previous run has not ended, so nothing was added: `queued` is what is left of that one. */
   running: boolean;
+}
+
+/** Removes the record of scans that failed, once a later one has said all there is to say. */
+export async function forgetFailedScans(
+  { runs }: Pick<Connection, 'runs'>,
+  isOutdated: (scan: RunMessage) => boolean,
+): Promise<void> {
+  const failed = await runs.getFailed();
+  await Promise.all(
+    failed.filter((task) => task?.name === 'scan' && isOutdated(task.data)).map((task) => task.remove()),
+  );
 }
 
 /** Queues a task for each image that is not up to date, in place of the record of the job's previous run. */
@@ -44,6 +57,8 @@ export async function submit(
   if (watcher.signal.aborted) throw new InputError('stopped before anything was queued');
   const failed = settled.filter(({ status }) => status === 'failed');
   failed.forEach(watcher.onImage);
+  const drops = dropNote(tasks, job.output);
+  if (drops) watcher.onNote(drops);
 
   await previous?.remove({ removeChildren: true });
   await flows.add({
@@ -58,12 +73,13 @@ export async function submit(
       opts: { ...RETRIES, ignoreDependencyOnFailure: true, stackTraceLimit: 0 },
     })),
   });
+  await forgetFailedScans({ runs }, (scan) => jobKey(scan.job) === jobKey(job));
   return { queued: tasks.length, skipped: settled.length - failed.length, failed: failed.length, running: false };
 }
 
 /** Waits for the report of a job's queued run. After a stop there is none, and the run goes on without us. */
 export async function awaitRun(
-  { runs, images }: Connection,
+  { runs, redis }: Connection,
   job: Job,
   signal: AbortSignal,
   onCount: (ended: number, total: number, workers: number) => void,
@@ -74,12 +90,14 @@ export async function awaitRun(
     if (!run || state === 'unknown')
       throw new InputError('Redis has lost the run; turn its persistence on, and queue the job again');
     const { processed = 0, unprocessed = 0, ignored = 0 } = await run.getDependenciesCount();
-    onCount(processed + ignored, processed + ignored + unprocessed, await images.getWorkersCount());
+    onCount(processed + ignored, processed + ignored + unprocessed, await countWorkers(redis));
     if (state === 'completed' || state === 'failed') {
       run = await runs.getJob(runId(job));
       if (state === 'failed') throw new InputError(`the run could not be recorded: ${run?.failedReason}`);
       if (run?.returnvalue) return run.returnvalue;
     }
+    // A server that is full or read-only still answers questions, but its workers cannot get on.
+    await redis.set(`${PREFIX}:probe`, '', 'PX', POLL_MS);
     await sleep(POLL_MS);
   }
   return undefined;
@@ -97,11 +115,12 @@ export async function addSchedule(
     {
       name: 'scan',
       data: { job, file: resolve(file) },
-      opts: { removeOnComplete: true, removeOnFail: 10, stackTraceLimit: 0 },
+      opts: { removeOnComplete: true, stackTraceLimit: 0 },
     },
   );
 }
 
-export function removeSchedule({ runs }: Connection, file: string): Promise<boolean> {
+export async function removeSchedule({ runs }: Connection, file: string): Promise<boolean> {
+  await forgetFailedScans({ runs }, (scan) => scan.file === resolve(file));
   return runs.removeJobScheduler(scheduleId(file));
 }

@@ -1,47 +1,13 @@
-import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { expect, it, onTestFinished } from 'vitest';
+import { expect, it } from 'vitest';
 import { connect } from '../../../src/batch/queue/connection.js';
-import { statusOf } from '../../../src/batch/queue/status.js';
 import { temporaryFolder, ultrashed } from '../../support/cli.js';
 import { describeNeeding, succeeds } from '../../support/needs.js';
-import { launch, put, putImage, readJson, resultsIn, start, statuses, until, withFault } from '../support.js';
+import { put, putImage, readJson, resultsIn, start, statuses, until, withFault } from '../support.js';
 
-const PASSWORD = 'open-sesame';
-
-/** A Redis of the test's own on a free loopback port, with a password and with persistence. */
-async function startRedis() {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  const args = ['--bind', '127.0.0.1', '--port', port, '--dir', temporaryFolder(), '--requirepass', PASSWORD];
-  let server = null;
-  const redis = {
-    url: `redis://:${PASSWORD}@127.0.0.1:${port}/2`,
-    async start() {
-      server = launch('redis-server', [...args, '--appendonly', 'yes', '--appendfsync', 'always']);
-      await until(() => server.stdout.includes('Ready to accept'));
-    },
-    kill: () => server.child.kill('SIGKILL') && server.ended,
-  };
-  await redis.start();
-  const connection = await connect(redis.url, () => {});
-  onTestFinished(connection.close);
-  return { ...redis, connection, status: () => statusOf(connection) };
-}
-
-function dataset(names, rest = '') {
-  const root = temporaryFolder();
-  for (const [seed, name] of [...names].entries()) putImage(join(root, `in/${name}.npy`), seed);
-  return { root, output: join(root, 'out'), file: put(join(root, 'job.yaml'), `inputs: in\noutput: out\n${rest}`) };
-}
-
-const startWorker = ({ url }, root, options, lease = 30) =>
-  start(['worker', '--queue', url, '--root', root, '--threads', 1, '--lease', lease], options);
+import { dataset, PASSWORD, startRedis, startWorker } from './support.js';
 
 async function stuckWorker(redis, root, lease) {
   const touch = join(temporaryFolder(), 'stuck');
@@ -145,7 +111,7 @@ describeNeeding('redis-server', succeeds('redis-server', '--version'), 'the queu
     expect(await failure(redis.url.replace(PASSWORD, 'mistaken'))).toMatch(
       /^cannot use Redis at 127\.0\.0\.1:\d+: WRONGPASS(?!.*mistaken)/,
     );
-    expect(await failure(redis.url.replace('redis:', 'http:'))).toMatch(/^--queue must be like(?!.*sesame)/);
+    expect(await failure(redis.url.replace('redis:', 'http:'))).toMatch(/^‘queue’ must be like(?!.*sesame)/);
     await redis.kill();
     expect(await failure(redis.url)).toMatch(/ECONNREFUSED(?!.*sesame)/);
   });

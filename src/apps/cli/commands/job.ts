@@ -42,6 +42,10 @@ export const job: CommandModule<object, Flags> = {
     Object.assign(job.options, readSection(overriding, givenOf(flags, overriding), ['options'], commandLine()));
     if (flags.queue === undefined || flags.dryRun) return (await import('../execute.js')).execute(job, flags as object);
     const { connected, enqueue } = await import('../queued.js');
-    await connected(flags.queue, (connection) => enqueue(connection, job, flags as object));
+    await connected(
+      flags.queue,
+      (connection) => enqueue(connection, job, flags as object),
+      flags.wait ? 'run' : 'moment',
+    );
   },
 };

@@ -2,6 +2,7 @@ import type { CommandModule } from 'yargs';
 import { InputError, messageOf, UsageError } from '../../../core/errors.js';
 import { JSON_FLAG, QUEUE_FLAG, QUIET_FLAG } from '../flags.js';
 import { print, printError } from '../print.js';
+import { supervised } from '../supervisor.js';
 
 interface Flags {
   file: string;
@@ -64,13 +65,16 @@ export const schedule: CommandModule<object, Flags> = {
     ]);
     const signal = stopSignal();
     if (!flags.quiet) printError(line);
-    await follow(timetable, signal, async () => {
+    const tick = async (): Promise<void> => {
       try {
         await watched(job, flags, signal, (progress) => runJob(job, progress, { mayBeEmpty: true }));
       } catch (error) {
         // A full disk or a clash of names may be mended by the next time.
         printError(`ultrashed: ${messageOf(error)}`);
       }
-    });
+    };
+    // The run that crashed is not left until the next time.
+    if (supervised === 'restarted') await tick();
+    await follow(timetable, signal, tick);
   },
 };

@@ -6,6 +6,7 @@ import { commandLine, givenOf, QUEUE_FLAG, QUIET_FLAG, withSettings } from '../f
 interface Flags extends Record<string, unknown> {
   queue: string;
   root: string[];
+  allowUrls?: boolean;
   quiet?: boolean;
 }
 
@@ -36,6 +37,10 @@ export const worker: CommandModule<object, Flags> = {
           demandOption: true,
           describe: 'The folders that it may read and write; tasks for other paths fail',
         },
+        'allow-urls': {
+          type: 'boolean',
+          describe: 'Let jobs name http and https URLs, which this worker then fetches',
+        },
         quiet: QUIET_FLAG,
       })
       .example('$0 worker --queue redis://queue.example --root /data', 'Serve jobs under /data until stopped'),
@@ -47,21 +52,29 @@ export const worker: CommandModule<object, Flags> = {
       ['options'],
       commandLine(),
     );
-    const roots = (await import('../../../batch/queue/roots.js')).createRoots(flags.root);
-    const [{ connected }, { serve }, { openMachine }, { createProgress }, { stopSignal }] = await Promise.all([
-      import('../queued.js'),
-      import('../../../batch/queue/serve.js'),
-      import('../../../batch/machine.js'),
-      import('../progress.js'),
-      import('../stop.js'),
-    ]);
-    await connected(flags.queue, async (connection) => {
-      const watcher = createProgress(stopSignal(), flags.quiet);
-      const machine = await openMachine(settings, QUEUE_BYTES, watcher.onNote);
-      watcher.onNote(`serving ${connection.address} with ${machine.threads} thread${machine.threads > 1 ? 's' : ''}`);
-      await serve({ connection, machine, roots, watcher, leaseSeconds: lease });
-    });
-    // BullMQ keeps trying to reach a server that is away, which would keep the process alive.
-    process.exit();
+    const roots = (await import('../../../batch/queue/roots.js')).createRoots(flags.root, flags.allowUrls);
+    const [{ connected }, { serve }, { openMachine }, { openIsolated }, { createProgress }, { stopSignal }] =
+      await Promise.all([
+        import('../queued.js'),
+        import('../../../batch/queue/serve.js'),
+        import('../../../batch/machine.js'),
+        import('../../../batch/isolated.js'),
+        import('../progress.js'),
+        import('../stop.js'),
+      ]);
+    await connected(
+      flags.queue,
+      async (connection) => {
+        const watcher = createProgress(stopSignal(), flags.quiet);
+        const machine = await openMachine(settings, QUEUE_BYTES, watcher.onNote);
+        watcher.onNote(`serving ${connection.address} with ${machine.threads} thread${machine.threads > 1 ? 's' : ''}`);
+        const isolated = openIsolated(settings, QUEUE_BYTES);
+        // BullMQ keeps trying to reach a server that is away, which would keep the process alive.
+        await serve({ connection, machine, isolated, roots, watcher, leaseSeconds: lease }).finally(() =>
+          setImmediate(() => process.exit()),
+        );
+      },
+      'always',
+    );
   },
 };
