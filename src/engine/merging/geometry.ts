@@ -1,0 +1,71 @@
+// The sizes that the definition depends on. They follow from the image and the options, never from the machine.
+import { type Box, intersect, pixelCount, type Shape, wholeBox } from '../../core/raster/box.js';
+import type { Spacing } from '../../core/raster/placement.js';
+
+/** Triples are in the order x, y, z. */
+export interface Geometry {
+  grain: number;
+  block: Shape;
+  /** How far a block's window reaches beyond it. */
+  margins: number[];
+  /** The smoothing's weights at distances of 1, 2 and so on, in units of 2⁻¹⁵. */
+  taps: Int16Array[];
+  /** The length that an edge adds to a border: the area of that side of a voxel, as a small whole number. */
+  weights: number[];
+  /** Whether gradients and basins cross slices. They do not where slices are far apart. */
+  throughSlices: boolean;
+}
+
+/** The usual smoothing, in pixels of the finest axis. */
+const SIGMA = 0.7;
+/** The weight of the largest side of a voxel that is no cube. */
+const HEAVIEST = 16;
+
+/** It grows with the root of the pixels, and so does the number of atoms. */
+function usualGrain(image: Shape): number {
+  const pixels = pixelCount(image);
+  const small = Math.min(32, Math.max(2, Math.sqrt(pixels) / 12));
+  return Math.round(Math.max(small, Math.sqrt(pixels) / (image.depth > 1 ? 60 : 90)));
+}
+
+function gaussianTaps(sigma: number): Int16Array {
+  const bell = Array.from({ length: Math.ceil(2.5 * sigma) }, (_, tap) => Math.exp(-0.5 * ((tap + 1) / sigma) ** 2));
+  const total = bell.reduce((sum, weight) => sum + 2 * weight, 1);
+  return Int16Array.from(bell, (weight) => Math.round((32768 * weight) / total)).filter((weight) => weight > 0);
+}
+
+/** The distance between neighbours along each axis, where the least is 1. */
+function stepsOf({ depth }: Shape, spacing?: Spacing): number[] {
+  const steps = depth > 1 && spacing?.z ? [spacing.x, spacing.y, spacing.z].map(Math.abs) : [];
+  const least = Math.min(...steps);
+  return least > 0 && Number.isFinite(least) ? steps.map((step) => step / least) : [1, 1, 1];
+}
+
+/** `sigmas` are in pixels, in the order x, y, z. */
+export function geometryOf(
+  image: Shape & { spacing?: Spacing },
+  grain = usualGrain(image),
+  sigmas?: number[],
+): Geometry {
+  const volume = image.depth > 1;
+  const steps = stepsOf(image, image.spacing);
+  const taps = steps.map((step, axis) => gaussianTaps(axis === 2 && !volume ? 0 : (sigmas?.[axis] ?? SIGMA / step)));
+  // About three atoms across in a plane. In a volume that would cost too much.
+  const reach = Math.ceil(volume ? Math.min(24, 2 + 1.5 * Math.cbrt(grain)) : Math.min(128, 4 + 4 * Math.sqrt(grain)));
+  const side = reach > 48 ? 1024 : 512;
+  const even = steps.every((step) => step === 1);
+  return {
+    grain,
+    block: volume ? { width: 128, height: 128, depth: 64 } : { width: side, height: side, depth: 1 },
+    margins: taps.map(({ length }) => reach + length),
+    taps,
+    weights: steps.map((step) => (even ? 1 : Math.max(1, Math.round(HEAVIEST / step)))),
+    throughSlices: volume && steps[2] < 2,
+  };
+}
+
+export function windowOf(block: Box, { margins: [x, y, z] }: Geometry, image: Shape): Box {
+  const corner = { x: block.x - x, y: block.y - y, z: block.z - z };
+  const sides = { width: block.width + 2 * x, height: block.height + 2 * y, depth: block.depth + 2 * z };
+  return intersect({ ...corner, ...sides }, wholeBox(image));
+}

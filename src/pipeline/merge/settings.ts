@@ -1,0 +1,46 @@
+// What the options and an image's headers settle before any pixel is read.
+import { UsageError } from '../../core/errors.js';
+import { MAX_SIGMA } from '../../core/prepare/smooth.js';
+import { type Geometry, geometryOf } from '../../engine/merging/geometry.js';
+import type { Source } from '../../io/read/source.js';
+import { preparedImage } from '../prepare.js';
+
+export interface MergeOptions {
+  /** Regions are connected through the sides of pixels, so 8 gives the same hierarchy as 4. */
+  connectivity: 4 | 8 | 6;
+  /** Regions of fewer pixels join a neighbour to make the atoms. */
+  grain?: number;
+  colour?: 'grey' | 'lab';
+  /** In pixels: for all axes, or for (z,) y and x. */
+  smooth?: number | number[];
+  /** Has no effect, since the blocks are part of the definition. */
+  tile?: number;
+}
+
+export interface Settings {
+  geometry: Geometry;
+  /** The change of colour that windows get as they are read. */
+  colour?: 'grey' | 'lab';
+  /** Whether those windows hold 8-bit sRGB, CIELAB, or bands that mean nothing in particular. */
+  content: 'srgb' | 'lab' | 'bands';
+}
+
+const MOST_GRAIN = 2 ** 16;
+
+function sigmasOf(smooth: MergeOptions['smooth']): number[] | undefined {
+  if (smooth === undefined) return undefined;
+  const sigmas = typeof smooth === 'number' ? [smooth, smooth, smooth] : [...smooth].reverse();
+  if (!sigmas.every((sigma) => sigma >= 0 && sigma <= MAX_SIGMA))
+    throw new UsageError(`‘smooth’ must be a number of pixels from 0 to ${MAX_SIGMA}, but is ${smooth}`);
+  return sigmas.length === 1 ? sigmasOf(sigmas[0]) : sigmas;
+}
+
+export function settingsOf(source: Source, { grain, colour, smooth }: MergeOptions): Settings {
+  if (grain !== undefined && !(Number.isInteger(grain) && grain >= 1 && grain <= MOST_GRAIN))
+    throw new UsageError(`‘grain’ must be a whole number of pixels from 1 to ${MOST_GRAIN}, but is ${grain}`);
+  // This throws if the colour does not suit the image.
+  preparedImage(source, { colour });
+  const geometry = geometryOf(source, grain, sigmasOf(smooth));
+  if (source.type === 'u8' && source.bands === 3 && colour !== 'grey') return { geometry, content: 'srgb' };
+  return { geometry, colour, content: colour === 'lab' ? 'lab' : 'bands' };
+}
