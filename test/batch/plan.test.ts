@@ -1,10 +1,11 @@
-import { appendFileSync, symlinkSync } from 'node:fs';
+import { appendFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { placeName, readJob } from '../../src/batch/job/job.js';
 import { findDataset, planJob } from '../../src/batch/plan.js';
 import { UsageError } from '../../src/core/errors.js';
 import { temporaryFolder } from '../support/cli.js';
+import { linkFolder } from '../support/system.js';
 import { npy, put, putImage } from './support.js';
 
 function folderWith(...names) {
@@ -56,7 +57,7 @@ describe('finding images', () => {
   it.each(['.', '**/*.png', '**'])('reads neither the output folder nor older results from %s', async (input) => {
     const base = folderWith('a.png', 'out/stray.png', 'old/a.png/preview.png');
     put(join(base, 'old/a.png/meta.json'), JSON.stringify({ formatVersion: 1, source: {}, files: {} }));
-    symlinkSync('out', join(base, 'alias'));
+    linkFolder('out', join(base, 'alias'));
     expect(await resultsOf(base, [input])).toEqual(['a.png']);
   });
 
@@ -69,7 +70,7 @@ describe('finding images', () => {
       'in/far': '../elsewhere',
       'elsewhere/back': '../in',
     };
-    for (const [link, target] of Object.entries(links)) symlinkSync(target, join(base, link));
+    for (const [link, target] of Object.entries(links)) linkFolder(target, join(base, link));
     expect((await resultsOf(base, [input])).sort()).toEqual(['far/b.png', 'sub/a.png']);
   });
 

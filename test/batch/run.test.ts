@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { readReports } from '../../src/batch/report.js';
 import { ROOT, temporaryFolder, ultrashed } from '../support/cli.js';
+import { WINDOWS } from '../support/system.js';
 import { npy, put, putImage, readJson, resultsIn, start, statuses, until } from './support.js';
 
 function dataset(...names) {
@@ -188,7 +189,7 @@ describe('a job file', () => {
     putImage(join(input, 'second.npy'));
     await until(() => ticks().some((report) => statuses(report)['second.npy'] === 'skipped'));
     schedule.child.kill('SIGTERM');
-    expect(await schedule.ended).toBe(0);
+    expect(await schedule.ended).toBe(WINDOWS ? null : 0);
     const computed = ticks().flatMap(({ images }) => images.filter(({ status }) => status !== 'skipped'));
     expect(computed).toMatchObject([
       { result: 'first.npy', status: 'done' },

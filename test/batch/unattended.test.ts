@@ -1,6 +1,16 @@
 // Runs on machines that lose power, hold files open, limit addresses or crash. All but `ulimit -v` is simulated.
 import { spawnSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  closeSync,
+  existsSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { publish } from '../../src/batch/publish.js';
@@ -147,6 +157,16 @@ describe('a file that another program holds open, as on Windows', () => {
     expect(stderr).toMatch(/^failed: .*cannot replace .*close any program/m);
     expect(resultsIn(output)).toEqual(before);
   });
+});
+
+it.runIf(existsSync('/dev/full'))('a log on a full disk costs no image, and prints no stack trace', () => {
+  const { run, outcome } = dataset('ab');
+  const full = openSync('/dev/full', 'w');
+  run([], { stdio: ['ignore', 'pipe', full] });
+  expect(outcome()).toEqual({ 'a.npy': 'done', 'b.npy': 'done' });
+  const { status, stderr } = run([], { stdio: ['ignore', full, 'pipe'] });
+  closeSync(full);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^ultrashed: cannot write to the standard output.*\n$/)]);
 });
 
 it.runIf(process.platform === 'linux')('under ulimit -v of 8 GiB, many threads give the usual results', () => {

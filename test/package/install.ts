@@ -2,8 +2,16 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { ROOT, temporaryFolder } from '../support/cli.js';
+import { WINDOWS } from '../support/system.js';
 
-const npm = (cwd, ...args) => execFileSync('npm', args, { cwd, encoding: 'utf8', stdio: ['ignore', 'pipe', 'pipe'] });
+/** On Windows npm is a batch file, which only a shell can start. */
+const npm = (cwd, ...args) =>
+  execFileSync('npm', WINDOWS ? args.map((arg) => `"${arg}"`) : args, {
+    cwd,
+    encoding: 'utf8',
+    shell: WINDOWS,
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
 
 /** Packs the built project and installs the tarball in an empty folder, which it returns. */
 export function installPacked() {

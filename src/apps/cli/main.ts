@@ -40,11 +40,15 @@ function describe(error: unknown): string {
   return expected ? messageOf(error) : (error.stack ?? error.message);
 }
 
-// A reader that has seen enough, such as `head`, must not bring a batch down.
-for (const stream of [process.stdout, process.stderr])
-  stream.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE' && error.code !== 'EIO') throw error;
+// Neither a reader that has seen enough, such as `head`, nor a log on a full disk may bring a batch down.
+process.stderr.on('error', () => {});
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE' || error.code === 'EIO') return;
+  printError(`ultrashed: cannot write to the standard output: ${error.message}`);
+  process.once('exit', (status) => {
+    process.exitCode = status || 1;
   });
+});
 
 function fail(error: unknown): void {
   // A Redis URL in the wrong place is quoted back like any other argument, but never its password.

@@ -5,6 +5,7 @@ import { expect, it } from 'vitest';
 import { connect } from '../../../src/batch/queue/connection.js';
 import { temporaryFolder, ultrashed } from '../../support/cli.js';
 import { describeNeeding, succeeds } from '../../support/needs.js';
+import { FILE_LINKS, itWithSignals } from '../../support/system.js';
 import { put, putImage, readJson, resultsIn, start, statuses, until, withFault } from '../support.js';
 
 import { dataset, PASSWORD, startRedis, startWorker } from './support.js';
@@ -44,20 +45,23 @@ describeNeeding('redis-server', succeeds('redis-server', '--version'), 'the queu
     expect([...said, readFileSync(join(output, 'report.json'))].join()).not.toContain(PASSWORD);
   });
 
-  it('leaves a long image with its worker, queues a job once, and hands the image back at SIGTERM', async () => {
-    const redis = await startRedis();
-    const { root, file } = dataset('ab');
-    expect(ultrashed(['job', file, '--queue', redis.url]).stdout).toBe('2 queued, 0 up to date\n');
-    const worker = await stuckWorker(redis, root, 2);
-    await sleep(5000);
-    expect(await redis.connection.images.getActive()).toMatchObject([{ attemptsStarted: 1, stalledCounter: 0 }]);
-    expect(ultrashed(['job', file, '--queue', redis.url]).stdout).toContain('already on the queue with 1 to go');
-    worker.child.kill('SIGTERM');
-    expect(await worker.ended).toBe(0);
-    expect((await redis.status()).images).toEqual({ waiting: 1, active: 0, retrying: 0, done: 1, failed: 0 });
-  });
+  itWithSignals(
+    'leaves a long image with its worker, queues a job once, and hands the image back at SIGTERM',
+    async () => {
+      const redis = await startRedis();
+      const { root, file } = dataset('ab');
+      expect(ultrashed(['job', file, '--queue', redis.url]).stdout).toBe('2 queued, 0 up to date\n');
+      const worker = await stuckWorker(redis, root, 2);
+      await sleep(5000);
+      expect(await redis.connection.images.getActive()).toMatchObject([{ attemptsStarted: 1, stalledCounter: 0 }]);
+      expect(ultrashed(['job', file, '--queue', redis.url]).stdout).toContain('already on the queue with 1 to go');
+      worker.child.kill('SIGTERM');
+      expect(await worker.ended).toBe(0);
+      expect((await redis.status()).images).toEqual({ waiting: 1, active: 0, retrying: 0, done: 1, failed: 0 });
+    },
+  );
 
-  it('retries a passing fault, but not an unreadable image, and keeps to its roots', async () => {
+  it.runIf(FILE_LINKS)('retries a passing fault, but not an unreadable image, and keeps to its roots', async () => {
     const redis = await startRedis();
     const { root, output, file } = dataset('a');
     put(join(root, 'in/empty.tif'));
