@@ -24,6 +24,9 @@ export class Crash extends InputError {}
 function crashOf(status: number | null, signal: NodeJS.Signals | null): Crash {
   if (signal === 'SIGKILL')
     return new Crash('its process was killed, as the system does when memory runs out; give a lower ‘memory’');
+  // Node's own status for an error that nothing caught, as when it cannot load its modules.
+  if (status === 1)
+    return new Crash('a process of its own did not start; see "ulimit -a" for a limit on open files or processes');
   const fix = hasFewAddresses() ? addressAdvice() : 'the file may be damaged, so save it again or convert it to TIFF';
   return new Crash(`it crashed its process with ${signal ?? `status ${status}`}; ${fix}`);
 }

@@ -30,8 +30,9 @@ export const addressFlags = (threads: number): string[] => [CHECK_ACCESSES, kern
 export const hasAddressFlags = (): boolean =>
   process.execArgv.includes(CHECK_ACCESSES) && process.execArgv.some((flag) => flag.startsWith(MOST_PAGES));
 
-export function addressAdvice(): string {
-  const cure = hasAddressFlags()
+/** `flagged` says whether the process that failed had the flags. */
+export function addressAdvice(flagged = hasAddressFlags()): string {
+  const cure = flagged
     ? 'raise it, or give fewer ‘threads’ or less ‘memory’'
     : `lift it, or start Node with ${addressFlags(2).join(' ')}`;
   return `"ulimit -v" allows only ${formatBytes(addressLimit())} of addresses; ${cure}`;

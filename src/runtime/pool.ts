@@ -1,6 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { Piscina } from 'piscina';
+import { messageOf } from '../core/errors.js';
 import { explainAddressLimit, hasAddressFlags, hasFewAddresses, kernelBoundFlag } from './address-space.js';
 import { builtFile } from './built.js';
 import { errorOf } from './failure.js';
@@ -36,13 +37,21 @@ export function createPool(threads: number): Pool {
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: 8 },
   });
-  // A thread that dies between tasks has failed nobody; piscina starts another.
-  piscina.on('error', () => {});
+  let startFailure: Error | undefined;
+  // A thread that dies between tasks has failed nobody. But if none can start, piscina lets its tasks wait for ever.
+  piscina.on('error', (error) => {
+    if (piscina.threads.length > 0 || piscina.queueSize === 0) return;
+    const fix = 'see "ulimit -a" for a limit on open files, processes or addresses, or give fewer ‘threads’';
+    startFailure = Object.assign(Error(`cannot start a thread: ${messageOf(error)}; ${fix}`), { code: 'ETHREAD' });
+    piscina.destroy().catch(() => {});
+  });
   let closed = false;
   async function send(requests: Request[]): Promise<Reply[]> {
     // piscina would start threads again.
     if (closed) throw new Error('the threads have been stopped');
-    return piscina.run(requests, { transferList: buffersToMove(requests) as never });
+    return piscina.run(requests, { transferList: buffersToMove(requests) as never }).catch((error) => {
+      throw (/^Terminating/.test(messageOf(error)) && startFailure) || error;
+    });
   }
   const sendInGroup = createGroups(threads, MOST_IN_GROUP, send);
   return {

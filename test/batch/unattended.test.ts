@@ -159,6 +159,11 @@ describe('a file that another program holds open, as on Windows', () => {
   });
 });
 
+it('threads that cannot start fail their images with the cause', () => {
+  const { status, stderr } = dataset('ab').run([], preloading('threadless.cjs'));
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/^(failed: .*cannot start a thread: EMFILE.*\n){2}$/)]);
+});
+
 it.runIf(existsSync('/dev/full'))('a log on a full disk costs no image, and prints no stack trace', () => {
   const { run, outcome } = dataset('ab');
   const full = openSync('/dev/full', 'w');

@@ -67,7 +67,7 @@ export async function supervise(args: string[]): Promise<void> {
     const crash = `the process crashed with ${signal ?? `status ${status}`}`;
     if (stopping || !runsJobHere(args) || crashes.length > MOST_CRASHES_AN_HOUR) {
       process.exitCode = 1;
-      return printError(`ultrashed: ${crash}${hasFewAddresses() ? `, perhaps because ${addressAdvice()}` : ''}`);
+      return printError(`ultrashed: ${crash}${hasFewAddresses() ? `, perhaps because ${addressAdvice(true)}` : ''}`);
     }
     printError(`note: ${crash}; starting again`);
   }
