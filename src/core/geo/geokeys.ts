@@ -200,12 +200,12 @@ export const DATUMS: Record<number, Ellipsoid & { name: string }> = {
   6267: { name: 'North_American_Datum_1927', radius: 6378206.4, inverseFlattening: 294.978698213898 },
 };
 
-/** Among the older codes, a datum's is 2000 more than that of its geographic system. */
+/** Among the older codes, but for three, a datum's is 2000 more than that of its geographic system. */
 export function datumCodeOf(keys: GeoKeys): number | undefined {
   const system = codeOf(keys, KEY.geographicType) ?? 0;
   const older =
     (system >= 4001 && system <= 4019) || (system >= 4120 && system <= 4326) || (system >= 4600 && system <= 4821);
-  return codeOf(keys, KEY.datum) ?? (older ? system + 2000 : undefined);
+  return codeOf(keys, KEY.datum) ?? (older && ![4617, 4662, 4669].includes(system) ? system + 2000 : undefined);
 }
 
 export function ellipsoidWithAxes(radius: number, minor = radius): Ellipsoid {

@@ -8,6 +8,7 @@ import {
   type GeoKeys,
   isGeographic,
   KEY,
+  METRES,
   metresPerUnit,
   numberOf,
   statedEllipsoid,
@@ -143,13 +144,22 @@ async function ownProjection(keys: GeoKeys, metres: number): Promise<Projection 
   return entry && (registeredProjection(entry.terms, metres) ?? unclear('its projection cannot be spelled out'));
 }
 
+/** Whether a unit is the metre, the foot or the US survey foot. */
+function isCommon(metres: number): boolean {
+  return [9001, 9002, 9003].some((code) => near(metres, METRES[code]));
+}
+
 /** Other keys may repeat what a code stands for. Only the unit may differ from it. */
 async function codedProjected(keys: GeoKeys, code: number): Promise<System> {
   const entry = await lookUp('system', code);
   if (!entry) return { code, geographic: false, unit: metresPerUnit(keys) ?? 1 };
   const usual = Number(entry.terms.to_meter ?? 1);
-  // A code for a unit that is unknown here can only be the system's own.
-  const unit = metresPerUnit(keys) ?? (usual === 1 ? linearUnit(keys, usual) : usual);
+  if (!isCommon(usual)) {
+    // The registry has some of the rare units wrong, so all that it tells here is that the unit is a rare one.
+    if (isCommon(metresPerUnit(keys) ?? 0)) unclear(`its unit is not that of EPSG:${code}`);
+    return { code, geographic: false, unit: metresPerUnit(keys) ?? usual };
+  }
+  const unit = linearUnit(keys, usual);
   const [datum, projection] = [datumOfEntry(entry), registeredProjection(entry.terms, unit)];
   const [statedDatum, stated] = [await datumOf(keys), await ownProjection(keys, unit)];
   // Writers give either the sphere or the ellipsoid for a projection that puts one in the place of the other.

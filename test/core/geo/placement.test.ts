@@ -54,10 +54,11 @@ describeNeeding('Python with GDAL and tifffile', python, 'GeoTIFFs in a hundred 
 
   it('have pixels of the area that GDAL measures, on the map and on the ground', async () => {
     for (const { source, area, ground, crs } of exact) {
+      // Longitudes and latitudes on a rare datum are measured on WGS 84, which is within 0.01%.
       const { size, unit } = pixelSizeOf(source, source);
       expect
         .soft([unit, (typeof size === 'number' ? size : size(7.5, 21.5)) / area], crs)
-        .toEqual(['m²', expect.closeTo(1, 5)]);
+        .toEqual(['m²', expect.closeTo(1, 3.5)]);
       const warnings = [];
       const areas = await groundAreasOf(source, (text) => warnings.push(text));
       expect.soft(warnings, crs).toEqual([]);
@@ -102,7 +103,7 @@ describeNeeding('Python with GDAL and tifffile', python, 'GeoTIFFs in a hundred 
       expect(warning).toBeUndefined();
       expect(groundOf(georeference).place(7, 21)).toEqual(told.corner.map((value) => expect.closeTo(value, 8)));
       const { size } = pixelSizeOf(SHAPE, { georeference });
-      expect.soft((typeof size === 'number' ? size : size(7.5, 21.5)) / told.area, told.crs).toBeCloseTo(1, 5);
+      expect.soft((typeof size === 'number' ? size : size(7.5, 21.5)) / told.area, told.crs).toBeCloseTo(1, 3.5);
       if (index % 3 === 0) asked.push([told, await writeTiff(georeference)]);
     }
     expect(misplaced(asked)).toEqual([]);
