@@ -6,7 +6,7 @@ import { Bench } from 'tinybench';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { type Connectivity, constrainedConnectivity, type UltrametricWatersheds } from '#dist/src/api/index.js';
-import { checkOptions } from '../src/api/validate.js';
+import { problemOf } from '../src/api/constrained-connectivity.js';
 import { pixelCount } from '../src/core/raster/box.js';
 import { bytesOf } from '../src/core/raster/samples.js';
 import { type BenchImage, benchImage, DEFAULT_IMAGES } from './images.js';
@@ -61,7 +61,7 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   const { threads, tile, against, runs } = flags;
   const image = await load();
   const pixels = pixelCount(image.box);
-  const { problem } = checkOptions(image, { tile, connectivity: flags.connectivity as Connectivity });
+  const problem = problemOf(image, { tile, connectivity: flags.connectivity as Connectivity });
   const call = (options: { threads: number; tile?: number }): Promise<UltrametricWatersheds> =>
     constrainedConnectivity({ ...image, ...image.box }, { connectivity: problem.connectivity, tile, ...options });
   const raw = new RawImage(image, problem.connectivity, folder);

@@ -9,9 +9,9 @@ import { hideBin } from 'yargs/helpers';
 import { pixelCount } from '../src/core/raster/box.js';
 import { defaultConnectivity } from '../src/core/raster/grid.js';
 import { bytesOf, type Levels, sampleTypeOf } from '../src/core/raster/samples.js';
-import { openResult } from '../src/io/result/open.js';
+import { openMap, openResult } from '../src/io/result/open.js';
 import { npyHeader } from '../src/io/write/npy.js';
-import { readFrame } from '../src/pipeline/hierarchy/stored.js';
+import { viewFrame } from '../src/pipeline/values/raster.js';
 import { builtFile } from '../src/runtime/built.js';
 import { measureCommand } from './command.js';
 import { benchImage } from './images.js';
@@ -63,7 +63,12 @@ try {
     const other =
       flags.against && Math.min(...Array.from({ length: flags.runs }, () => raw.time(flags.against as string)));
     measureCommand(['verify', result]);
-    if (Buffer.compare(bytesOf(await readFrame(await openResult(result), attribute, 0)), bytesOf(map)) !== 0)
+    if (
+      Buffer.compare(
+        bytesOf((await viewFrame(await openMap(await openResult(result), attribute), 0)).data),
+        bytesOf(map),
+      ) !== 0
+    )
       throw new Error(`the command and the library differ on ${attribute}`);
     const shown = (seconds: number): string =>
       `${seconds.toFixed(2)} s${other ? ` (${(seconds / other).toFixed(2)} of the other's best)` : ''}`;

@@ -1,13 +1,43 @@
-import type { Levels } from '../core/raster/samples.js';
+import { pixelCount } from '../core/raster/box.js';
+import { DIRECTIONS, defaultConnectivity } from '../core/raster/grid.js';
+import { type Levels, MAX_ARRAY_LENGTH, sampleTypeOf } from '../core/raster/samples.js';
 import type { Window } from '../core/raster/window.js';
 import { solveInMemory } from '../engine/in-memory.js';
-import { createPool, type Pool } from '../runtime/pool.js';
+import type { Problem } from '../engine/patches.js';
+import { host } from '../runtime/host.js';
 import { createLanes, type InLane } from '../runtime/task.js';
-import type { ConstrainedConnectivityOptions, EdgeMap, Raster, UltrametricWatersheds } from './types.js';
-import { checkOptions, checkRaster } from './validate.js';
+import { describeValue } from './options.js';
+import { checkRaster, wholeNumber } from './raster.js';
+import type { ConstrainedConnectivityOptions, EdgeMap, Pixels, UltrametricWatersheds } from './types.js';
 
-/** By thread count. Their workers stay warm between calls, end when left idle, and never keep a script from exiting. */
-const pools = new Map<number, { runner: Pool; inLane: InLane }>();
+const OPTIONS = ['connectivity', 'metric', 'threads', 'tile', 'signal', 'onProgress'];
+const MAX_THREADS = 1024;
+
+/** By thread count. */
+const lanes = new Map<number, InLane>();
+
+function oneOf<Value extends string | number>(name: string, value: Value, allowed: Value[]): Value {
+  if (allowed.includes(value)) return value;
+  throw new RangeError(`${name} must be one of ${allowed.join(', ')}, but is ${describeValue(value)}`);
+}
+
+export function problemOf(image: Window, options: ConstrainedConnectivityOptions): Problem {
+  for (const name of Object.keys(options)) oneOf('an option', name, OPTIONS);
+  const connectivity = oneOf('connectivity', options.connectivity ?? defaultConnectivity(image.box), [4, 8, 6]);
+  const edges = DIRECTIONS[connectivity].length * pixelCount(image.box);
+  if (edges > MAX_ARRAY_LENGTH)
+    throw new RangeError(
+      `an edge map of ${edges} values is longer than an array can be; hierarchy() streams such images`,
+    );
+  return {
+    image: image.box,
+    type: sampleTypeOf(image.data),
+    bands: image.bands,
+    connectivity,
+    metric: oneOf('metric', options.metric ?? 'linf', ['linf', 'l1', 'l2']),
+    tile: options.tile === undefined ? undefined : wholeNumber('tile', options.tile, 8, Number.POSITIVE_INFINITY),
+  };
+}
 
 /**
  * Computes Najman's ultrametric watersheds of an image: W¹ for α-connectivity and W² for Soille's constrained
@@ -21,17 +51,20 @@ const pools = new Map<number, { runner: Pool; inLane: InLane }>();
  * w2.data.subarray(0, 4); // 2 2 4 20
  */
 export async function constrainedConnectivity(
-  raster: Raster,
+  raster: Pixels,
   options: ConstrainedConnectivityOptions = {},
 ): Promise<UltrametricWatersheds> {
   const image = checkRaster(raster);
-  const { problem, threads } = checkOptions(image, options);
+  const problem = problemOf(image, options);
+  const threads = wholeNumber('threads', options.threads ?? host.defaultThreads(host.defaultMemory()), 1, MAX_THREADS);
   const { signal, onProgress } = options;
   signal?.throwIfAborted();
   // A call that has no thread yet waits before it takes any memory.
-  const { runner, inLane } = pools.get(threads) ?? { runner: createPool(threads), inLane: createLanes(threads + 1) };
-  pools.set(threads, { runner, inLane });
-  const { w1, w2 } = await inLane(() => solveInMemory(image, { problem, runner, signal, onProgress }));
+  const inLane = lanes.get(threads) ?? createLanes(threads + 1);
+  lanes.set(threads, inLane);
+  const { w1, w2 } = await inLane(async () =>
+    solveInMemory(image, { problem, runner: await host.runner(threads), signal, onProgress }),
+  );
   signal?.throwIfAborted();
   const edgeMap = ({ data, box: { width, height, depth }, bands }: Window<Levels>): EdgeMap => ({
     data,

@@ -1,15 +1,15 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { InputError, UsageError } from '../core/errors.js';
+import { UsageError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
 import { openSource } from '../io/read/open.js';
-import type { Source } from '../io/read/source.js';
 import { selectStage, stageBytes } from '../pipeline/backend/select.js';
-import { memoryNeeds, TOO_LITTLE_MEMORY } from '../pipeline/plan.js';
+import { TOO_LITTLE_MEMORY, tooLittleMemory } from '../pipeline/need.js';
+import { type ImagePlan, planImage } from '../pipeline/plan.js';
 import { processImage } from '../pipeline/process.js';
 import { explainAddressLimit } from '../runtime/address-space.js';
 import { GroupLost } from '../runtime/groups.js';
-import { defaultMemory, defaultThreads, formatBytes, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
+import { defaultMemory, defaultThreads, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
 import type { Pool } from '../runtime/pool.js';
 import { inlineRunner, type Runner } from '../runtime/task.js';
 import { type Claim, createAdmission, GROUPED_IMAGES_PER_PLACE } from './admission.js';
@@ -68,13 +68,10 @@ export async function openMachine(
   const stage = await selectStage(backend, { threads, memory, images: tasks, onNote });
   const overhead = idleMemory(threads) + stageBytes(stage) + reserved;
   const budget = memory - overhead;
-  // The threads are named too, since more memory would raise their default, and with it the need.
-  const shortfall = (bytes: number): string =>
-    `needs ‘memory’ ${formatBytes(overhead + bytes)} with ‘threads’ ${threads}${threads > 1 ? ' (less with fewer)' : ''}` +
-    `, but has ${formatBytes(memory)}`;
+  const limits = { memory: budget, overhead, runner: { threads } };
   if (budget < LEAST_BUDGET) {
     await stage?.close();
-    throw new UsageError(`even the smallest image ${shortfall(LEAST_BUDGET)}`);
+    throw new UsageError(tooLittleMemory('even the smallest image', LEAST_BUDGET, limits).message);
   }
 
   let pool: Promise<Pool> | undefined;
@@ -95,7 +92,7 @@ export async function openMachine(
 
   /** An image that is granted the whole budget runs alone. If it is large, it leaves fresh threads to the next. */
   async function attempt(
-    source: Source,
+    plan: ImagePlan,
     task: ImageTask,
     workspace: Staging,
     watcher: ImageWatcher,
@@ -103,6 +100,7 @@ export async function openMachine(
   ): Promise<ImageReport> {
     const { bytes: granted, grouped } = claim;
     const { signal, onProgress } = watcher;
+    const { source } = plan.compute;
     const pixels = pixelCount(source) * source.frames;
     const [staged, scratch] = [workspace.newPath(), workspace.newPath()];
     const release = await admit(claim);
@@ -112,8 +110,8 @@ export async function openMachine(
       mkdirSync(staged);
       const { cuts } = task.options;
       const remarks = { cuts: cuts.length > 0 ? cuts : undefined, fingerprint: task.fingerprint };
-      const context = { runner, memory: granted, overhead, grouped, scratch, signal, tile, stage, remarks };
-      const meta = await processImage(source, staged, task.options, {
+      const context = { runner, memory: granted, overhead, grouped, scratch, signal, stage, remarks };
+      const meta = await processImage(plan, staged, {
         ...context,
         onProgress: (fraction) => onProgress(fraction, pixels),
       });
@@ -137,11 +135,12 @@ export async function openMachine(
         source.warnings.push(
           'it is a single plane; to make a volume of slices, give their folder instead of the files',
         );
-      const { least, inMemory, lingering, grouped } = memoryNeeds(source, task.options, threads, tile);
-      if (least > budget) throw new InputError(shortfall(least));
+      const plan = await planImage(source, task.options, threads, tile);
+      const { least, inMemory, lingering, grouped } = plan;
+      if (least > budget) throw tooLittleMemory(source.path, least, limits);
       const bytes = lingering > budget * MAX_LINGERING ? budget : Math.min(inMemory, budget);
       const persist = (claim: Claim): Promise<ImageReport> =>
-        attempt(source, task, workspace, watcher, claim).catch((error: unknown) => {
+        attempt(plan, task, workspace, watcher, claim).catch((error: unknown) => {
           // Alone in a thread, only the image that crashed it fails.
           if (error instanceof GroupLost) return persist({ ...claim, grouped: false });
           // Some needs show only in the pixels.

@@ -21,3 +21,7 @@ export function kebabCase(name: string): string {
 export function spellOptions(message: string, spell: (option: string) => string): string {
   return message.replace(/‘([a-zA-Z]+)’/g, (_, option) => spell(option));
 }
+
+export function camelCase(name: string): string {
+  return name.replace(/-([a-z])/g, (_, letter) => letter.toUpperCase());
+}

@@ -1,121 +1,96 @@
-// One source to one result folder.
-import { readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+// One source to one result folder, by its plan.
+
+import { recordSource } from '../io/read/record.js';
 import type { Source } from '../io/read/source.js';
 import { FORMAT_VERSION, type Meta } from '../io/result/meta.js';
 import { defineTask, inlineRunner } from '../runtime/task.js';
-import { mapsCut } from './cut/request.js';
-import { mapsNeeded, usesWeights, wholeFrameOutputs } from './hierarchy/names.js';
-import { writeMaps } from './maps/maps.js';
-import type { ImageContext, ImageOptions } from './options.js';
-import { type Plan, planImage, tooLittleMemory } from './plan.js';
+import { computeHierarchies } from './compute.js';
+import type { Tally } from './maps/frames.js';
+import { admit } from './need.js';
+import type { ImageContext } from './options.js';
+import type { ImagePlan } from './plan.js';
+import { preparedImage } from './prepare.js';
+import { ResultDraft } from './result-draft.js';
+import { inStages, needOf } from './stages.js';
 
-interface Order {
-  source: Source;
-  folder: string;
-  options: ImageOptions;
-  plan: Plan;
-}
-
-function describe({ source, options: { cuts: _, ...options }, plan }: Order, context: ImageContext): Meta {
-  const { image, type, bands, connectivity } = plan.problem;
-  const { size, mtime } = statSync(source.path);
-  const warnings = [...source.warnings];
-  if (image.depth > 1 && connectivity !== 6)
-    warnings.push(
-      `with ‘connectivity’ ${connectivity}, no region spans two slices; use 6 for regions in three dimensions`,
-    );
+async function describe(source: Source, plan: ImagePlan, context: ImageContext): Promise<Meta> {
+  const { cuts: _, ...options } = plan.options;
+  const { width, height, depth, frames, georeference, spacing } = source;
+  const { bands, type } = preparedImage(source, options);
   return {
     formatVersion: FORMAT_VERSION,
-    source: { path: resolve(source.path), format: source.format, bytes: size, modified: mtime.toISOString() },
-    image: { ...image, frames: source.frames, bands, type },
-    georeference: source.georeference,
-    spacing: source.spacing,
-    options: { ...options, connectivity },
+    source: await recordSource(source),
+    image: { width, height, depth, frames, bands, type },
+    georeference,
+    spacing,
+    options: { ...options, connectivity: plan.compute.connectivity },
     maps: {},
     files: {},
-    warnings,
+    warnings: [...plan.warnings],
     execution: {
       backend: 'cpu',
       blocks: { cpu: 0, gpu: 0 },
       threads: context.runner.threads,
-      streamed: context.memory < plan.inMemory,
+      streamed: context.streamed === true,
       timings: {},
     },
   };
 }
 
-async function writeResult(order: Order, context: ImageContext): Promise<Meta> {
-  const { source, folder, options, plan } = order;
-  const meta = describe(order, context);
-  const result = { folder, meta };
+function recordBackend({ execution }: Meta, { blocks, declined }: Tally, { stage }: ImageContext): void {
+  execution.blocks = blocks;
+  if (blocks.gpu > 0) execution.backend = blocks.cpu > 0 ? 'mixed' : 'gpu';
+  if (stage) execution.device = stage.device;
+  if (declined.size > 0) execution.declined = [...declined];
+}
+
+async function writeResult(plan: ImagePlan, folder: string, outer: ImageContext): Promise<Meta> {
   const start = performance.now();
-  const secondsSince = (time: number): number => Math.round(performance.now() - time) / 1000;
-  async function timed(name: string, step: () => Promise<unknown>): Promise<void> {
-    const stepStart = performance.now();
-    await step();
-    meta.execution.timings[name] = secondsSince(stepStart);
-  }
+  const meta = await describe(plan.compute.source, plan, outer);
+  const draft = new ResultDraft(folder, meta);
+  const context = { ...outer, onWarning: (message: string): void => void meta.warnings.push(message) };
+  const stage = inStages(plan.stages, context, meta.execution.timings);
 
-  // Maps that only a hierarchy or a cut reads are written like the rest, and removed at the end.
-  const emit = [...new Set([...options.emit, ...options.cuts.flatMap(mapsCut)])];
-  const wanted = [...emit, ...mapsNeeded({ ...options, emit })];
-  // Weights or markers that do not fit are refused before the work, not after it.
-  if (usesWeights({ ...options, emit })) {
-    const { openWeights } = await import('./hierarchy/weights.js');
-    await openWeights(options.weights as string, meta.image, meta.options.connectivity);
+  const { hierarchies, tally } = await computeHierarchies(plan.compute, stage, draft);
+  if (tally) recordBackend(meta, tally, context);
+  if (hierarchies.atoms) {
+    const { ATOMS_FILE, writeAtoms } = await import('./atoms/file.js');
+    writeAtoms(draft.pathOf(ATOMS_FILE), hierarchies.atoms);
+    meta.atoms = { file: ATOMS_FILE, masked: hierarchies.atoms.masked };
   }
-  for (const { markers } of options.cuts)
-    if (markers !== undefined) await (await import('./cut/inputs.js')).openMarkers(markers, result);
-  await timed('maps', () => writeMaps(source, result, wanted, plan, context));
-
-  const { runner, scratch, signal } = context;
-  const onWarning = (message: string): void => void meta.warnings.push(message);
-  const later = { runner, scratch, signal, onWarning, memory: context.memory - plan.threads * plan.arena };
-  if (wholeFrameOutputs(emit).length > 0)
-    await timed('hierarchies', async () => {
-      const { emitHierarchies } = await import('./hierarchy/emit.js');
-      const widened = { folder, meta: { ...meta, options: { ...meta.options, emit } } };
-      Object.assign(meta.maps, await emitHierarchies(source, widened, later));
-    });
-  if (options.cuts.length > 0)
-    await timed('cuts', async () => (await import('./cut/job.js')).runCutJobs(source, result, options.cuts, later));
-
-  for (const [name, { file }] of Object.entries(meta.maps)) {
-    if (name === 'mask' || options.emit.includes(name)) continue;
-    rmSync(join(folder, file));
-    delete meta.maps[name];
+  for (const [index, { name, cut, writing }] of plan.cuts.entries()) {
+    const { cutToFiles } = await import('./cut/to-files.js');
+    const files = Object.fromEntries(
+      Object.entries(writing.files).map(([output, file]) => [output, draft.pathOf(file)]),
+    );
+    const onWarning = (message: string): void => context.onWarning(name ? `cut ${name}: ${message}` : message);
+    const counts = await stage(`cuts ${index}`, (context) =>
+      cutToFiles(hierarchies, cut, { ...writing, files }, { ...context, onWarning }),
+    );
+    meta.regions ??= counts;
   }
-  for (const file of readdirSync(folder).sort()) meta.files[file] = statSync(join(folder, file)).size;
-  meta.execution.timings.total = secondsSince(start);
-  writeFileSync(join(folder, 'meta.json'), `${JSON.stringify({ ...meta, ...context.remarks }, null, 2)}\n`);
+  meta.warnings.unshift(...plan.compute.source.warnings);
+  meta.execution.timings.total = Math.round(performance.now() - start) / 1000;
+  await draft.finish(context.remarks);
   return meta;
 }
+
+type Portable = Pick<ImageContext, 'memory' | 'overhead' | 'streamed' | 'scratch' | 'remarks'>;
 
 export const processSmallImage = defineTask(
   import.meta.url,
   'processSmallImage',
-  ({
-    order,
-    ...context
-  }: { order: Order } & Pick<ImageContext, 'memory' | 'overhead' | 'scratch' | 'remarks'>): Promise<Meta> =>
-    writeResult(order, { ...context, runner: inlineRunner }),
+  ({ plan, folder, ...context }: { plan: ImagePlan; folder: string } & Portable): Promise<Meta> =>
+    writeResult(plan, folder, { ...context, runner: inlineRunner }),
 );
 
-/** Fills an empty folder with the source's result, meta.json last, within `context.memory`. */
-export async function processImage(
-  source: Source,
-  folder: string,
-  options: ImageOptions,
-  context: ImageContext,
-): Promise<Meta> {
-  const { runner, memory, overhead, scratch, stage, remarks } = context;
-  const plan = planImage(source, options, runner.threads, context.tile);
-  if (memory < plan.least) throw tooLittleMemory(source, plan.least, context);
-  const order = { source, folder, options, plan };
+/** Fills an empty folder with the result, meta.json last, within `context.memory`. */
+export async function processImage(plan: ImagePlan, folder: string, given: ImageContext): Promise<Meta> {
+  const context = admit(plan.compute.source.path, needOf(plan.stages), given);
+  const { runner, memory, overhead, streamed, scratch, stage, remarks, grouped } = context;
   const meta = await (plan.small && !stage
-    ? runner.run(processSmallImage, { order, memory, overhead, scratch, remarks }, { grouped: context.grouped })
-    : writeResult(order, context));
+    ? runner.run(processSmallImage, { plan, folder, memory, overhead, streamed, scratch, remarks }, { grouped })
+    : writeResult(plan, folder, plan.small ? { ...context, runner: { ...runner, threads: 1 } } : context));
   for (const warning of meta.warnings) context.onWarning?.(warning);
   context.onProgress?.(1);
   return meta;

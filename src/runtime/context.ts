@@ -5,6 +5,8 @@ export interface WorkContext {
   runner: Runner;
   /** The bytes that this job may hold, beyond the idle process and its threads. */
   memory: number;
+  /** The rest of the process's memory, which a refusal adds to its figure. */
+  overhead?: number;
   /** A folder for temporary files. It may not exist yet; whoever passes it removes it. */
   scratch: string;
   /** Whether values that pass between stages lie in scratch files, because memory has no room for them. */

@@ -7,7 +7,7 @@ import { wholeBox } from '../../src/core/raster/box.js';
 import { generate } from '../../src/core/raster/generate.js';
 import { simdGradients } from '../../src/engine/gradient.js';
 import { openSource } from '../../src/io/read/open.js';
-import { memoryNeeds } from '../../src/pipeline/plan.js';
+import { planImage } from '../../src/pipeline/plan.js';
 import { processImage } from '../../src/pipeline/process.js';
 import { createPool } from '../../src/runtime/pool.js';
 import { loadArray, saveArray } from '../support/arrays.js';
@@ -26,14 +26,15 @@ const OPTIONS = {
 };
 let runs = 0;
 
-async function make(path, chosen = {}, { streamed = false, threads = 2, ...context } = {}) {
+async function make(path, chosen = {}, { streamed = false, threads = 2, tile, ...context } = {}) {
   const options = { ...OPTIONS, ...chosen };
   const source = await openSource(path, options);
-  const memory = memoryNeeds(source, options, threads)[streamed ? 'least' : 'inMemory'];
+  const plan = await planImage(source, options, threads, tile);
+  const memory = plan[streamed ? 'least' : 'inMemory'];
   const folder = join(root, `result-${runs++}`);
   mkdirSync(folder);
   const scratch = `${folder}-scratch`;
-  const meta = await processImage(source, folder, options, {
+  const meta = await processImage(plan, folder, {
     runner: { ...runner, threads },
     memory,
     overhead: 0,
@@ -155,7 +156,7 @@ describe('a result', () => {
   it('is refused before any work when memory is short, with the figure that it needs', async () => {
     saveArray(join(root, 'short.npy'), generate('noise', { width: 600, height: 600 }), [600, 600]);
     await expect(make(join(root, 'short.npy'), {}, { memory: 1000, overhead: 5 * 2 ** 30 })).rejects.toThrow(
-      /short\.npy: needs --memory 5\.1G/,
+      /short\.npy: needs ‘memory’ 5\.1G/,
     );
     expect(readdirSync(join(root, `result-${runs - 1}`))).toEqual([]);
   });
@@ -199,5 +200,5 @@ it.each([
   const path = join(root, 'grouped.npy');
   saveArray(path, new Uint8Array(shape.reduce((a, b) => a * b)), shape);
   const options = { ...OPTIONS, ...chosen };
-  expect(memoryNeeds(await openSource(path, options), options, 2).grouped).toBe(expected);
+  expect((await planImage(await openSource(path, options), options, 2)).grouped).toBe(expected);
 });

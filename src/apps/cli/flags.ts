@@ -13,21 +13,6 @@ export const QUEUE_FLAG = {
   describe: 'The Redis server that the machines share, as redis://HOST:PORT/DB',
 } as const;
 
-/** The numbers of yargs take an empty value, such as a script's unset variable, for 0. */
-export function numberFlag(
-  name: string,
-  describe: string,
-  group?: string,
-): { type: 'string'; requiresArg: true; describe: string; group?: string; coerce(given: unknown): number } {
-  function coerce(given: unknown): number {
-    if (Array.isArray(given)) throw new UsageError(`--${name} is given ${given.length} times, but takes one value`);
-    const value = Number(`${given}`.trim() || Number.NaN);
-    if (Number.isNaN(value)) throw new UsageError(`--${name} must be a number, but is "${given}"`);
-    return value;
-  }
-  return { type: 'string', requiresArg: true, describe, group, coerce };
-}
-
 /** The inputs of a command, with those after `--`, which yargs keeps apart. */
 export function inputsOf({ inputs, _: [command, ...rest] }: { inputs?: unknown; _: (string | number)[] }): string[] {
   const all = [inputs, rest]

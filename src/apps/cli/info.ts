@@ -9,7 +9,7 @@ import type { Placement } from '../../core/raster/placement.js';
 import { openSource } from '../../io/read/open.js';
 import type { Source } from '../../io/read/source.js';
 import type { ImageOptions } from '../../pipeline/options.js';
-import { memoryNeeds } from '../../pipeline/plan.js';
+import { planImage } from '../../pipeline/plan.js';
 import { idleMemory, LEAST_BUDGET, MIB } from '../../runtime/memory.js';
 
 /** What a run holds for its list of images. */
@@ -40,16 +40,16 @@ function masksOf({ nodata, alphas, hasMask, type, longIntegers, maskable }: Sour
   return maskable && masks.length === 0 ? ['slices'] : masks;
 }
 
-function describe(image: Source, options: ImageOptions, threads: number): ImageInfo {
+async function describe(image: Source, options: ImageOptions, threads: number): Promise<ImageInfo> {
   const { path, format, layout, width, height, depth, frames, bands, type, nodata, georeference, spacing, warnings } =
     image;
-  const needs = (kind: 'least' | 'inMemory', count: number): number =>
-    idleMemory(count) + LIST_BYTES + Math.max(LEAST_BUDGET, memoryNeeds(image, options, count)[kind]);
+  const needs = async (kind: 'least' | 'inMemory', count: number): Promise<number> =>
+    idleMemory(count) + LIST_BYTES + Math.max(LEAST_BUDGET, (await planImage(image, options, count))[kind]);
   const memory = {
     threads,
-    inMemory: needs('inMemory', threads),
-    least: needs('least', threads),
-    leastOnOneThread: needs('least', 1),
+    inMemory: await needs('inMemory', threads),
+    least: await needs('least', threads),
+    leastOnOneThread: await needs('least', 1),
   };
   const shape = { width, height, depth, frames, bands, type };
   return {
@@ -77,7 +77,7 @@ export async function* describeInputs(
   for (const input of [...inputs, ...barren]) {
     try {
       const task = makeTask(input);
-      yield describe(
+      yield await describe(
         await openSource(task.source, task.options),
         task.options,
         options.threads ?? availableParallelism(),

@@ -10,6 +10,7 @@ import { followSupervisor, needsSupervisor, supervise, supervised } from './supe
 /** In the order of `--help`. */
 const COMMANDS: Record<string, () => Promise<Command>> = {
   // Computing
+  segment: async () => (await import('./commands/segment.js')).segment,
   run: async () => (await import('./commands/run.js')).run,
   info: async () => (await import('./commands/info.js')).info,
   // Using a result

@@ -1,8 +1,10 @@
 import { resolve } from 'node:path';
 import { kebabCase, messageOf, spellOptions, UsageError } from '../../core/errors.js';
-import { type CutJob, checkCut, mapsCut } from '../../pipeline/cut/request.js';
+import { type CutJob, checkCut, mapsCut, onMap, SEGMENT_OUTPUTS } from '../../pipeline/cut/request.js';
 import { usesWeights } from '../../pipeline/hierarchy/names.js';
+import { MERGE } from '../../pipeline/values/hierarchies.js';
 import { PATH, PATHS, type Rule } from './rules.js';
+import { checkSegmenting } from './segmenting.js';
 import { CUT, OPTIONS, SCHEDULE } from './settings.js';
 import { suggestion } from './suggest.js';
 import type { Table, Values } from './table.js';
@@ -29,6 +31,8 @@ export interface Origin {
   base: string;
   /** How a message names a place; that of the whole job is empty. */
   name(place: Place): string;
+  /** How a key is spelled there, if not as in a file. */
+  key?(key: string): string;
   /** What a message about that place starts with, such as `job.yaml:3:5: `. */
   locate?(place: Place): string;
   /** The characters of a value that was not read as text. */
@@ -65,10 +69,17 @@ function readValue<Value>(rule: Rule<Value>, given: unknown, place: Place, origi
 function readKeys(given: unknown, known: readonly string[], place: Place, origin: Origin): Record<string, unknown> {
   if (typeof given !== 'object' || given === null || Array.isArray(given))
     return refuse(origin, place, `${origin.name(place) || 'a job'} must be a map with keys from: ${known.join(', ')}`);
+  const spell = origin.key ?? String;
   for (const key of Object.keys(given).filter((key) => !known.includes(key))) {
     const home = Object.entries(SECTIONS).find(([, table]) => Object.hasOwn(table, key))?.[0];
-    const hint = home ? `; it belongs under "${home}"` : suggestion(key, known) || `; the keys are ${known.join(', ')}`;
-    refuse(origin, [...place, key], `unknown key "${key}"${place.length ? ` in ${origin.name(place)}` : ''}${hint}`);
+    const hint = home
+      ? `; it belongs under "${home}"`
+      : suggestion(spell(key), known.map(spell)) || `; the keys are ${known.map(spell).join(', ')}`;
+    refuse(
+      origin,
+      [...place, key],
+      `unknown key "${spell(key)}"${place.length ? ` in ${origin.name(place)}` : ''}${hint}`,
+    );
   }
   return given as Record<string, unknown>;
 }
@@ -90,26 +101,44 @@ export function readSection<Settings extends Table>(
   return values as Values<Settings>;
 }
 
-export function cutJobOf({ 'min-area': minArea, ...cut }: Cut): CutJob {
-  return minArea === undefined ? cut : { ...cut, minArea };
+export function cutJobOf(cut: Omit<Cut, 'map'> & { map?: string }): CutJob {
+  const { 'min-area': minArea, 'marker-labels': markerLabels, 'label-type': labelType, ...others } = cut;
+  // The order of the keys goes into fingerprints.
+  const renamed = Object.entries({ minArea, markerLabels, labelType }).filter(([, value]) => value !== undefined);
+  return { ...others, ...Object.fromEntries(renamed) };
 }
 
-function readCuts(given: unknown, origin: Origin): Cut[] {
+/** Runs a check whose message names options, and says where they stand. */
+function checkAt(place: Place, origin: Origin, check: () => void): void {
+  try {
+    check();
+  } catch (error) {
+    refuse(origin, place, origin.locate ? spellOptions(messageOf(error), kebabCase) : messageOf(error));
+  }
+}
+
+/** With ‘find’ there is always a cut, and it has the defaults of `segment`. */
+function readCuts(given: unknown, { find, gather }: Options, origin: Origin): Cut[] {
   const names = new Set<string | undefined>();
   const listed = Array.isArray(given);
-  return [given ?? []].flat().map((entry, index) => {
+  const entries = [given ?? []].flat();
+  const cuts = (find && entries.length === 0 ? [{}] : entries).map((entry, index) => {
     const place = listed ? ['cuts', index] : ['cuts'];
-    const cut = readSection(CUT, entry, place, origin);
-    try {
-      checkCut(cutJobOf(cut));
-    } catch (error) {
-      refuse(origin, place, origin.locate ? spellOptions(messageOf(error), kebabCase) : messageOf(error));
-    }
+    let cut = readSection(CUT, entry, place, origin);
+    if (find) cut = readSection(CUT, { outputs: SEGMENT_OUTPUTS, ...onMap(cut, MERGE) }, place, origin);
+    checkAt(place, origin, () => checkCut(cutJobOf(cut)));
     const name = cut.name?.toLowerCase();
     if (names.has(name)) refuse(origin, place, 'two cuts would write the same files; give each a name of its own');
     names.add(name);
     return cut;
   });
+  if (gather && !cuts.some(({ outputs }) => outputs?.includes('table')))
+    refuse(
+      origin,
+      ['options', 'gather'],
+      `${origin.name(['options', 'gather'])} needs a cut with table among its outputs`,
+    );
+  return cuts;
 }
 
 /** Weights that nothing reads would be taken for having shaped w1 and w2. */
@@ -130,12 +159,22 @@ function checkWeights(origin: Origin, job: Job): Job {
 export function readJob(given: unknown, origin: Origin): Job {
   const job = readKeys(given, JOB_KEYS, [], origin);
   const schedule = typeof job.schedule === 'string' ? { cron: job.schedule } : job.schedule;
+  const inputs = readValue(PATHS, job.inputs, ['inputs'], origin);
+  const output = resolve(origin.base, readValue(PATH, job.output, ['output'], origin));
+  const options = readSection(OPTIONS, job.options, ['options'], origin);
+  checkAt(['options'], origin, () => checkSegmenting(options));
+  if (options.grain !== undefined && !options.find)
+    refuse(
+      origin,
+      ['options', 'grain'],
+      `${origin.name(['options', 'grain'])} needs ${origin.name(['options', 'find'])}`,
+    );
   return checkWeights(origin, {
     base: origin.base,
-    inputs: readValue(PATHS, job.inputs, ['inputs'], origin),
-    output: resolve(origin.base, readValue(PATH, job.output, ['output'], origin)),
-    options: readSection(OPTIONS, job.options, ['options'], origin),
-    cuts: readCuts(job.cuts, origin),
+    inputs,
+    output,
+    options,
+    cuts: readCuts(job.cuts, options, origin),
     schedule: schedule === undefined ? undefined : readSection(SCHEDULE, schedule, ['schedule'], origin),
   });
 }

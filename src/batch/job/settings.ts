@@ -3,14 +3,36 @@
 import { MAX_SIGMA } from '../../core/prepare/smooth.js';
 import { CUT_OUTPUTS } from '../../pipeline/cut/request.js';
 import { HIERARCHIES } from '../../pipeline/hierarchy/names.js';
+import { MERGE } from '../../pipeline/values/hierarchies.js';
 import { READING } from './reading.js';
-import { BYTES, listOf, numeric, oneOf, PATH, SHARD_OF, SWITCH, text } from './rules.js';
+import { BYTES, listOf, numeric, oneOf, PATH, type Rule, SHARD_OF, SWITCH, text } from './rules.js';
 import type { Table } from './table.js';
 
 export const DEFAULT_EMIT = ['w1', 'w2', 'preview'];
 export const SCHEDULED_SETTLE_SECONDS = 5;
 
 const EXTRA_MAPS = Object.keys(HIERARCHIES);
+
+export const SEGMENTING = {
+  find: {
+    rule: oneOf(['regions', 'objects', 'cells']),
+    help: 'The whole image in parts, bright things on a dark ground, or compartments inside bright walls',
+    otherwise: 'regions',
+  },
+  invert: { rule: SWITCH, help: 'Find dark things, or dark walls' },
+  grain: {
+    rule: numeric('integer', 1, 65_536),
+    help: 'How fine the atoms are, in pixels',
+    otherwise: "by the image's size",
+  },
+} satisfies Table;
+
+const BAND_LIST = listOf(numeric('integer', 1));
+const MEASURED: Rule<number[] | 'all'> = {
+  expected: 'all, or a list of bands from 1',
+  schema: { anyOf: [{ const: 'all' }, BAND_LIST.schema] },
+  read: (given) => (given === 'all' ? given : BAND_LIST.read(given)),
+};
 
 export const COMPUTING = {
   connectivity: { rule: oneOf([4, 8, 6]), help: 'Neighbours of a pixel', otherwise: '4, and 6 for a volume' },
@@ -28,23 +50,43 @@ export const COMPUTING = {
 
 export const WRITING = {
   emit: {
-    rule: listOf(oneOf(['w1', 'w2', 'gradient', 'range', 'tree', 'preview', ...EXTRA_MAPS])),
+    rule: listOf(oneOf(['w1', 'w2', 'gradient', 'range', 'tree', 'preview', ...EXTRA_MAPS, MERGE])),
     help: 'What to write for each image',
     otherwise: DEFAULT_EMIT.join(),
   },
   format: { rule: oneOf(['tiff', 'npy']), help: 'The file format of maps and labels', otherwise: 'tiff' },
   compression: { rule: oneOf(['deflate', 'none']), help: 'The compression of TIFF files', otherwise: 'deflate' },
+  gather: {
+    rule: SWITCH,
+    help: 'Also write one table of the regions of all images, as regions.csv in the output folder',
+  },
 } satisfies Table;
 
 export const CUTTING = {
   alpha: { rule: numeric('number', 0), help: 'Join pixels across edges with W¹ at most this' },
   omega: { rule: numeric('number', 0), help: 'Join pixels across edges with W² at most this' },
-  map: { rule: oneOf(['w1', 'w2', ...EXTRA_MAPS]), help: 'The hierarchy to cut', otherwise: 'w2' },
+  map: { rule: oneOf([MERGE, 'w1', 'w2', ...EXTRA_MAPS]), help: 'The hierarchy to cut', otherwise: 'w2' },
   level: { rule: numeric('number', 0), help: 'Join pixels across edges of that map at most this high' },
   regions: { rule: numeric('integer', 1), help: 'Cut into exactly this many regions' },
+  size: { rule: numeric('number', 1), help: 'Cut into regions of this many pixels on average' },
   'min-area': { rule: numeric('integer', 1), help: 'Leave no region of fewer pixels' },
-  markers: { rule: PATH, help: 'Seeds to grow regions from: a file, or a folder with a file per image' },
+  markers: {
+    rule: PATH,
+    help: 'Seeds to grow regions from: an image, points as CSV or GeoJSON, or a folder with a file per image',
+  },
+  'marker-labels': { rule: SWITCH, help: "Label each region with its marker's own number" },
+} satisfies Table;
+
+export const OUTPUTTING = {
   outputs: { rule: listOf(oneOf(CUT_OUTPUTS)), help: 'What to write of the cut', otherwise: 'labels' },
+  vector: { rule: oneOf(['geojson', 'gpkg']), help: 'The format of polygons', otherwise: 'geojson' },
+  simplify: { rule: numeric('number', 0), help: 'Straighten outlines, which may then stray by this many pixels' },
+  'label-type': { rule: oneOf(['u16', 'u32']), help: 'The type of labels', otherwise: 'u32' },
+  measure: {
+    rule: MEASURED,
+    help: 'The bands that tables describe, from 1, or all',
+    otherwise: 'those that were read',
+  },
 } satisfies Table;
 
 export const MACHINE = {
@@ -65,11 +107,12 @@ export const SELECTING = {
 } satisfies Table;
 
 /** The sections of a job file. */
-export const OPTIONS = { ...READING, ...COMPUTING, ...WRITING, ...MACHINE, ...SELECTING };
+export const OPTIONS = { ...SEGMENTING, ...READING, ...COMPUTING, ...WRITING, ...MACHINE, ...SELECTING };
 
 export const CUT = {
   name: { rule: text('a name'), help: "The start of the cut's file names; needed when there are several cuts" },
   ...CUTTING,
+  ...OUTPUTTING,
 } satisfies Table;
 
 export const SCHEDULE = {

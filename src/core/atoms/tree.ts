@@ -1,3 +1,6 @@
+import { type Forest, spanningForest } from '../graph/kruskal.js';
+import { ListTopology } from '../graph/topology.js';
+
 /**
  * A hierarchy over atoms: small connected regions that no cut by level, count or area divides. It is a spanning forest
  * of the atoms, in the order of merging.
@@ -22,4 +25,9 @@ export interface AtomMerges {
   level: Float32Array | Float64Array;
   /** The cut to make when the user names none, where the image itself suggests one. */
   usual?: { level: number; minArea?: number };
+}
+
+/** The tree in the form that common ancestors and linkage matrices are made from. Its leaves are the atoms, and 0. */
+export function atomForest({ atoms, first, second, level }: AtomTree): Forest {
+  return spanningForest(new ListTopology(atoms + 1, first, second), level);
 }

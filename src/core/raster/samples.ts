@@ -19,6 +19,10 @@ const ARRAYS = {
 
 export type SamplesOf<T extends SampleType> = (typeof ARRAYS)[T]['prototype'];
 
+/** The runtime's limit on a typed array: 2³² in Node 20, and more in later versions. */
+export const MAX_ARRAY_LENGTH: number =
+  globalThis.process?.getBuiltinModule?.('buffer').constants.MAX_LENGTH ?? 2 ** 32;
+
 export const SAMPLE_TYPES = Object.keys(ARRAYS) as SampleType[];
 
 export function bytesPerSample(type: SampleType): number {

@@ -2,6 +2,7 @@ import type { Shape } from '../../core/raster/box.js';
 import type { Connectivity, Metric } from '../../core/raster/grid.js';
 import type { Placement } from '../../core/raster/placement.js';
 import type { SampleType } from '../../core/raster/samples.js';
+import type { SourceRecord } from '../read/record.js';
 import type { ReadOptions } from '../read/source.js';
 
 export const FORMAT_VERSION = 1;
@@ -23,6 +24,16 @@ export interface Preparation {
   smooth?: number;
 }
 
+/** How atoms and their tree are made. */
+export interface Segmenting {
+  find: 'regions' | 'objects' | 'cells';
+  invert?: boolean;
+  grain?: number;
+  /** Guides for objects and cells, in pixels. */
+  size?: number;
+  minArea?: number;
+}
+
 /** The options that decide the values in a result. */
 export interface MapOptions extends ReadOptions, Preparation {
   emit: string[];
@@ -32,20 +43,27 @@ export interface MapOptions extends ReadOptions, Preparation {
   metric: Metric;
   /** The user's own edge weights or boundary probabilities. */
   weights?: string;
+  /** Present in a result of `segment`. */
+  segment?: Segmenting;
 }
 
 /** The content of meta.json. Only `execution` differs between two runs on one source with the same options. */
 export interface Meta extends Placement {
   formatVersion: number;
-  /** The path is absolute. */
-  source: { path: string; format: string; bytes: number; modified: string };
+  source: SourceRecord;
   /** The pixels that were segmented: after the choice of bands and any preparation. */
   image: Shape & { frames: number; bands: number; type: SampleType };
   options: MapOptions;
   /** By name: w1, w2, gradient, range, mask (only when a pixel is masked; 0 masked, 1 valid), and other hierarchies. */
   maps: Record<string, StoredMap>;
+  /** The hierarchy `merge` as atoms and their tree, and whether a pixel may be masked. */
+  atoms?: { file: string; masked: boolean };
+  /** The regions in each frame of the first cut. */
+  regions?: number[];
   /** Every file in the folder besides meta.json, with its size in bytes. */
   files: Record<string, number>;
+  /** Of the files that were too small to flush to the disk. */
+  checksums?: Record<string, number>;
   warnings: string[];
   /** From `run`: the cuts that it made, as they were asked for. */
   cuts?: object[];

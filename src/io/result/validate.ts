@@ -27,6 +27,7 @@ export function faultIn(meta: Meta): string | undefined {
     ['options.format', ['tiff', 'npy'].includes(options?.format)],
     ['options.compression', ['deflate', 'none'].includes(options?.compression)],
     ['files', isRecord(files) && Object.keys(files).every(isFileName)],
+    ['atoms.file', meta.atoms === undefined || isFileName(meta.atoms?.file)],
     ['maps', isRecord(maps)],
     ...Object.entries(maps ?? {}).flatMap(([name, map]): Check[] => [
       [`maps.${name}.file`, isFileName(map?.file)],

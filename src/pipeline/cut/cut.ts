@@ -1,144 +1,77 @@
-import { mkdir, mkdtemp, rm } from 'node:fs/promises';
-import { join } from 'node:path';
-import { bytesOf } from '../../core/raster/samples.js';
-import { placementWarning } from '../../core/regions/geojson.js';
-import { openNpy } from '../../io/read/npy.js';
+// From hierarchies to regions: chooses the way to cut, and takes its steps.
 import type { Source } from '../../io/read/source.js';
-import { checkRegionCount, labelFile, writeLabels } from '../../io/result/labels.js';
-import { mapLayout, type Result } from '../../io/result/open.js';
-import { writeParts } from '../../io/write/file.js';
-import { npyHeader } from '../../io/write/npy.js';
-import { type NpzArray, writeNpz } from '../../io/write/npz.js';
-import { writeRaster } from '../../io/write/whole.js';
 import type { WorkContext } from '../../runtime/context.js';
-import { defineTask, forEachLimited } from '../../runtime/task.js';
-import { handOver } from '../../runtime/transfer.js';
-import { type PictureJob, paintFrame, writePng, writePolygons, writeTable } from '../outputs/describe.js';
-import { cutByThreshold } from '../threshold/threshold.js';
-import { type LabelStack, readPartition } from './inputs.js';
-import { type CutFiles, extensionOf } from './plan.js';
-import { type CutOutput, cutBytes, hierarchyOf, isCut, limitsOf, needsTree } from './request.js';
-import { type FrameCut, frameLinkage, segmentFrame } from './segment.js';
+import { atomCutNeed, cutAtomFrames } from '../atoms/cut.js';
+import { inTurn, type Need } from '../need.js';
+import { inStages, type Stage } from '../stages.js';
+import { thresholdNeed } from '../threshold/plan.js';
+import { cutByThreshold, thresholdsOf } from '../threshold/threshold.js';
+import { cutByCount, cutByTree, treeCutNeed } from '../tree-cut/tree-cut.js';
+import type { Edges } from '../values/edges.js';
+import { type Atoms, type Hierarchies, MERGE, storedEdges } from '../values/hierarchies.js';
+import type { Labelling } from '../values/labelling.js';
+import { edgesNeed, edgesOf, gradientNeed, gradientOf } from './edges.js';
+import { gradientType, type Known, knownOf } from './known.js';
+import { type CutRequest, countOf, hierarchyOf, limitsOf, needsGradient, needsTree } from './request.js';
 
-/** A cut whose request, files and memory have been checked. The source is there if any output needs it. */
-export interface Cut extends Omit<FrameCut, 'frame' | 'finer'> {
-  files: CutFiles;
+/** A checked request, with its markers open. */
+export interface Cut extends Omit<CutRequest, 'markers'> {
+  markers?: Source;
 }
 
-export const readLabels = defineTask(
-  import.meta.url,
-  'readLabels',
-  async ({ stack, frame }: { stack: LabelStack; frame: number }) =>
-    handOver((await readPartition(stack, frame)).labels),
-);
+function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
+  const { grid, maps, built, origin } = known;
+  const name = hierarchyOf(cut);
+  if (name === MERGE && !cut.markers) return [{ name: 'cut', need: atomCutNeed(grid, known.atomBytes), cost: 0.05 }];
 
-/** `cutBytes`, from what the result and the source turned out to be. */
-export function cutBytesOf({ result: { meta }, request, files, source }: Cut): number {
-  const job = { ...request, outputs: Object.keys(files) as CutOutput[] };
-  const known = { metric: meta.options.metric, mapType: meta.maps[hierarchyOf(request)]?.type, source };
-  return cutBytes(meta.image, meta.options.connectivity, job, known);
-}
-
-function openStack({ meta }: Result, path: string, regions: number[]): LabelStack {
-  return { file: openNpy(path, { frames: meta.image.frames, bands: 1, depth: meta.image.depth }), regions };
-}
-
-/** Writes the labels, and gives the number of regions in each frame. */
-async function cutToFile(cut: Cut, path: string, context: WorkContext): Promise<number[]> {
-  const { result, request } = cut;
-  const limits = limitsOf(request);
-  if (!needsTree(request)) return (await cutByThreshold(result, limits, path, context)).regions;
-
-  let finer: LabelStack | undefined;
-  if (Object.keys(limits).length > 0) {
-    const finerPath = join(context.scratch, 'finer.npy');
-    finer = openStack(result, finerPath, (await cutByThreshold(result, limits, finerPath, context)).regions);
+  const stages: Stage[] = [];
+  const limited = Object.keys(limitsOf(cut));
+  const typeOf = (map: string) => maps[map] ?? built[map] ?? 'f32';
+  const counted = countOf(cut, grid) !== undefined;
+  if (!counted) stages.push({ name: 'edges', need: edgesNeed(known, name, threads), cost: name in maps ? 0 : 1 });
+  if (limited.length > 0)
+    stages.push({ name: 'threshold', need: thresholdNeed(grid, limited.map(typeOf), threads), cost: 0.5 });
+  if (needsGradient(cut))
+    stages.push({ name: 'gradient', need: gradientNeed(known, threads), cost: maps.gradient ? 0 : 0.3 });
+  if (needsTree(cut)) {
+    const gradient = needsGradient(cut) ? (maps.gradient ?? (origin && gradientType(origin))) : undefined;
+    const shape = { grid, type: typeOf(name), gradient, built: counted && name in built ? name : undefined };
+    stages.push({ name: 'cut', need: treeCutNeed(shape, threads), cost: 3 });
   }
-  const regions: number[] = [];
-  const warnings: string[] = [];
-  const { frames } = result.meta.image;
-  const labelsOf = async (frame: number): Promise<Uint32Array> => {
-    context.signal?.throwIfAborted();
-    const { labels, count, warning } = await context.runner.run(segmentFrame, { ...cut, frame, finer });
-    regions.push(count);
-    if (warning) warnings.push(frames > 1 ? `frame ${frame}: ${warning}` : warning);
-    return labels;
-  };
-  await writeLabels(path, result, labelsOf, context);
-  if (warnings.length > 0)
-    context.onWarning?.(warnings[0] + (warnings.length > 1 ? ` (${warnings.length} frames fall short)` : ''));
-  return regions;
+  return stages;
 }
 
-async function writePicture(job: Omit<PictureJob, 'frame'>, context: WorkContext): Promise<void> {
-  const { path, meta } = job;
-  if (extensionOf(path) === '.png') return context.runner.run(writePng, { ...job, frame: 0 });
-  const colours = { bands: 3, bandNames: ['red', 'green', 'blue'], nodata: meta.maps.mask && 0 };
-  await writeRaster(
-    path,
-    { ...mapLayout(meta, 'pixels', 'u8'), ...colours },
-    (frame) => context.runner.run(paintFrame, { ...job, frame }),
-    { format: 'tiff', compression: meta.options.compression },
-    context,
-  );
+export function cutStage(known: Known, cut: Cut, threads: number): { need: Need; cost: number } {
+  const stages = stagesOf(known, cut, threads);
+  return { need: inTurn(stages.map(({ need }) => need)), cost: stages.reduce((sum, { cost }) => sum + cost, 0) };
 }
 
-async function writeLinkage(
-  path: string,
-  cut: Cut,
-  finer: LabelStack | undefined,
-  context: WorkContext,
-): Promise<void> {
-  const arrays: Record<string, NpzArray> = {};
-  for (let frame = 0; frame < cut.result.meta.image.frames; frame++) {
-    const data = await context.runner.run(frameLinkage, { ...cut, frame, finer });
-    const shape = [data.length / 4, 4];
-    if (data.length === 0) context.onWarning?.(`frame ${frame} has under two leaves, so its linkage matrix is empty`);
-    if (extensionOf(path) === '.npy') return writeParts(path, [npyHeader('f64', shape), bytesOf(data)]);
-    arrays[`frame${frame}`] = { data, shape };
+export async function cutHierarchies(hierarchies: Hierarchies, cut: Cut, context: WorkContext): Promise<Labelling> {
+  const { grid, built, atoms } = hierarchies;
+  const { minArea, markers } = cut;
+  const name = hierarchyOf(cut);
+  const stage = inStages(stagesOf(knownOf(hierarchies), cut, context.runner.threads), context);
+  if (name === MERGE && !markers) return stage('cut', (context) => cutAtomFrames(atoms as Atoms, cut, context));
+
+  const gradientIfNeeded = async (): Promise<Source | undefined> =>
+    needsGradient(cut) ? stage('gradient', (context) => gradientOf(hierarchies, context)) : undefined;
+  const regions = countOf(cut, grid);
+  if (regions !== undefined) {
+    const hierarchy = name in built ? { built: built[name] } : { edges: storedEdges(hierarchies, name) };
+    const gradient = await gradientIfNeeded();
+    return stage('cut', (context) => cutByCount(hierarchy, { regions, minArea, gradient }, context));
   }
-  await writeNpz(path, arrays);
-}
 
-async function writeOutput(output: CutOutput, cut: Cut, stack: LabelStack, context: WorkContext): Promise<void> {
-  const { result, markers } = cut;
-  const { runner, signal } = context;
-  const path = cut.files[output] as string;
-  const job = { path, meta: result.meta, stack, markers, source: cut.source as Source };
-  signal?.throwIfAborted();
-  if (output === 'labels')
-    return writeLabels(path, result, (frame) => runner.run(readLabels, { stack, frame }), context);
-  if (output === 'table') return runner.run(writeTable, job);
-  if (output === 'linkage') return writeLinkage(path, cut, stack, context);
-  if (output !== 'polygons') return writePicture({ ...job, kind: output }, context);
-  const warning = placementWarning(result.meta.georeference);
-  if (warning) context.onWarning?.(warning);
-  return runner.run(writePolygons, job);
-}
-
-/** Cuts and writes every output. Gives the regions of each frame, or nothing for a linkage matrix of the pixels. */
-export async function makeCut(cut: Cut, outer: WorkContext): Promise<number[] | undefined> {
-  const { result, request, files } = cut;
-  if (!isCut(request)) return void (await writeLinkage(files.linkage as string, cut, undefined, outer));
-  await mkdir(outer.scratch, { recursive: true });
-  const context = { ...outer, scratch: await mkdtemp(join(outer.scratch, 'cut-')) };
-  try {
-    const outputs = Object.keys(files) as CutOutput[];
-    if (outputs.join() === 'labels') return await cutToFile(cut, files.labels as string, context);
-
-    const path = join(context.scratch, 'labels.npy');
-    const stack = openStack(result, path, await cutToFile(cut, path, context));
-    if (files.labels)
-      checkRegionCount(
-        labelFile(files.labels, result),
-        stack.regions.reduce((a, b) => Math.max(a, b)),
-      );
-    const each = cutBytesOf(files.linkage ? cut : { ...cut, request: {} });
-    const lanes = Math.max(1, Math.min(context.runner.threads, Math.floor(context.memory / each)));
-    const share = { ...context, memory: context.memory / lanes };
-    await forEachLimited(outputs, lanes, (output) => writeOutput(output, cut, stack, share));
-    return stack.regions;
-  } finally {
-    await rm(context.scratch, { recursive: true, force: true });
+  const edges: Edges = await stage('edges', (context) => edgesOf(hierarchies, name, context));
+  let finer: Labelling | undefined;
+  if (!markers) {
+    const thresholds = thresholdsOf(
+      { ...hierarchies, maps: { ...hierarchies.maps, [name]: edges.levels } },
+      limitsOf(cut),
+    );
+    finer = await stage('threshold', (context) => cutByThreshold(thresholds, context));
+    if (!needsTree(cut)) return finer;
   }
+  const gradient = await gradientIfNeeded();
+  return stage('cut', (context) => cutByTree({ edges, gradient, minArea, markers, finer }, context));
 }

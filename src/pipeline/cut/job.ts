@@ -1,40 +1,82 @@
+// A cut as a job or the command line words it, made ready for one image.
 import { join } from 'node:path';
+import type { ReadOptions } from '../../io/read/options.js';
 import type { Source } from '../../io/read/source.js';
-import type { Meta } from '../../io/result/meta.js';
-import { mapFile, type Result } from '../../io/result/open.js';
+import type { MapOptions } from '../../io/result/meta.js';
+import { mapFile } from '../../io/result/open.js';
 import { isStack } from '../../io/write/layout.js';
-import type { WorkContext } from '../../runtime/context.js';
-import { makeCut } from './cut.js';
+import type { Grid } from '../values/grid.js';
+import type { Cut } from './cut.js';
+import { type CutFiles, checkFiles } from './files.js';
 import { openMarkers } from './inputs.js';
-import type { CutFiles } from './plan.js';
-import type { CutJob, CutOutput } from './request.js';
+import { measuredBands } from './measured.js';
+import type { CutJob, CutOutput, CutRequest, OutputRequest } from './request.js';
+import type { Writing } from './to-files.js';
 
-function fileNames({ image, options }: Meta): Record<CutOutput, string> {
-  const picture = isStack(image) ? 'tif' : 'png';
-  return {
-    labels: mapFile('labels', options.format),
+/** How the hierarchies were made. With `segment` come its defaults. */
+type Made = ReadOptions & { compression?: MapOptions['compression']; segment?: unknown };
+
+export async function openCut(request: CutRequest, grid: Grid): Promise<Cut> {
+  const { alpha, omega, map, level, regions, size, minArea, markers, markerLabels } = request;
+  const cut = { alpha, omega, map, level, regions, size, minArea, markerLabels };
+  return markers === undefined ? cut : { ...cut, markers: await openMarkers(markers, grid) };
+}
+
+/** `source` has the bands that were segmented. `segment` measures all of the file's, and `run` only those. */
+export async function openWriting(
+  files: CutFiles,
+  { simplify, labelType, measure }: OutputRequest,
+  grid: Grid,
+  source: Source | undefined,
+  made: Made,
+): Promise<Writing> {
+  checkFiles(grid, files, labelType);
+  const writing = {
+    files,
+    simplify,
+    labelType,
+    compression: made.compression,
+    narrow: Boolean(made.segment),
+    shown: source,
+  };
+  if (!source || !measuring(files, measure)) return writing;
+  return { ...writing, ...(await measuredBands(source, made, measure ?? (made.segment ? 'all' : undefined))) };
+}
+
+/** The first output that has the bands' columns. GeoJSON has them only when they are asked for. */
+function measuring({ table, polygons }: CutFiles, measure: OutputRequest['measure']): CutOutput | undefined {
+  if (table !== undefined) return 'table';
+  return polygons !== undefined && (/\.gpkg$/i.test(polygons) || measure !== undefined) ? 'polygons' : undefined;
+}
+
+/** The first output that shows or measures the source's pixels. */
+export function readsSource(files: CutFiles, measure: OutputRequest['measure']): CutOutput | undefined {
+  return (['mean', 'contours'] as const).find((output) => files[output] !== undefined) ?? measuring(files, measure);
+}
+
+/** The files of a cut in a result's own folder. A volume has no polygons, which `onWarning` is told. */
+export function filesIn(
+  folder: string,
+  { name, outputs = ['labels'], vector = 'geojson' }: CutJob,
+  grid: Grid,
+  made: Pick<MapOptions, 'format'>,
+  onWarning: (message: string) => void,
+): CutFiles {
+  const picture = isStack(grid) ? 'tif' : 'png';
+  const names: Record<CutOutput, string> = {
+    labels: mapFile('labels', made.format),
     mean: `mean.${picture}`,
     contours: `contours.${picture}`,
     table: 'regions.csv',
-    polygons: 'regions.geojson',
-    linkage: image.frames > 1 ? 'linkage.npz' : 'linkage.npy',
+    polygons: `regions.${vector}`,
+    linkage: grid.frames > 1 ? 'linkage.npz' : 'linkage.npy',
   };
-}
-
-/** Makes the cuts of a `run`, into the result's own folder. The caller has set `cutBytes` aside for each. */
-export async function runCutJobs(source: Source, result: Result, jobs: CutJob[], context: WorkContext): Promise<void> {
-  const names = fileNames(result.meta);
-  for (const { name, outputs = ['labels'] as CutOutput[], ...request } of jobs) {
-    const onWarning = (message: string): void => context.onWarning?.(name ? `cut ${name}: ${message}` : message);
-    const files: CutFiles = {};
-    for (const output of outputs)
-      files[output] = join(result.folder, name ? `${name}.${names[output]}` : names[output]);
-    // One volume in a folder of planes should not lose its whole result.
-    if (files.polygons && result.meta.image.depth > 1) {
-      onWarning('no polygons are written, since the regions of a volume are solids');
-      delete files.polygons;
-    }
-    const markers = request.markers === undefined ? undefined : await openMarkers(request.markers, result);
-    await makeCut({ result, request, files, source, markers }, { ...context, onWarning });
+  const files: CutFiles = {};
+  for (const output of outputs) files[output] = join(folder, name ? `${name}.${names[output]}` : names[output]);
+  // One volume in a folder of planes should not lose its whole result.
+  if (files.polygons && grid.depth > 1) {
+    onWarning('no polygons are written, since the regions of a volume are solids');
+    delete files.polygons;
   }
+  return files;
 }

@@ -1,10 +1,6 @@
 import { UsageError } from '../../core/errors.js';
 import { pixelCount, type Shape } from '../../core/raster/box.js';
-import { type Connectivity, DIRECTIONS, levelTypeOf, type Metric } from '../../core/raster/grid.js';
-import { bytesPerSample, type LevelType, type SampleType } from '../../core/raster/samples.js';
-import type { Source } from '../../io/read/source.js';
-import { forestBytes } from '../hierarchy/memory.js';
-import { hierarchiesIn, hierarchyType } from '../hierarchy/names.js';
+import { MERGE } from '../values/hierarchies.js';
 
 /** One segmentation out of a hierarchy: by thresholds, by a count of regions or by markers, each with `minArea` or not. */
 export interface CutRequest {
@@ -16,75 +12,103 @@ export interface CutRequest {
   map?: string;
   level?: number;
   regions?: number;
+  /** The mean area of a region, in pixels: another way to give a count. */
+  size?: number;
   /** In pixels. */
   minArea?: number;
-  /** An image of seeds on the source's grid. */
+  /** Seeds: an image on the source's grid, or points. */
   markers?: string;
+  /** Whether each region takes its marker's number as its label. */
+  markerLabels?: boolean;
+}
+
+/** A request whose markers may be open already. */
+type Where = Omit<CutRequest, 'markers'> & { markers?: unknown };
+
+/** How a cut's outputs are written. */
+export interface OutputRequest {
+  /** How far, in pixels, an outline may stray from the sides of the pixels. */
+  simplify?: number;
+  labelType?: 'u16' | 'u32';
+  /** The bands that tables describe, from 1. */
+  measure?: number[] | 'all';
 }
 
 export const CUT_OUTPUTS = ['labels', 'mean', 'contours', 'table', 'polygons', 'linkage'] as const;
 export type CutOutput = (typeof CUT_OUTPUTS)[number];
 
-/** A cut made inside `run`. Its files start with `name.`, if it has one; the default output is `labels`. */
-export interface CutJob extends CutRequest {
+/** A cut into a result's own folder. Its files start with `name.`, if it has one; the default output is `labels`. */
+export interface CutJob extends CutRequest, OutputRequest {
   name?: string;
   outputs?: CutOutput[];
+  vector?: 'geojson' | 'gpkg';
 }
+
+/** What `segment` writes unless it is told otherwise. */
+export const SEGMENT_OUTPUTS: CutOutput[] = ['labels', 'contours', 'table'];
 
 const THRESHOLDS = ['alpha', 'omega', 'level'] as const;
 
-function hasThreshold(request: CutRequest): boolean {
+function hasThreshold(request: Where): boolean {
   return THRESHOLDS.some((key) => request[key] !== undefined);
 }
 
+function hasCount({ regions, size }: Where): boolean {
+  return regions !== undefined || size !== undefined;
+}
+
+/** The regions that are asked for in each frame. */
+export function countOf({ regions, size }: Where, grid: Shape): number | undefined {
+  return size === undefined ? regions : Math.max(1, Math.round(pixelCount(grid) / size));
+}
+
 /** Whether the request cannot be answered by thresholds alone. */
-export function needsTree(request: CutRequest): boolean {
-  return request.regions !== undefined || needsGradient(request);
+export function needsTree(request: Where): boolean {
+  return hasCount(request) || needsGradient(request);
 }
 
-/** Whether the cut has to say which neighbour a small or unmarked region is most like. */
-export function needsGradient({ minArea = 1, markers }: CutRequest): boolean {
-  return minArea > 1 || markers !== undefined;
+/** Whether the cut has to say which neighbour a small or unmarked region of pixels is most like. */
+export function needsGradient({ map, minArea = 1, markers }: Where): boolean {
+  return map !== MERGE && (minArea > 1 || markers !== undefined);
 }
 
-export function isCut(request: CutRequest): boolean {
-  return hasThreshold(request) || needsTree(request) || request.minArea !== undefined;
+/** Atoms have a usual cut, so they need no word on where. */
+export function isCut(request: Where): boolean {
+  return request.map === MERGE || hasThreshold(request) || needsTree(request) || request.minArea !== undefined;
 }
 
-export function checkCut(request: CutJob): void {
-  const { regions, minArea, markers, name, outputs = [] } = request;
-  for (const key of THRESHOLDS) {
-    const value = request[key];
-    if (value !== undefined && !(typeof value === 'number' && value >= 0))
-      throw new UsageError(`‘${key}’ must be one number from 0 up, but is ${value}`);
-  }
-  for (const [flag, value] of Object.entries({ regions, minArea }))
-    if (value !== undefined && !(Number.isSafeInteger(value) && value >= 1))
-      throw new UsageError(`‘${flag}’ must be one whole number from 1 up, but is ${value}`);
+/** The request on `map`, unless it names a map itself or speaks of α or ω. */
+export function onMap<Request extends Where>(request: Request, map: string): Request & { map?: string } {
+  return (request.map ?? request.alpha ?? request.omega) === undefined ? { ...request, map } : request;
+}
+
+/** Checks how the settings of a cut go together. Each has been checked by itself. */
+export function checkCut(request: Where & Pick<CutJob, 'name'>): void {
+  const { alpha, omega, map, regions, size, markers, markerLabels, name } = request;
   if (!isCut(request))
-    throw new UsageError('say where to cut: ‘alpha’, ‘omega’, ‘level’, ‘regions’, ‘minArea’ or ‘markers’');
-  if ([hasThreshold(request), regions !== undefined, markers !== undefined].filter(Boolean).length > 1)
+    throw new UsageError('say where to cut: ‘alpha’, ‘omega’, ‘level’, ‘regions’, ‘size’, ‘minArea’ or ‘markers’');
+  if (
+    [hasThreshold(request), regions !== undefined, size !== undefined, markers !== undefined].filter(Boolean).length > 1
+  )
     throw new UsageError(
-      'thresholds (‘alpha’, ‘omega’, ‘level’), ‘regions’ and ‘markers’ exclude each other: give one',
+      'thresholds (‘alpha’, ‘omega’, ‘level’), ‘regions’, ‘size’ and ‘markers’ exclude each other: give one',
     );
-  if (request.map !== undefined && !mapsCut(request).includes(request.map))
-    throw new UsageError(`‘alpha’ cuts w1 and ‘omega’ cuts w2; to cut ‘map’ ${request.map}, give ‘level’ or ‘regions’`);
+  if (map === MERGE ? (alpha ?? omega) !== undefined : map !== undefined && !mapsCut(request).includes(map))
+    throw new UsageError(`‘alpha’ cuts w1 and ‘omega’ cuts w2; to cut ‘map’ ${map}, give ‘level’ or ‘regions’`);
+  if (markerLabels && markers === undefined) throw new UsageError('‘markerLabels’ needs ‘markers’');
   if (name !== undefined && !/^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u.test(name))
     throw new UsageError(`a cut's name must be up to 64 letters, digits, - and _, but is "${name}"`);
-  for (const output of outputs)
-    if (!CUT_OUTPUTS.includes(output))
-      throw new UsageError(`a cut's outputs are ${CUT_OUTPUTS.join(', ')}; "${output}" is none of them`);
 }
 
 /** The map whose order of merges the cut follows: w2, unless the request names another or speaks of α alone. */
-export function hierarchyOf({ map, alpha, omega, level }: CutRequest): string {
+export function hierarchyOf({ map, alpha, omega, level }: Where): string {
   return map ?? (alpha !== undefined && omega === undefined && level === undefined ? 'w1' : 'w2');
 }
 
 /** By map, the highest level at which an edge still joins its pixels. `minArea` alone starts from level 0. */
-export function limitsOf(request: CutRequest): Record<string, number> {
-  const { alpha, omega, level, regions, markers } = request;
-  if (regions !== undefined || markers !== undefined || !isCut(request)) return {};
+export function limitsOf(request: Where): Record<string, number> {
+  const { alpha, omega, level, markers } = request;
+  if (hasCount(request) || markers !== undefined || !isCut(request)) return {};
   if (!hasThreshold(request)) return { [hierarchyOf(request)]: 0 };
   const limits: Record<string, number> = {};
   for (const [map, limit] of [
@@ -96,40 +120,8 @@ export function limitsOf(request: CutRequest): Record<string, number> {
   return limits;
 }
 
-/** The maps that must be on disk for this cut. */
-export function mapsCut(job: CutJob): string[] {
-  const ordered = needsTree(job) || job.outputs?.includes('linkage');
+/** The hierarchies that a cut reads. */
+export function mapsCut(job: Where & Pick<CutJob, 'outputs'>): string[] {
+  const ordered = job.map === MERGE || needsTree(job) || job.outputs?.includes('linkage');
   return [...new Set([...Object.keys(limitsOf(job)), ...(ordered ? [hierarchyOf(job)] : [])])];
-}
-
-/** What sharpens an estimate of memory, where it is known. */
-interface Known {
-  metric?: Metric;
-  mapType?: SampleType;
-  source?: Pick<Source, 'bands' | 'type' | 'decodeBytes'>;
-}
-
-/** The memory that the cut takes, one frame at a time. Thresholds that go only to labels stream in whatever there is. */
-export function cutBytes(
-  image: Shape & { bands: number; type: SampleType; frames?: number },
-  connectivity: Connectivity,
-  job: CutJob,
-  { metric = 'linf', mapType, source = { ...image, decodeBytes: 0 } }: Known = {},
-): number {
-  const { outputs = ['labels'] } = job;
-  const pixels = pixelCount(image);
-  const edges = pixels * DIRECTIONS[connectivity].length;
-  const levelType = levelTypeOf(image.type, image.bands, metric);
-  const [hierarchy] = hierarchiesIn([hierarchyOf(job)]);
-  const type = (mapType ?? (hierarchy ? hierarchyType(hierarchy, levelType) : levelType)) as LevelType;
-  const forest = forestBytes(image, connectivity, type) + edges * bytesPerSample(type) + pixels * 16;
-  const reading = pixels * (source.bands * bytesPerSample(source.type) + 1) + source.decodeBytes;
-  const sorting = edges * (bytesPerSample(levelType) + (bytesPerSample(levelType) > 2 ? 12 : 4));
-  const leaves = Math.min(job.regions ?? pixels, pixels / (job.minArea ?? 1));
-  return Math.max(
-    needsTree(job) ? forest : 0,
-    needsGradient(job) ? forest + sorting + reading : 0,
-    outputs.includes('linkage') ? forest + leaves * (8 + 32 * (image.frames ?? 1)) : 0,
-    outputs.some((output) => output !== 'labels') ? reading + pixels * (24 + 4 * source.bands) : 0,
-  );
 }

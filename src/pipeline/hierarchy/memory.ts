@@ -1,21 +1,12 @@
 // What work on whole frames takes. Each estimate adds up all that the worst image allocates, garbage included.
 
 import { pixelCount, type Shape } from '../../core/raster/box.js';
-import { type Connectivity, DIRECTIONS, levelTypeOf } from '../../core/raster/grid.js';
+import { type Connectivity, DIRECTIONS } from '../../core/raster/grid.js';
 import { bytesPerSample, type LevelType } from '../../core/raster/samples.js';
-import type { MapOptions, Meta } from '../../io/result/meta.js';
 import { writeGrain } from '../../io/write/layout.js';
 import { MIB } from '../../runtime/memory.js';
-import { type HierarchyName, hierarchiesIn, hierarchyType, inputOf, treeType, wholeFrameOutputs } from './names.js';
-
-type Image = Meta['image'];
-type Options = Pick<MapOptions, 'emit' | 'weights' | 'connectivity' | 'metric'>;
-
-/** What the headers of `options.weights` say. */
-interface WeightsCost {
-  type: LevelType;
-  decodeBytes: number;
-}
+import type { Grid } from '../values/grid.js';
+import { type HierarchyName, hierarchyType, treeType } from './names.js';
 
 /** What a writer may hold before it spills. */
 export const WRITER_BYTES = 2 * MIB;
@@ -66,38 +57,19 @@ function outputBytes(name: HierarchyName | 'tree', shape: Shape, connectivity: C
   return pixels * (sortedEdgeBytes(shape, connectivity, weight) + drainage + lakes + mapAndFile);
 }
 
-/** The memory of the largest task: one frame of the tree or of one hierarchy. */
-export function frameBytes(image: Image, options: Options, weights?: WeightsCost): number {
-  const { connectivity, metric } = options;
-  const bytes = wholeFrameOutputs(options.emit).map((name) => {
-    const given = name !== 'tree' && inputOf(name, options) === 'weights' ? weights : undefined;
-    const type = given?.type ?? levelTypeOf(image.type, image.bands, metric);
-    const maskAndInput = 1 + (given ? 2 : 1) * DIRECTIONS[connectivity].length * bytesPerSample(type);
-    return pixelCount(image) * maskAndInput + (given?.decodeBytes ?? 0) + outputBytes(name, image, connectivity, type);
-  });
-  return Math.ceil(READER_BYTES + Math.max(...bytes));
+/** One frame of the tree or of one hierarchy, from an input map of `type`. */
+export function frameBytes(name: HierarchyName | 'tree', grid: Grid, type: LevelType): number {
+  const { connectivity } = grid;
+  const maskAndInput = 1 + DIRECTIONS[connectivity].length * bytesPerSample(type);
+  return Math.ceil(
+    READER_BYTES + WRITER_BYTES + pixelCount(grid) * maskAndInput + outputBytes(name, grid, connectivity, type),
+  );
 }
 
 /** What a second thread adds to a frame of a hierarchy: its copy of the tree and the mask, and its strip, at the widest. */
-export function halvingBytes(image: Image, { connectivity }: Options): number {
-  const strip = DIRECTIONS[connectivity].length * writeGrain(image).height * image.width;
-  return pixelCount(image) * (ANCESTOR_BYTES + 8 + 1) + 8 * strip;
-}
-
-/**
- * What the tree and the hierarchies in `emit` need at the least, and the most that they can use on `threads` threads.
- * The weights are not yet open, so the two figures assume the cheapest and the dearest.
- */
-export function hierarchyBytes(image: Image, options: Options, threads: number): { least: number; most: number } {
-  const tasks = wholeFrameOutputs(options.emit).length * image.frames;
-  if (tasks === 0) return { least: 0, most: 0 };
-  const writers = hierarchiesIn(options.emit).length * WRITER_BYTES;
-  const decodeBytes = 64 * MIB + 24 * DIRECTIONS[options.connectivity].length * pixelCount(image);
-  const halving = 2 * tasks <= threads ? halvingBytes(image, options) : 0;
-  return {
-    least: writers + frameBytes(image, options, { type: 'u8', decodeBytes: 0 }),
-    most: writers + Math.min(tasks, threads) * (frameBytes(image, options, { type: 'f64', decodeBytes }) + halving),
-  };
+export function halvingBytes(grid: Grid): number {
+  const strip = DIRECTIONS[grid.connectivity].length * writeGrain(grid).height * grid.width;
+  return pixelCount(grid) * (ANCESTOR_BYTES + 8 + 1) + 8 * strip;
 }
 
 /** Checking one frame of one map with the predicates. */

@@ -17,11 +17,6 @@ export function hierarchiesIn(emit: string[]): HierarchyName[] {
   return (Object.keys(HIERARCHIES) as HierarchyName[]).filter((name) => emit.includes(name));
 }
 
-/** What in `emit` is computed on whole frames. */
-export function wholeFrameOutputs(emit: string[]): (HierarchyName | 'tree')[] {
-  return [...hierarchiesIn(emit), ...(emit.includes('tree') ? (['tree'] as const) : [])];
-}
-
 /** The edge map that a hierarchy is computed from. */
 export function inputOf(name: HierarchyName, { weights }: Pick<MapOptions, 'weights'>): 'w2' | 'gradient' | 'weights' {
   if (name === 'w2-area') return 'w2';
@@ -30,14 +25,6 @@ export function inputOf(name: HierarchyName, { weights }: Pick<MapOptions, 'weig
 
 export function usesWeights(options: Pick<MapOptions, 'emit' | 'weights'>): boolean {
   return hierarchiesIn(options.emit).some((name) => inputOf(name, options) === 'weights');
-}
-
-/** The stored maps from which the tree and the hierarchies in `emit` are computed. */
-export function mapsNeeded(options: Pick<MapOptions, 'emit' | 'weights'>): string[] {
-  const inputs = wholeFrameOutputs(options.emit).flatMap((name) =>
-    name === 'tree' ? ['gradient', 'w2'] : inputOf(name, options),
-  );
-  return ['w2', 'gradient'].filter((map) => inputs.includes(map));
 }
 
 /** The type of a hierarchy's map, given that of the weights. */

@@ -1,12 +1,17 @@
 import { join } from 'node:path';
+import { edgeMapForest } from '../../core/cut/forest.js';
 import { componentsOf, fillComponents } from '../../core/graph/components.js';
-import { type Forest, mergeAreas, spanningForest } from '../../core/graph/kruskal.js';
-import { allocate, type Levels, type Samples, sampleTypeOf } from '../../core/raster/samples.js';
-import type { Result } from '../../io/result/open.js';
+import { type Forest, mergeAreas } from '../../core/graph/kruskal.js';
+import { allocate, type Levels, type LevelType, type Samples, sampleTypeOf } from '../../core/raster/samples.js';
 import { writeNpz } from '../../io/write/npz.js';
-import { defineTask } from '../../runtime/task.js';
+import type { WorkContext } from '../../runtime/context.js';
+import { defineTask, forEachLimited } from '../../runtime/task.js';
+import type { Need } from '../need.js';
+import { type Edges, viewEdges } from '../values/edges.js';
+import { checkFrameSize, type Grid } from '../values/grid.js';
+import { viewFrame } from '../values/raster.js';
+import { frameBytes } from './memory.js';
 import { treeType } from './names.js';
-import { readFrame, readGrid } from './stored.js';
 
 /** The component tree of the gradient's forest. A component's range is W² of any edge that completes it. */
 function treeArrays(forest: Forest, w2: Levels): Record<string, Samples> {
@@ -29,13 +34,28 @@ function treeArrays(forest: Forest, w2: Levels): Record<string, Samples> {
   };
 }
 
-/** Writes tree.npz or, where there are several frames, tree-0.npz, tree-1.npz and so on. */
-export const writeTree = defineTask(
+export const writeTreeFrame = defineTask(
   import.meta.url,
-  'writeTree',
-  async ({ result, frame }: { result: Result; frame: number }): Promise<void> => {
-    const forest = spanningForest(await readGrid(result, frame), await readFrame(result, 'gradient', frame));
-    const file = result.meta.image.frames > 1 ? `tree-${frame}.npz` : 'tree.npz';
-    await writeNpz(join(result.folder, file), treeArrays(forest, await readFrame(result, 'w2', frame)));
+  'writeTreeFrame',
+  async ({ gradient, w2, frame, path }: { gradient: Edges; w2: Edges; frame: number; path: string }): Promise<void> => {
+    const forest = edgeMapForest(await viewEdges(gradient, frame));
+    await writeNpz(path, treeArrays(forest, (await viewFrame(w2.levels, frame)).data as Levels));
   },
 );
+
+export function treeNeed(grid: Grid, type: LevelType, threads: number): Need {
+  checkFrameSize(grid, 'the tree');
+  const least = frameBytes('tree', grid, type);
+  return { least, most: Math.min(grid.frames, threads) * least, values: 0, arenas: 0 };
+}
+
+/** Writes tree.npz or, where there are several frames, tree-0.npz, tree-1.npz and so on. */
+export function writeTrees(gradient: Edges, w2: Edges, folder: string, context: WorkContext): Promise<void> {
+  const { grid } = gradient;
+  const fitting = Math.floor(context.memory / frameBytes('tree', grid, gradient.levels.type as LevelType));
+  return forEachLimited(Array(grid.frames).keys(), Math.max(1, Math.min(context.runner.threads, fitting)), (frame) => {
+    context.signal?.throwIfAborted();
+    const path = join(folder, grid.frames > 1 ? `tree-${frame}.npz` : 'tree.npz');
+    return context.runner.run(writeTreeFrame, { gradient, w2, frame, path });
+  });
+}

@@ -1,14 +1,21 @@
 // The user's own weights: an edge map, or a boundary image of one band.
 import { InputError } from '../../core/errors.js';
+import { GridTopology } from '../../core/graph/grid.js';
 import type { Topology } from '../../core/graph/topology.js';
 import { type Shape, wholeBox } from '../../core/raster/box.js';
-import { type Connectivity, DIRECTIONS, levelTypeOf } from '../../core/raster/grid.js';
+import { DIRECTIONS, levelTypeOf } from '../../core/raster/grid.js';
 import { placeOf } from '../../core/raster/place.js';
 import { allocate, type Levels, type LevelType } from '../../core/raster/samples.js';
 import { openNpy } from '../../io/read/npy.js';
 import { openSource } from '../../io/read/open.js';
 import type { Source } from '../../io/read/source.js';
 import { readWindow } from '../../io/read/window.js';
+import type { WorkContext } from '../../runtime/context.js';
+import { defineTask } from '../../runtime/task.js';
+import type { Need } from '../need.js';
+import { type Edges, edgesSpec } from '../values/edges.js';
+import type { Grid } from '../values/grid.js';
+import { createRaster, rasterBytes, viewFrame, writeWindow } from '../values/raster.js';
 
 type Stack = Shape & { frames: number };
 
@@ -28,8 +35,8 @@ function sizeOf({ width, height, depth, frames }: Stack): string {
 }
 
 /** Reads the headers of the weights, and checks that they fit the image. */
-export async function openWeights(path: string, image: Stack, connectivity: Connectivity): Promise<Source> {
-  const directions = DIRECTIONS[connectivity].length;
+export async function openWeights(path: string, image: Grid): Promise<Source> {
+  const directions = DIRECTIONS[image.connectivity].length;
   let weights = await openSource(path, { nodata: 'none' });
   if (weights.format === 'npy') weights = withAxesOf(image, path, directions) ?? weights;
   // A plain pile of planes is whatever the image is.
@@ -53,7 +60,7 @@ export function weightsType({ type }: Source): LevelType {
 }
 
 /** One frame as an edge map. An edge of a boundary image weighs as much as the higher of its two pixels. */
-export async function readWeights(weights: Source, frame: number, graph: Topology): Promise<Levels> {
+async function readWeights(weights: Source, frame: number, graph: Topology): Promise<Levels> {
   const { data, bands } = await readWindow(weights, frame, wholeBox(weights));
   const map = allocate(weightsType(weights), graph.slots);
   const valueAt = (index: number): number => {
@@ -68,4 +75,35 @@ export async function readWeights(weights: Source, frame: number, graph: Topolog
     map[edge] = bands > 1 ? valueAt(edge) : Math.max(valueAt(x), valueAt(y));
   });
   return map;
+}
+
+export const storeWeights = defineTask(
+  import.meta.url,
+  'storeWeights',
+  async ({ weights, edges, frame }: { weights: Source; edges: Edges; frame: number }): Promise<void> => {
+    const { grid, levels, mask } = edges;
+    const valid = mask && ((await viewFrame(mask, frame)).data as Uint8Array);
+    const data = await readWeights(weights, frame, new GridTopology(grid, grid.connectivity, valid));
+    writeWindow(levels, frame, { box: wholeBox(grid), bands: levels.bands, data });
+  },
+);
+
+export function weightsNeed(weights: Source, grid: Grid): Need {
+  const values = rasterBytes(edgesSpec(grid, weightsType(weights)));
+  const least = weights.decodeBytes + (2 * values + rasterBytes({ ...grid, type: 'u8', bands: 1 })) / grid.frames;
+  return { least, most: least, values, arenas: 0 };
+}
+
+export async function weightsEdges(
+  weights: Source,
+  grid: Grid,
+  mask: Source | undefined,
+  context: WorkContext,
+): Promise<Edges> {
+  const edges = { grid, name: 'weights', levels: createRaster(edgesSpec(grid, weightsType(weights)), context), mask };
+  for (let frame = 0; frame < grid.frames; frame++) {
+    context.signal?.throwIfAborted();
+    await context.runner.run(storeWeights, { weights, edges, frame });
+  }
+  return edges;
 }

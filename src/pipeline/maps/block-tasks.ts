@@ -11,11 +11,11 @@ import type { EventStorage } from '../../engine/event-buffer.js';
 import { simdGradients } from '../../engine/gradient.js';
 import type { Patch, Problem } from '../../engine/patches.js';
 import type { BlockState } from '../../engine/state.js';
-import { encodeWindow } from '../../io/write/encode.js';
-import type { Encoded, WriteTarget } from '../../io/write/target.js';
+import type { Encoded } from '../../io/write/target.js';
 import { defineTask } from '../../runtime/task.js';
 import { release, releaseWindow } from '../../runtime/transfer.js';
 import { type PreviewPart, previewCells, previewMask } from '../preview/preview.js';
+import { putWindow, type SinkTarget } from '../values/sink.js';
 import { obtainPixels, type Supply } from './pixels.js';
 
 export type MapName = 'w1' | 'w2' | 'gradient' | 'range' | 'mask';
@@ -25,7 +25,7 @@ export interface Visit {
   block: Patch;
   frame: number;
   /** The maps that this visit writes its part of. */
-  targets: Partial<Record<MapName, WriteTarget>>;
+  targets: Partial<Record<MapName, SinkTarget>>;
   /** Whether the preview shows this frame. */
   preview: boolean;
 }
@@ -45,7 +45,7 @@ export interface Yield {
 
 function emit({ targets, frame }: Visit, out: Yield, name: MapName, window: Window): void {
   const target = targets[name];
-  if (target) out.tiles[name] = encodeWindow(target, frame, window);
+  if (target) out.tiles[name] = putWindow(target, frame, window);
 }
 
 function emitMask(visit: Visit, out: Yield, { box, mask }: Window): void {

@@ -1,17 +1,17 @@
 // Drives the engine over the frames of one source, from the main thread or, for a small image, from a worker.
 
 import { type Box, grow } from '../../core/raster/box.js';
+import type { GradientStage } from '../../core/raster/gradient-stage.js';
 import { leavesOf, type Patch } from '../../engine/patches.js';
 import { sweep } from '../../engine/sweep.js';
 import type { Source } from '../../io/read/source.js';
 import { spillSource } from '../../io/read/spill.js';
-import type { Preparation } from '../../io/result/meta.js';
-import type { RasterWriter } from '../../io/write/writer.js';
+import type { WorkContext } from '../../runtime/context.js';
 import { forEachLimited } from '../../runtime/task.js';
 import { handOverWindow, release } from '../../runtime/transfer.js';
-import type { ImageContext } from '../options.js';
-import { type Plan, tooLittleMemory } from '../plan.js';
+import { tooLittleMemory } from '../need.js';
 import type { Preview } from '../preview/preview.js';
+import { type Sink, targetOf } from '../values/sink.js';
 import {
   finishBlock,
   type Input,
@@ -22,19 +22,23 @@ import {
   type Yield,
 } from './block-tasks.js';
 import { decodeFrame, type Frame, fetchPixels, type Supply } from './pixels.js';
+import type { Plan } from './plan.js';
 
-export interface Job {
+export interface MapsContext extends WorkContext {
+  /** Computes the gradients in place of the workers. */
+  stage?: GradientStage;
+}
+
+interface Job {
   source: Source;
-  preparation: Preparation;
   plan: Plan;
-  streamed: boolean;
-  writers: Map<MapName, RasterWriter>;
+  sinks: Map<MapName, Sink>;
   preview?: Preview;
-  context: ImageContext;
+  context: MapsContext;
 }
 
 /** What happened along the way. */
-interface Tally {
+export interface Tally {
   masked: boolean;
   /** Where gradients were computed, a block at a time. */
   blocks: { cpu: number; gpu: number };
@@ -61,14 +65,14 @@ async function inputFor(supply: Supply, range: boolean, { plan, context }: Job, 
 }
 
 async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fraction: number) => void): Promise<void> {
-  const { plan, streamed, writers, context } = job;
+  const { plan, sinks, context } = job;
   const { problem } = plan;
-  const { runner, signal } = context;
+  const { runner, signal, streamed } = context;
   const storage = { folder: context.scratch, roomy: !streamed };
   const preview = frame.index === 0 ? job.preview : undefined;
 
   // The per-pixel range looks at the neighbours on every side.
-  const boxOf = (block: Patch): Box => (writers.has('range') ? grow(block.core, 1, problem.image) : block.box);
+  const boxOf = (block: Patch): Box => (sinks.has('range') ? grow(block.core, 1, problem.image) : block.box);
   const blocks = leavesOf(plan.blocks);
   const fragments = plan.piece && !streamed ? await decodeFrame(frame, plan.piece, blocks.map(boxOf), context) : [];
   const decoded = new Map(fragments.map((windows, i) => [blocks[i], windows]));
@@ -78,11 +82,13 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     const windows = decoded.get(block);
     decoded.delete(block);
     const supply = windows ? { box, fragments: windows.map(handOverWindow) } : { box, frame };
-    return inputFor(supply, first && writers.has('range'), job, tally);
+    return inputFor(supply, first && sinks.has('range'), job, tally);
   }
 
   function visitOf(block: Patch, names: MapName[]): Visit {
-    const targets = Object.fromEntries(names.map((name) => [name, writers.get(name)?.target]));
+    const targets = Object.fromEntries(
+      [...sinks].filter(([name]) => names.includes(name)).map(([name, sink]) => [name, targetOf(sink)]),
+    );
     return { problem, block, frame: frame.index, targets, preview: preview !== undefined };
   }
 
@@ -91,10 +97,10 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     if (part) preview?.add(part);
     release(part?.keys);
     if (previewMask) preview?.addMask(previewMask);
-    for (const [name, encoded] of Object.entries(tiles)) await writers.get(name as MapName)?.add(encoded);
+    for (const [name, encoded] of Object.entries(tiles)) await sinks.get(name as MapName)?.writer?.add(encoded);
   }
 
-  if (!preview && !WATERSHEDS.some((name) => writers.has(name))) {
+  if (!preview && !WATERSHEDS.some((name) => sinks.has(name))) {
     let done = 0;
     return forEachLimited(blocks, plan.threads, async (block) => {
       signal?.throwIfAborted();
@@ -114,8 +120,9 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     onProgress,
     // Summaries are small for any measured image, but a computed one can make them as large as it is itself.
     onMerge(bytes) {
-      const needed = (streamed ? plan.least : plan.inMemory) + plan.threads * (bytes - plan.arena);
-      if (needed > context.memory) throw tooLittleMemory(job.source, needed, context);
+      const { least, most, values } = plan.need;
+      const needed = (streamed ? least : most + values) + plan.threads * bytes;
+      if (needed > context.memory && bytes > plan.arena) throw tooLittleMemory(job.source.path, needed, context);
     },
     async summarise(block) {
       const keep = !streamed && keptBytes <= plan.stateBytes;
@@ -139,15 +146,15 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
   });
 }
 
-/** Feeds every tile of every frame to the job's writers. */
+/** Feeds every tile of every frame to the job's sinks. */
 export async function solveFrames(job: Job): Promise<Tally> {
-  const { plan, preparation, context } = job;
-  const source = job.streamed && plan.spills ? await spillSource(job.source, context) : job.source;
+  const { plan, context } = job;
+  const source = context.streamed && plan.spills ? await spillSource(job.source, context) : job.source;
   const tally: Tally = { masked: false, blocks: { cpu: 0, gpu: 0 }, declined: new Set() };
   let framesDone = 0;
   await forEachLimited(Array(source.frames).keys(), plan.frameLanes, (index) => {
     let reported = 0;
-    return solveFrame({ source, preparation, index }, job, tally, (fraction) => {
+    return solveFrame({ source, preparation: plan.request, index }, job, tally, (fraction) => {
       framesDone += fraction - reported;
       reported = fraction;
       context.onProgress?.(Math.min(1, framesDone / source.frames));

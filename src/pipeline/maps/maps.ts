@@ -1,70 +1,57 @@
-// Writes the maps that come straight from the engine, and the preview.
-import { join } from 'node:path';
+// The stage that makes the engine's maps: W¹, W², the gradient, the per-pixel range, the mask and the preview.
 import { levelTypeOf } from '../../core/raster/grid.js';
 import type { Source } from '../../io/read/source.js';
-import type { StoredMap } from '../../io/result/meta.js';
-import { mapFile, mapLayout, type Result } from '../../io/result/open.js';
-import { numpyShape } from '../../io/write/layout.js';
-import { createWriter, type RasterWriter } from '../../io/write/writer.js';
-import type { ImageContext } from '../options.js';
-import type { Plan } from '../plan.js';
 import { createPreview } from '../preview/preview.js';
+import type { ResultDraft } from '../result-draft.js';
+import { edgesSpec } from '../values/edges.js';
+import { gridOf } from '../values/grid.js';
+import { createRaster } from '../values/raster.js';
+import type { Sink } from '../values/sink.js';
 import type { MapName } from './block-tasks.js';
-import { solveFrames } from './frames.js';
+import { type MapsContext, solveFrames, type Tally } from './frames.js';
+import type { Plan } from './plan.js';
 
-const KINDS: Record<MapName, StoredMap['kind']> = {
-  w1: 'edges',
-  w2: 'edges',
-  gradient: 'edges',
-  range: 'pixels',
-  mask: 'pixels',
-};
+export const ENGINE_MAPS: MapName[] = ['w1', 'w2', 'gradient', 'range'];
 
-/** Writes those of `wanted` that are the engine's, and a mask if a pixel is masked; records them in the result's meta. */
-export async function writeMaps(
+/** Gives the held maps by name, with `mask` among them if a pixel is masked. The written ones go into `draft`. */
+export async function computeMaps(
   source: Source,
-  { folder, meta }: Result,
-  wanted: string[],
   plan: Plan,
-  context: ImageContext,
-): Promise<void> {
-  const { image, options, execution } = meta;
-  const { streamed } = execution;
-  const level = levelTypeOf(image.type, image.bands, options.metric);
-  const names = (Object.keys(KINDS) as MapName[]).filter((name) =>
-    name === 'mask' ? source.maskable : wanted.includes(name),
-  );
-  const writing = { ...context, memory: plan.backlogBytes[streamed ? 'least' : 'most'] };
-  const writers = new Map<MapName, RasterWriter>();
+  context: MapsContext,
+  draft?: ResultDraft,
+): Promise<{ maps: Record<string, Source>; tally: Tally }> {
+  const { written, held, connectivity, metric } = plan.request;
+  const grid = gridOf(source, connectivity);
+  const level = levelTypeOf(plan.problem.type, plan.problem.bands, metric);
+  const writing = { ...context, memory: plan.backlogBytes[context.streamed ? 'least' : 'most'] };
+  const sinks = new Map<MapName, Sink>();
+  const isHeld = (name: MapName): boolean => (name === 'mask' ? held.length > 0 : held.includes(name));
   try {
-    for (const name of names) {
-      const layout = mapLayout(meta, KINDS[name], name === 'mask' ? 'u8' : level);
-      const file = mapFile(name, options.format);
-      meta.maps[name] = { file, kind: KINDS[name], type: layout.type, shape: numpyShape(layout) };
-      writers.set(name, await createWriter(join(folder, file), layout, options, writing));
+    for (const name of [...ENGINE_MAPS, ...(source.maskable ? (['mask'] as const) : [])]) {
+      const kind = name === 'mask' || name === 'range' ? 'pixels' : 'edges';
+      const spec = name === 'mask' ? { ...grid, type: 'u8' as const, bands: 1 } : edgesSpec(grid, level);
+      const writer =
+        name === 'mask' || written.includes(name) ? await draft?.beginMap(name, kind, spec.type, writing) : undefined;
+      // When memory is short, a map that has a file of its own is read back from there.
+      const raster = isHeld(name) && !(writer && context.streamed) ? createRaster(spec, context) : undefined;
+      if (writer || raster) sinks.set(name, { writer, raster });
     }
-    const preview = wanted.includes('preview') ? createPreview(image) : undefined;
-    const preparation = { colour: options.colour, smooth: options.smooth };
-    const { masked, blocks, declined } = await solveFrames({
-      source,
-      preparation,
-      plan,
-      streamed,
-      writers,
-      preview,
-      context,
-    });
+    const preview = draft && written.includes('preview') ? createPreview(grid) : undefined;
+    const tally = await solveFrames({ source, plan, sinks, preview, context });
 
-    if (!masked) delete meta.maps.mask;
-    const finishing = [...writers].filter(([name]) => name in meta.maps).map(([, writer]) => writer.finish());
-    const ends = await Promise.allSettled([...finishing, preview?.write(join(folder, 'preview.png'), context)]);
+    const made = [...sinks].filter(([name]) => name !== 'mask' || tally.masked);
+    const finishing = made.map(([name, { writer }]) => writer && draft?.finishMap(name, writer));
+    const ends = await Promise.allSettled([
+      ...finishing,
+      draft && preview?.write(draft.pathOf('preview.png'), context),
+    ]);
     for (const end of ends) if (end.status === 'rejected') throw end.reason;
 
-    execution.blocks = blocks;
-    if (blocks.gpu > 0) Object.assign(execution, { backend: blocks.cpu > 0 ? 'mixed' : 'gpu' });
-    if (context.stage) execution.device = context.stage.device;
-    if (declined.size > 0) execution.declined = [...declined];
+    const maps: Record<string, Source> = {};
+    for (const [name, { raster }] of made)
+      if (isHeld(name)) maps[name] = raster ?? (await (draft as ResultDraft).openMap(name));
+    return { maps, tally };
   } finally {
-    for (const writer of writers.values()) await writer.abort();
+    for (const { writer } of sinks.values()) await writer?.abort();
   }
 }

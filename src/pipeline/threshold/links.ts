@@ -8,6 +8,7 @@ import { readWindow } from '../../io/read/window.js';
 import { slabShape } from '../../io/write/layout.js';
 import { loadKernel } from '../../runtime/kernels.js';
 import { release } from '../../runtime/transfer.js';
+import type { Grid } from '../values/grid.js';
 
 const VALID = 0x80;
 
@@ -27,6 +28,7 @@ function emptyKernel(): Kernel {
 
 /** What decides the links. */
 export interface Thresholds {
+  grid: Grid;
   directions: readonly Direction[];
   maps: { source: Source; limit: number }[];
   mask?: Source;
@@ -42,7 +44,7 @@ export interface BlockRegions {
 }
 
 /** The part of a block that is read at once. */
-export function readShape(block: Shape, { bands, type, grain }: Source): Shape {
+export function readShape(block: Shape, { bands, type, grain }: Pick<Source, 'bands' | 'type' | 'grain'>): Shape {
   return slabShape(block, bands * bytesPerSample(type), grain.height);
 }
 

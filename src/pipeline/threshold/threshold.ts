@@ -1,15 +1,19 @@
 // A cut at fixed levels, in bounded memory. Each block is labelled twice: first to learn which of its regions go on in
 // other blocks, and then, once those are joined and all are numbered, to be written.
-import { UsageError } from '../../core/errors.js';
 import { type Box, gridBoxes, pixelCount } from '../../core/raster/box.js';
 import { DIRECTIONS } from '../../core/raster/grid.js';
 import { storedLimit } from '../../core/raster/samples.js';
-import { checkRegionCount, type LabelFile, labelFile } from '../../io/result/labels.js';
-import { openMap, type Result } from '../../io/result/open.js';
-import { createWriter, type RasterWriter } from '../../io/write/writer.js';
+import { checkRegionCount, type LabelFile } from '../../io/result/labels.js';
+import { writeGrain } from '../../io/write/layout.js';
+import { tileShape } from '../../io/write/target.js';
+import { createWriter } from '../../io/write/writer.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { forEachLimited, inlineRunner } from '../../runtime/task.js';
 import { handOver } from '../../runtime/transfer.js';
+import type { Hierarchies } from '../values/hierarchies.js';
+import { type Labelling, labelsSpec } from '../values/labelling.js';
+import { createRaster, rasterBytes } from '../values/raster.js';
+import { type Sink, targetOf } from '../values/sink.js';
 import type { Thresholds } from './links.js';
 import { type Numbering, numberRegions } from './numbering.js';
 import { type CutPlan, planCut } from './plan.js';
@@ -18,34 +22,35 @@ import { summariseLinks, writeBlock } from './tasks.js';
 
 interface Cut {
   thresholds: Thresholds;
-  file: LabelFile;
+  file?: LabelFile;
   plan: CutPlan;
   boxes: Box[];
-  writer: RasterWriter;
+  sink: Sink;
   context: WorkContext;
+  stepsDone: number;
 }
 
 /** A cut of no more pixels than this is over before a thread would have started. */
 const INLINE_PIXELS = 2 ** 19;
 
-async function openThresholds(result: Result, limits: Record<string, number>): Promise<Thresholds> {
-  const { maps, options } = result.meta;
-  const thresholds: Thresholds = { directions: DIRECTIONS[options.connectivity], maps: [] };
-  for (const [name, limit] of Object.entries(limits)) {
-    const source = await openMap(result, name);
-    if (maps[name].kind !== 'edges')
-      throw new UsageError(`"${name}" has a value for each pixel; only an edge map can be cut`);
-    thresholds.maps.push({ source, limit: storedLimit(limit, source.type) });
-  }
-  return maps.mask ? { ...thresholds, mask: await openMap(result, 'mask') } : thresholds;
+/** The edges that are at or under the limit in each named map. */
+export function thresholdsOf({ grid, maps, mask }: Hierarchies, limits: Record<string, number>): Thresholds {
+  const limited = Object.entries(limits).map(([name, limit]) => ({
+    source: maps[name],
+    limit: storedLimit(limit, maps[name].type),
+  }));
+  return { grid, directions: DIRECTIONS[grid.connectivity], maps: limited, mask };
 }
 
-function inLanes(count: number, { plan, context }: Cut, work: (index: number) => Promise<void>): Promise<void> {
+function inLanes(count: number, cut: Cut, work: (index: number) => Promise<void>): Promise<void> {
+  const { thresholds, plan, boxes, context } = cut;
+  const steps = thresholds.grid.frames * (boxes.length > 1 ? 2 * boxes.length : 1);
   // With every thread in use, one more task only waits, ready for the first that is free.
   const limit = plan.lanes + (plan.lanes > 1 && plan.lanes === context.runner.threads ? 1 : 0);
-  return forEachLimited(Array(count).keys(), limit, (index) => {
+  return forEachLimited(Array(count).keys(), limit, async (index) => {
     context.signal?.throwIfAborted();
-    return work(index);
+    await work(index);
+    context.onProgress?.(++cut.stepsDone / steps);
   });
 }
 
@@ -54,12 +59,12 @@ async function write(
   cut: Cut,
   frame: number,
   box: Box,
-  known?: { numbering: Numbering; packedLinks?: Uint8Array },
+  known?: { numbering: Numbering; links?: Uint8Array },
 ): Promise<number> {
-  const { thresholds, file, writer, context } = cut;
-  const task = { thresholds, file, target: writer.target, frame, box, ...known };
+  const { thresholds, file, sink, context } = cut;
+  const task = { thresholds, file, target: targetOf(sink), frame, box, ...known };
   const { encoded, count } = await context.runner.run(writeBlock, task);
-  await writer.add(encoded);
+  await sink.writer?.add(encoded);
   return count;
 }
 
@@ -70,48 +75,64 @@ async function cutFrame(cut: Cut, frame: number): Promise<number> {
   let room = plan.spare / 2;
   await inLanes(boxes.length, cut, async (index) => {
     const task = { thresholds, frame, box: boxes[index], blocks: plan };
-    const { summary, packedLinks } = await context.runner.run(summariseLinks, task);
+    const { summary, links } = await context.runner.run(summariseLinks, task);
     summaries[index] = summary;
-    room -= packedLinks.length;
-    kept[index] = room >= 0 ? packedLinks : undefined;
+    room -= links.length;
+    kept[index] = room >= 0 ? links : undefined;
   });
   const { count, numberingOf } = numberRegions(plan, boxes, summaries);
-  checkRegionCount(cut.file, count);
+  if (cut.file) checkRegionCount(cut.file, count);
   await inLanes(boxes.length, cut, async (index) => {
-    const packedLinks = kept[index] && handOver(kept[index]);
+    const links = kept[index] && handOver(kept[index]);
     kept[index] = undefined;
-    await write(cut, frame, boxes[index], { numbering: numberingOf(index), packedLinks });
+    await write(cut, frame, boxes[index], { numbering: numberingOf(index), links });
   });
   return count;
 }
 
-/**
- * Writes the components of the edges that are at or under the limit in each named map, as labels in the format that the
- * extension of `out` names. Gives the number of regions in each frame.
- */
-export async function cutByThreshold(
-  result: Result,
-  limits: Record<string, number>,
-  out: string,
+/** Gives the number of regions in each frame. */
+async function cutFrames(
+  thresholds: Thresholds,
+  plan: CutPlan,
+  to: Pick<Cut, 'file' | 'sink'>,
   given: WorkContext,
-): Promise<{ regions: number[] }> {
-  const file = labelFile(out, result);
-  const { frames } = file.layout;
-  const thresholds = await openThresholds(result, limits);
-  const plan = planCut(thresholds, file, given);
+): Promise<number[]> {
+  const { frames } = thresholds.grid;
   const context = frames * pixelCount(plan.image) > INLINE_PIXELS ? given : { ...given, runner: inlineRunner };
-  const writer = await createWriter(out, file.layout, file.options, { ...context, memory: plan.spare / 4 });
-  const cut = { thresholds, file, plan, writer, context, boxes: [...gridBoxes(plan.image, plan.block)] };
-  const regions: number[] = Array(frames).fill(0);
+  const cut = { ...to, thresholds, plan, context, boxes: [...gridBoxes(plan.image, plan.block)], stepsDone: 0 };
+  const counts: number[] = Array(frames).fill(0);
+  if (cut.boxes.length > 1) for (const frame of counts.keys()) counts[frame] = await cutFrame(cut, frame);
+  else
+    await inLanes(frames, cut, async (frame) => {
+      counts[frame] = await write(cut, frame, cut.boxes[0]);
+    });
+  return counts;
+}
+
+/** The components of the edges that pass the thresholds. */
+export async function cutByThreshold(thresholds: Thresholds, context: WorkContext): Promise<Labelling> {
+  const { grid, mask } = thresholds;
+  const raster = createRaster(labelsSpec(grid), context);
+  const memory = context.memory - (context.streamed ? 0 : rasterBytes(raster));
+  const plan = planCut(thresholds, writeGrain(grid), { ...context, memory });
+  const counts = await cutFrames(thresholds, plan, { sink: { raster } }, context);
+  return { grid, counts, labels: { raster }, masked: mask !== undefined };
+}
+
+/** The same components, straight into a file. Gives their number in each frame. */
+export async function writeThresholdCut(
+  thresholds: Thresholds,
+  file: LabelFile,
+  context: WorkContext,
+): Promise<number[]> {
+  const { path, layout, options } = file;
+  const plan = planCut(thresholds, options.format === 'png' ? tileShape(layout, 'png') : writeGrain(layout), context);
+  const writer = await createWriter(path, layout, options, { ...context, memory: plan.spare / 4 });
   try {
-    if (cut.boxes.length > 1) for (const frame of regions.keys()) regions[frame] = await cutFrame(cut, frame);
-    else
-      await inLanes(frames, cut, async (frame) => {
-        regions[frame] = await write(cut, frame, cut.boxes[0]);
-      });
+    const counts = await cutFrames(thresholds, plan, { file, sink: { writer } }, context);
     await writer.finish();
+    return counts;
   } finally {
     await writer.abort();
   }
-  return { regions };
 }

@@ -10,7 +10,7 @@ import { viewSamples } from '../../core/raster/samples.js';
 import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.js';
 import type { WorkContext } from '../../runtime/context.js';
 import type { Grid } from './grid.js';
-import { joinTables, type NumberedTable, type PackedLabels } from './packed.js';
+import { damagedHierarchy, joinTables, type NumberedTable, type PackedLabels } from './packed.js';
 
 export interface AtomFrame extends PackedLabels {
   /** For `readTree`. */
@@ -44,12 +44,18 @@ function storeTree({ atoms, areas, first, second, level, usual }: AtomTree, cont
   return bytes;
 }
 
-/** The arrays may be views, so they are not the caller's to change. */
-export function readTree(frame: AtomFrame): AtomTree {
-  const { buffer, byteOffset } = readBytes(frame.tree);
+/** The arrays may be views, so they are not the caller's to change. `path` names the hierarchy if it is damaged. */
+export function readTree(frame: AtomFrame, path = 'the result'): AtomTree {
+  const { buffer, byteOffset, length } = readBytes(frame.tree);
+  if (length < HEADER_BYTES) throw damagedHierarchy(path);
   const [atoms, merges, levelBytes, usualLevel, minArea] = new Float64Array(buffer, byteOffset, HEADER_BYTES / 8);
+  const counted = Number.isInteger(atoms) && Number.isInteger(merges) && merges >= 0 && merges <= atoms;
+  if (!counted || ![4, 8].includes(levelBytes) || length !== HEADER_BYTES + merges * (levelBytes + 8) + 4 * (atoms + 1))
+    throw damagedHierarchy(path);
   const level = viewSamples(levelBytes === 4 ? 'f32' : 'f64', buffer, byteOffset + HEADER_BYTES, merges);
   const words = new Uint32Array(buffer, level.byteOffset + level.byteLength, atoms + 1 + 2 * merges);
+  for (let end = atoms + 1; end < words.length; end++)
+    if (words[end] === 0 || words[end] > atoms) throw damagedHierarchy(path);
   return {
     atoms,
     level,

@@ -1,5 +1,10 @@
+import type { EdgeMap } from '../../core/cut/forest.js';
+import { DIRECTIONS } from '../../core/raster/grid.js';
+import type { Levels, LevelType } from '../../core/raster/samples.js';
+import type { RasterSpec } from '../../io/read/memory.js';
 import type { Source } from '../../io/read/source.js';
 import type { Grid } from './grid.js';
+import { viewFrame } from './raster.js';
 
 /** A value for every edge, as a raster with a band for each direction. */
 export interface Edges {
@@ -9,4 +14,19 @@ export interface Edges {
   levels: Source;
   /** 0 where a pixel is masked. Absent when none is. */
   mask?: Source;
+}
+
+/** The raster for an edge map on a grid. */
+export function edgesSpec(grid: Grid, type: LevelType): RasterSpec {
+  return { ...grid, type, bands: DIRECTIONS[grid.connectivity].length };
+}
+
+/** One whole frame, which is not the caller's to change. */
+export async function viewEdges({ grid, levels, mask }: Edges, frame: number): Promise<EdgeMap> {
+  return {
+    shape: grid,
+    connectivity: grid.connectivity,
+    data: (await viewFrame(levels, frame)).data as Levels,
+    mask: mask && ((await viewFrame(mask, frame)).data as Uint8Array),
+  };
 }

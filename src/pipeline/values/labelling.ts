@@ -1,6 +1,7 @@
 // A set of regions as a value: what every cut gives, and every output takes.
 import { chunkShape } from '../../core/atoms/runs.js';
 import type { Box, Shape } from '../../core/raster/box.js';
+import type { RasterSpec } from '../../io/read/memory.js';
 import type { Source } from '../../io/read/source.js';
 import { readWindow } from '../../io/read/window.js';
 import type { Grid } from './grid.js';
@@ -12,8 +13,10 @@ export interface Labelling {
   counts: number[];
   /** By frame. */
   labels: { raster: Source } | { packed: Record<number, PackedLabels> };
-  /** Whether some pixel is masked. Otherwise a 0 is the ground between objects. */
+  /** Whether some pixel may be masked. */
   masked: boolean;
+  /** Whether valid pixels may be in no region, as the ground between objects is. */
+  ground?: boolean;
   /** For a seeded cut, by frame and then by label: the value of the region's marker, or 0. */
   markers?: Record<number, Uint32Array>;
   /** Whether outputs call each region by its marker's value instead of its label. */
@@ -39,4 +42,9 @@ export function onlyFrame(labelling: Labelling, frame: number): Labelling {
     labels: 'packed' in labels ? { packed: { [frame]: labels.packed[frame] } } : labels,
     markers: markers && { [frame]: markers[frame] },
   };
+}
+
+/** The raster for labels on a grid. */
+export function labelsSpec(grid: Grid): RasterSpec {
+  return { ...grid, type: 'u32', bands: 1 };
 }

@@ -73,13 +73,21 @@ function readWords(bytes: Bytes, start: number, length: number): Uint32Array {
 }
 
 /** The same pixels with `lookup[label]` for each label. No pixel is touched. */
-export function relabel(image: Shape, from: PackedLabels, lookup: Uint32Array, context: WorkContext): PackedLabels {
+export function relabel(
+  image: Shape & { path: string },
+  from: PackedLabels,
+  lookup: Uint32Array,
+  context: WorkContext,
+): PackedLabels {
   const table = createBytes(from.table.length, context);
   const [first, end] = [chunkCount(image) + 1, table.length / 4];
   writeBytes(table, 0, readWords(from.table, 0, first));
   for (let start = first; start < end; start += WORDS_AT_ONCE) {
     const labels = readWords(from.table, start, Math.min(WORDS_AT_ONCE, end - start)).slice();
-    for (let entry = 0; entry < labels.length; entry++) labels[entry] = lookup[labels[entry]];
+    for (let entry = 0; entry < labels.length; entry++) {
+      if (labels[entry] >= lookup.length) throw damagedHierarchy(image.path);
+      labels[entry] = lookup[labels[entry]];
+    }
     writeBytes(table, 4 * start, labels);
   }
   return { bits: from.bits, table };
@@ -87,13 +95,25 @@ export function relabel(image: Shape, from: PackedLabels, lookup: Uint32Array, c
 
 export function unpackLabels(image: Shape & { path: string }, { bits, table }: PackedLabels, box: Box): Uint32Array {
   const window = { box, bands: 1, data: new Uint32Array(pixelCount(box)) };
-  const first = chunkCount(image) + 1;
-  for (const chunk of chunksUnder(image, box)) {
-    const [start, end] = readWords(table, chunkNumber(image, chunk), 2);
-    const entries =
-      start <= end && 4 * (first + end) <= table.length && readBytes(table, 4 * (first + start), 4 * (end - start));
-    if (!entries || !unpackChunk(readBytes(bits, bitOffset(image, chunk), bitBytes(chunk)), entries, chunk, window))
-      throw new InputError(`${image.path}: its hierarchy is damaged; make the result again with ‘force’`);
+  const firstEntry = chunkCount(image) + 1;
+  // The chunks of a row follow each other, so each row takes one read of each kind.
+  for (const { y, z } of chunksUnder(image, { ...box, width: Math.min(1, box.width) })) {
+    const row = [...chunksUnder(image, { ...box, y, z, height: 1, depth: 1 })];
+    const starts = readWords(table, chunkNumber(image, row[0]), row.length + 1);
+    const [start, end] = [starts[0], starts[row.length]];
+    if (start > end || 4 * (firstEntry + end) > table.length) throw damagedHierarchy(image.path);
+    const entries = readBytes(table, 4 * (firstEntry + start), 4 * (end - start));
+    const offsets = row.map((chunk) => bitOffset(image, chunk) - bitOffset(image, row[0]));
+    const rowBits = readBytes(bits, bitOffset(image, row[0]), offsets[row.length - 1] + bitBytes(row[row.length - 1]));
+    for (const [i, chunk] of row.entries()) {
+      const own = entries.subarray(4 * (starts[i] - start), 4 * (starts[i + 1] - start));
+      if (!unpackChunk(rowBits.subarray(offsets[i], offsets[i] + bitBytes(chunk)), own, chunk, window))
+        throw damagedHierarchy(image.path);
+    }
   }
   return window.data;
+}
+
+export function damagedHierarchy(path: string): InputError {
+  return new InputError(`${path}: its hierarchy is damaged; make the result again with ‘force’`);
 }

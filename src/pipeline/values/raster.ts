@@ -1,6 +1,6 @@
 // A raster that one stage fills and later ones read with `readWindow`: in memory or, if the plan streams, in a file.
 import { pixelCount, wholeBox } from '../../core/raster/box.js';
-import { bytesOf, bytesPerSample } from '../../core/raster/samples.js';
+import { bytesOf, bytesPerSample, MAX_ARRAY_LENGTH } from '../../core/raster/samples.js';
 import { copySamples, forEachRun, type Window } from '../../core/raster/window.js';
 import { nativeEncoding } from '../../io/read/encoding.js';
 import { frameInMemory, memorySource, plainSource, type RasterSpec } from '../../io/read/memory.js';
@@ -11,9 +11,6 @@ import { createScratchFile, writeSpan } from '../../io/scratch.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { allocateFor } from '../../runtime/task.js';
 
-/** Node 20 has no longer array. */
-const MOST_SAMPLES = 2 ** 32 - 1;
-
 export function rasterBytes({ type, bands, frames, ...shape }: Omit<RasterSpec, 'path'>): number {
   return frames * bands * pixelCount(shape) * bytesPerSample(type);
 }
@@ -22,7 +19,7 @@ export function rasterBytes({ type, bands, frames, ...shape }: Omit<RasterSpec, 
 export function createRaster(described: RasterSpec, context: WorkContext): Source {
   const { type, bands, frames, width, height, depth } = described;
   const pixels = pixelCount(described);
-  if (!context.streamed && frames * bands * pixels <= MOST_SAMPLES)
+  if (!context.streamed && frames * bands * pixels < MAX_ARRAY_LENGTH)
     return memorySource(described, allocateFor(context.runner, type, frames * bands * pixels));
   const { file } = createScratchFile(context.scratch, rasterBytes(described));
   const steps = { frame: bands * pixels, z: width * height, channel: pixels, y: width, x: 1 };

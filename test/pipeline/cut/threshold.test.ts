@@ -10,11 +10,13 @@ import { copySamples, cropWindow } from '../../../src/core/raster/window.js';
 import { openNpy } from '../../../src/io/read/npy.js';
 import { openSource } from '../../../src/io/read/open.js';
 import { readWindow } from '../../../src/io/read/window.js';
+import { labelFile } from '../../../src/io/result/labels.js';
+import { openHierarchies } from '../../../src/pipeline/stored.js';
 import { labelBlock } from '../../../src/pipeline/threshold/links.js';
 import { numberRegions, renumber } from '../../../src/pipeline/threshold/numbering.js';
 import { summarise } from '../../../src/pipeline/threshold/seams.js';
-import { cutByThreshold } from '../../../src/pipeline/threshold/threshold.js';
-import { idleMemory, parseBytes } from '../../../src/runtime/memory.js';
+import { thresholdsOf, writeThresholdCut } from '../../../src/pipeline/threshold/threshold.js';
+import { parseBytes } from '../../../src/runtime/memory.js';
 import { createPool } from '../../../src/runtime/pool.js';
 import { temporaryFolder } from '../../support/cli.js';
 import { inlineContext, storeResult } from '../../support/results.js';
@@ -50,9 +52,14 @@ function flood({ width, height, depth }, directions, isValid, isOpen) {
 
 const same = (a, b) => Buffer.compare(bytesOf(a), bytesOf(b)) === 0;
 
+async function cutByThreshold(result, limits, path, context) {
+  const hierarchies = await openHierarchies(result);
+  return writeThresholdCut(thresholdsOf(hierarchies, limits), labelFile(path, hierarchies.grid), context);
+}
+
 async function cut(result, limits, { name = 'labels.tif', ...context } = {}) {
   const path = join(temporaryFolder(), name);
-  const { regions } = await cutByThreshold(result, limits, path, inlineContext(context));
+  const regions = await cutByThreshold(result, limits, path, inlineContext(context));
   const source = name.endsWith('.npy') ? openNpy(path, result.meta.image) : await openSource(path, { nodata: 'none' });
   const windows = await Promise.all(regions.map((_, frame) => readWindow(source, frame, wholeBox(source))));
   return { regions, frames: windows.map(({ data }) => new Uint32Array(data)), bytes: readFileSync(path) };
@@ -131,7 +138,7 @@ it('numbers regions past pixel 2³²', () => {
 async function leastMemory(result, limits, name) {
   const error = await cut(result, limits, { name, memory: 0 }).catch((error) => error);
   expect(error.name).toBe('InputError');
-  return parseBytes(/--memory (\S+)/.exec(error.message)[1]) - idleMemory(1);
+  return parseBytes(/‘memory’ (\S+)/.exec(error.message)[1]);
 }
 
 it.each([
@@ -196,9 +203,4 @@ it('gives 90,000 labels to a checkerboard, and keeps the older file when a PNG c
     /abort/,
   );
   expect([readdirSync(folder), readFileSync(out, 'utf8')]).toEqual([['labels.png'], 'older']);
-});
-
-it('refuses to cut a map of pixels', async () => {
-  const result = await storeResult({ width: 2, height: 2 }, { range: [new Uint8Array(4)] });
-  await expect(cut(result, { range: 1 })).rejects.toMatchObject({ name: 'UsageError' });
 });

@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
@@ -7,9 +7,9 @@ import { areaFiltering, crossSection, doubleGraph, watershedHierarchy } from '..
 import { seededRandom } from '../../../src/core/random.js';
 import { generate } from '../../../src/core/raster/generate.js';
 import { allocate, SAMPLE_TYPES } from '../../../src/core/raster/samples.js';
-import { emitHierarchies } from '../../../src/pipeline/hierarchy/emit.js';
+import { openSource } from '../../../src/io/read/open.js';
 import { HIERARCHIES } from '../../../src/pipeline/hierarchy/names.js';
-import { inlineRunner } from '../../../src/runtime/task.js';
+import { planImage } from '../../../src/pipeline/plan.js';
 import { ROOT, ultrashed } from '../../support/cli.js';
 import { watershedsByDefinition } from '../../support/definitions.js';
 import { gridGraph, HIERARCHY_BY_DEFINITION, range } from '../../support/graphs.js';
@@ -70,15 +70,6 @@ it.each([
   );
   expect((await read('volume')).join()).toBe(whole.join());
   expect((await read('ultrametric')).join()).toBe((await read('w1')).join());
-
-  // Again, in halves.
-  rmSync(join(result.folder, 'volume.tif'));
-  const meta = { ...result.meta, options: { ...result.meta.options, emit: ['volume'] } };
-  const tasks = [];
-  const run = (task, input) => tasks.push(task.name) && inlineRunner.run(task, structuredClone(input));
-  await emitHierarchies({}, { ...result, meta }, { runner: { threads: 2, run }, memory: 2 ** 30 });
-  expect(tasks).toEqual(['buildHierarchy', 'encodeShare', 'encodeShare']);
-  expect((await read('volume')).join()).toBe(whole.join());
 });
 
 it('at level K of w2-area, every region of a photograph has more than K pixels', async () => {
@@ -97,21 +88,11 @@ it('at level K of w2-area, every region of a photograph has more than K pixels',
   }
 });
 
-it('refuses what does not fit in memory, and leaves no file', async () => {
-  const { result } = await resultOf(CAMERA, { emit: ['gradient'] });
-  const [files, meta] = [
-    readdirSync(result.folder),
-    { ...result.meta, options: { ...result.meta.options, emit: ['area'] } },
-  ];
-  const emit = (image) =>
-    emitHierarchies(
-      { path: 'camera.png' },
-      { ...result, meta: { ...meta, image } },
-      { runner: inlineRunner, memory: 2 ** 24 },
-    );
-  await expect(emit(meta.image)).rejects.toThrow(/camera.png: --emit area .* raise --memory by/);
-  await expect(emit({ ...meta.image, width: 3e4, height: 3e4 })).rejects.toThrow(/at most 536870911 pixels a frame/);
-  expect(readdirSync(result.folder)).toEqual(files);
+it('refuses a frame that is too large, from its headers', async () => {
+  const source = { ...(await openSource(CAMERA)), width: 3e4, height: 3e4 };
+  await expect(planImage(source, { emit: ['area'], metric: 'linf', cuts: [] }, 1)).rejects.toThrow(
+    /at most 536870911 pixels a frame/,
+  );
 });
 
 it('run gives the same files on any threads and tiles, and cuts a map that it does not keep', () => {

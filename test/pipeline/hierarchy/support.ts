@@ -1,8 +1,10 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { openSource } from '../../../src/io/read/open.js';
-import { readFrame } from '../../../src/pipeline/hierarchy/stored.js';
+import { openMap } from '../../../src/io/result/open.js';
+import { planImage } from '../../../src/pipeline/plan.js';
 import { processImage } from '../../../src/pipeline/process.js';
+import { viewFrame } from '../../../src/pipeline/values/raster.js';
 import { inlineRunner } from '../../../src/runtime/task.js';
 import { saveArray } from '../../support/arrays.js';
 import { temporaryFolder } from '../../support/cli.js';
@@ -22,6 +24,7 @@ export async function resultOf(path, given) {
   const folder = newPath();
   mkdirSync(folder);
   const context = { runner: inlineRunner, memory: 2 ** 32, scratch: newPath() };
-  const result = { folder, meta: await processImage(await openSource(path, options), folder, options, context) };
-  return { result, read: (name, frame = 0) => readFrame(result, name, frame) };
+  const plan = await planImage(await openSource(path, options), options, 1);
+  const result = { folder, meta: await processImage(plan, folder, context) };
+  return { result, read: async (name, frame = 0) => (await viewFrame(await openMap(result, name), frame)).data };
 }

@@ -1,38 +1,93 @@
 import type { CommandModule } from 'yargs';
-import type { CutArguments } from '../cut.js';
-import { numberFlag } from '../flags.js';
+import type { ResultCut } from '../../../api/cut-result.js';
+import { cutJobOf, readSection } from '../../../batch/job/job.js';
+import { text as textRule } from '../../../batch/job/rules.js';
+import { CUT, CUTTING, OUTPUTTING, WRITING } from '../../../batch/job/settings.js';
+import { UsageError } from '../../../core/errors.js';
+import type { CutFiles } from '../../../pipeline/cut/files.js';
+import { commandLine, givenOf, JSON_FLAG, QUIET_FLAG, withSettings } from '../flags.js';
+import { print } from '../print.js';
+import { LIMITS, working } from '../working.js';
 
-const CUT = 'Where to cut:';
-const OUTPUTS = 'What to write:';
+interface Flags extends Record<string, unknown> {
+  result: string;
+  source?: string;
+}
 
-const text = (describe: string, group?: string) => ({ type: 'string', requiresArg: true, group, describe }) as const;
+const FILES = 'Files to write, of one result:';
+const file = (describe: string) => ({ type: 'string', requiresArg: true, group: FILES, describe }) as const;
 
-export const cut: CommandModule<object, CutArguments> = {
+// A result may hold any edge map, the gradient too.
+const WHERE = {
+  ...CUTTING,
+  map: { ...CUTTING.map, rule: textRule('the name of a map'), otherwise: "the result's own" },
+};
+const { outputs, vector, ...HOW } = OUTPUTTING;
+const IN_PLACE = { outputs: { ...outputs, otherwise: 'what each holds' }, vector, name: CUT.name };
+
+function describeCounts(regions: number[]): string {
+  const [least, most] = [Math.min, Math.max].map((pick) => regions.reduce((a, b) => pick(a, b)));
+  const count = `${least < most ? `${least} to ` : ''}${most} ${most === 1 ? 'region' : 'regions'}`;
+  return regions.length > 1 ? `${count} in each of ${regions.length} frames` : count;
+}
+
+async function cutToNamedFiles(flags: Flags, request: ResultCut, files: CutFiles): Promise<void> {
+  const misplaced = [...Object.keys(givenOf(flags, IN_PLACE)), ...(flags.gather ? ['gather'] : [])][0];
+  if (misplaced)
+    throw new UsageError(`--${misplaced} is for cuts into the results' own folders; leave out the names of files`);
+  const [{ openResult }, { cutResult }] = await Promise.all([
+    import('../../../io/result/open.js'),
+    import('../../../api/cut-result.js'),
+  ]);
+  const result = await openResult(flags.result);
+  const paths = Object.values(files);
+  const { value: regions, warnings } = await working(flags, paths[0], (options) =>
+    cutResult(result, request, files, options),
+  );
+  const line = `${regions ? `${describeCounts(regions)}: ` : ''}${paths.join(', ')}`;
+  if (flags.json || !flags.quiet) print(flags.json ? JSON.stringify({ regions, files, warnings }) : line);
+}
+
+export const cut: CommandModule<object, Flags> = {
   command: 'cut <result>',
-  describe: 'Cut a result into regions: labels, pictures, a table, polygons',
-  builder: (yargs) =>
-    yargs
-      .positional('result', { type: 'string', demandOption: true, describe: "One image's result folder" })
-      .options({
-        alpha: numberFlag('alpha', 'Join pixels across edges with W¹ at most this', CUT),
-        omega: numberFlag('omega', 'Join pixels across edges with W² at most this', CUT),
-        map: text('The hierarchy to cut (default: w2)', CUT),
-        level: numberFlag('level', 'Join pixels across edges of that map at most this high', CUT),
-        regions: numberFlag('regions', 'Cut into exactly this many regions', CUT),
-        markers: text('Grow a region from each marker in this image', CUT),
-        'min-area': numberFlag('min-area', 'Leave no region of fewer pixels', CUT),
-        out: { ...text('Labels: .tif, .npy or .png', OUTPUTS), alias: 'o' },
-        mean: text('Each region in its mean colour: .png or .tif', OUTPUTS),
-        contours: text('Contours over the source: .png or .tif', OUTPUTS),
-        table: text('A row of measurements for each region: .csv', OUTPUTS),
-        polygons: text('The outlines of the regions: .geojson', OUTPUTS),
-        linkage: text('SciPy linkage matrix above the regions, or the pixels: .npy or .npz', OUTPUTS),
-        source: text('The source image, if it has moved'),
-        memory: text("The most that the process may hold, such as 1G (default: half of the machine's)"),
-        threads: { type: 'number', requiresArg: true, describe: 'Worker threads (default: one per core)' },
-        json: { type: 'boolean', describe: 'Print the outcome as JSON' },
-      })
-      .example('$0 cut results/cell.png --alpha 4 --omega 30 --out labels.tif', 'The (α, ω) partition')
-      .example('$0 cut results/cell.png --regions 50 --min-area 20 --contours cell.png', '50 regions, none tiny'),
-  handler: async (given) => (await import('../cut.js')).cutCommand(given),
+  describe: 'Cut a result, or a folder of them, into regions again',
+  builder: (parser) =>
+    withSettings(
+      withSettings(parser, { 'Where to cut': WHERE })
+        .positional('result', {
+          type: 'string',
+          demandOption: true,
+          describe: "One image's result, or an output folder",
+        })
+        .options({
+          out: { ...file('Labels: .tif, .npy, .png or .zarr'), alias: 'o' },
+          mean: file('Each region in its mean colour: .png or .tif'),
+          contours: file('Contours over the source: .png or .tif'),
+          table: file('A row of measurements for each region: .csv'),
+          polygons: file('The outlines of the regions: .geojson or .gpkg'),
+          linkage: file('SciPy linkage matrix above the regions: .npy or .npz'),
+          source: file('The source image, if it has moved'),
+        }),
+      {
+        "Or into each result's own folder": { ...IN_PLACE, gather: WRITING.gather },
+        'How to write': HOW,
+        Machine: LIMITS,
+      },
+    )
+      .options({ json: JSON_FLAG, quiet: QUIET_FLAG })
+      .example('$0 cut results/a.jpg --regions 50 --contours a.png', '')
+      .example('$0 cut results/a.tif --alpha 4 --omega 30 --out labels.tif', '')
+      .example('$0 cut results --size 400 --outputs labels,table --gather', ''),
+  async handler(flags) {
+    const settings = { ...WHERE, ...HOW, ...IN_PLACE };
+    const cut = cutJobOf(readSection(settings, givenOf(flags, settings), ['cuts'], commandLine()));
+    const { out: labels, mean, contours, table, polygons, linkage } = flags;
+    const named = Object.entries({ labels, mean, contours, table, polygons, linkage }).filter(
+      ([, path]) => path !== undefined,
+    );
+    if (named.length > 0) return cutToNamedFiles(flags, { ...cut, source: flags.source }, Object.fromEntries(named));
+    throw new UsageError(
+      'say what to write: --out for labels, or --mean, --contours, --table, --polygons or --linkage',
+    );
+  },
 };

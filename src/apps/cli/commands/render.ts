@@ -1,33 +1,54 @@
 import type { CommandModule } from 'yargs';
-import { numberFlag } from '../flags.js';
-import type { RenderArguments } from '../render.js';
+import { readSection } from '../../../batch/job/job.js';
+import { numeric, oneOf, text } from '../../../batch/job/rules.js';
+import { commandLine, givenOf, JSON_FLAG, withSettings } from '../flags.js';
+import { print } from '../print.js';
+import { LIMITS, working } from '../working.js';
 
-const text = (describe: string) => ({ type: 'string', requiresArg: true, describe }) as const;
+const ANY = {
+  map: { rule: text('the name of a map'), help: 'The hierarchy to draw', otherwise: "the result's own" },
+  scale: { rule: oneOf(['log', 'linear']), help: 'The scale of levels', otherwise: 'log' },
+  frame: { rule: numeric('integer', 0), help: 'The frame to draw, from 0', otherwise: '0' },
+};
+const PNG = {
+  grid: { rule: oneOf(['double', 'khalimsky']), help: 'The grid', otherwise: 'double' },
+  slice: { rule: numeric('integer', 0), help: 'The slice of a volume, from 0', otherwise: 'the middle one' },
+};
+const SVG = {
+  regions: { rule: numeric('integer', 1), help: 'The number of leaves', otherwise: '32' },
+  'min-area': { rule: numeric('integer', 1), help: 'The fewest pixels in a leaf' },
+};
 
-export const render: CommandModule<object, RenderArguments> = {
+export const render: CommandModule<object, Record<string, unknown> & { result: string; out: string }> = {
   command: 'render <result>',
   describe: 'Draw an edge map as PNG, or the top of its dendrogram as SVG',
-  builder: (yargs) =>
-    yargs
+  builder: (parser) =>
+    withSettings(parser, { Drawing: ANY, 'For a PNG': PNG, 'For an SVG': SVG, Machine: LIMITS })
       .positional('result', { type: 'string', demandOption: true, describe: "One image's result folder" })
       .options({
-        out: { ...text('A .png for the map, an .svg for the dendrogram'), alias: 'o', demandOption: true },
-        map: { ...text('The edge map to draw'), default: 'w2' },
-        scale: {
-          choices: ['log', 'linear'],
-          default: 'log',
+        out: {
+          type: 'string',
           requiresArg: true,
-          describe: 'The scale of levels',
-        } as const,
-        frame: { ...numberFlag('frame', 'The frame to draw, from 0'), default: 0 },
-        grid: { choices: ['double', 'khalimsky'], describe: 'PNG: the grid (default: double)' } as const,
-        slice: numberFlag('slice', 'PNG: the slice of a volume, from 0 (default: the middle one)'),
-        regions: numberFlag('regions', 'SVG: the number of leaves (default: 32)'),
-        'min-area': numberFlag('min-area', 'SVG: the fewest pixels in a leaf'),
-        memory: text("The most that the process may hold, such as 1G (default: half of the machine's)"),
-        json: { type: 'boolean', describe: 'Print the outcome as JSON' },
+          alias: 'o',
+          demandOption: true,
+          group: 'Drawing:',
+          describe: 'A .png for the map, an .svg for the dendrogram',
+        },
+        json: JSON_FLAG,
       })
-      .example('$0 render results/cell.png --out w2.png', 'W² at double resolution')
-      .example('$0 render results/cell.png --out tree.svg --regions 20 --min-area 50', 'The top of its dendrogram'),
-  handler: async (given) => (await import('../render.js')).renderCommand(given),
+      .example('$0 render results/cell.png --out edges.png', '')
+      .example('$0 render results/cell.png --out tree.svg --regions 20', ''),
+  async handler(flags) {
+    const { result, out } = flags;
+    const settings = { ...ANY, ...PNG, ...SVG };
+    const { 'min-area': minArea, ...given } = readSection(
+      settings,
+      givenOf(flags, settings),
+      ['options'],
+      commandLine(),
+    );
+    const { renderResult } = await import('../../../api/inspect-result.js');
+    const drawn = await working(flags, out, (options) => renderResult(result, { ...given, minArea, out }, options));
+    print(flags.json ? JSON.stringify({ file: out, ...drawn }) : out);
+  },
 };

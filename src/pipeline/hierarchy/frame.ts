@@ -4,19 +4,17 @@ import { GridTopology } from '../../core/graph/grid.js';
 import { allocateLike, spanningForest } from '../../core/graph/kruskal.js';
 import { paint, type Saliency, saliencyOf } from '../../core/graph/saliency.js';
 import type { Topology } from '../../core/graph/topology.js';
-import { type Box, gridBoxes } from '../../core/raster/box.js';
-import type { Connectivity } from '../../core/raster/grid.js';
+import { type Box, gridBoxes, pixelCount } from '../../core/raster/box.js';
+import { DIRECTIONS } from '../../core/raster/grid.js';
 import type { Levels } from '../../core/raster/samples.js';
-import type { Source } from '../../io/read/source.js';
-import type { Result } from '../../io/result/open.js';
-import { encodeWindow } from '../../io/write/encode.js';
-import type { Encoded, WriteTarget } from '../../io/write/target.js';
-import type { RasterWriter } from '../../io/write/writer.js';
+import { writeGrain } from '../../io/write/layout.js';
+import type { Encoded } from '../../io/write/target.js';
 import { defineTask, forEachLimited, type Runner } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
-import { type HierarchyName, inputOf } from './names.js';
-import { readFrame, readGrid } from './stored.js';
-import { readWeights } from './weights.js';
+import { type Edges, viewEdges } from '../values/edges.js';
+import type { Grid } from '../values/grid.js';
+import { putWindow, type Sink, type SinkTarget, targetOf } from '../values/sink.js';
+import type { HierarchyName } from './names.js';
 
 const SALIENCIES: Record<HierarchyName, (graph: Topology, weights: Levels) => Saliency> = {
   area: (graph, weights) => floodingSaliency(graph, weights, 'area'),
@@ -27,11 +25,10 @@ const SALIENCIES: Record<HierarchyName, (graph: Topology, weights: Levels) => Sa
   ultrametric: (graph, weights) => saliencyOf(spanningForest(graph, weights)),
 };
 
-interface MapRequest {
-  result: Result;
+interface FrameRequest {
   name: HierarchyName;
+  input: Edges;
   frame: number;
-  weights?: Source;
   /** Whether a second thread is free to paint and encode half of the map. */
   halve: boolean;
 }
@@ -63,68 +60,49 @@ function copyFrom({ ancestors, values }: Saliency, firstPixel: number): Saliency
   };
 }
 
-export const buildHierarchy = defineTask(
+export const buildFrame = defineTask(
   import.meta.url,
-  'buildHierarchy',
-  async ({ result, name, frame, weights, halve, target }: MapRequest & { target: WriteTarget }): Promise<Share[]> => {
-    const graph = await readGrid(result, frame);
-    const input = inputOf(name, result.meta.options);
-    const data = await (input === 'weights'
-      ? readWeights(weights as Source, frame, graph)
-      : readFrame(result, input, frame));
-    const saliency = SALIENCIES[name](graph, data);
-    release(data);
+  'buildFrame',
+  async ({ name, input, frame, halve }: FrameRequest): Promise<Share[]> => {
+    const { shape, connectivity, data, mask } = await viewEdges(input, frame);
+    const saliency = SALIENCIES[name](new GridTopology(shape, connectivity, mask), data);
 
-    const { width, height, tile } = target;
-    const rows = [...gridBoxes(target, { ...tile, width })];
-    const shares: Share[] = [{ rows, saliency, mask: graph.mask }];
+    const { width, height } = shape;
+    const rows = [...gridBoxes(shape, { ...writeGrain(shape), width })];
+    const shares: Share[] = [{ rows, saliency, mask: mask?.slice() }];
     if (halve && rows.length > 1) {
       const later = rows.splice(Math.ceil(rows.length / 2));
       const firstPixel = (later[0].z * height + later[0].y) * width;
-      shares.push({ rows: later, saliency: copyFrom(saliency, firstPixel), mask: graph.mask?.slice() });
+      shares.push({ rows: later, saliency: copyFrom(saliency, firstPixel), mask: mask?.slice() });
     }
     return shares.map(handOverShare);
   },
 );
 
 /** A row of tiles at a time, so that the whole map is never in memory. */
-export const encodeShare = defineTask(
+export const paintShare = defineTask(
   import.meta.url,
-  'encodeShare',
-  ({
-    share,
-    connectivity,
-    target,
-    frame,
-  }: {
-    share: Share;
-    connectivity: Connectivity;
-    target: WriteTarget;
-    frame: number;
-  }): Encoded => {
+  'paintShare',
+  ({ share, grid, target, frame }: { share: Share; grid: Grid; target: SinkTarget; frame: number }): Encoded => {
     const { rows, saliency, mask } = share;
-    const { width, bands, tile } = target;
-    const graph = new GridTopology(target, connectivity, mask);
-    const strip = allocateLike(saliency.values, bands * width * tile.height);
+    const bands = DIRECTIONS[grid.connectivity].length;
+    const graph = new GridTopology(grid, grid.connectivity, mask);
+    const strip = allocateLike(saliency.values, bands * pixelCount(rows[0]));
     const encoded = rows.flatMap((box) =>
-      encodeWindow(target, frame, { box, bands, data: paint(graph.edgesOf(box), saliency, strip.fill(0)) }),
+      putWindow(target, frame, { box, bands, data: paint(graph.edgesOf(box), saliency, strip.fill(0)) }),
     );
     release(strip, ...arraysOf(share));
     return encoded;
   },
 );
 
-/** Computes one frame of one hierarchy, and gives it to the writer. */
-export async function writeHierarchy(request: MapRequest, writer: RasterWriter, runner: Runner): Promise<void> {
-  const common = {
-    target: writer.target,
-    frame: request.frame,
-    connectivity: request.result.meta.options.connectivity,
-  };
-  const shares = await runner.run(buildHierarchy, { ...request, target: writer.target });
+/** Computes one frame of one hierarchy, and puts it in the sink. */
+export async function paintFrame(request: FrameRequest, sink: Sink, runner: Runner): Promise<void> {
+  const common = { target: targetOf(sink), frame: request.frame, grid: request.input.grid };
+  const shares = await runner.run(buildFrame, request);
   const parts: Encoded[] = [];
   await forEachLimited(shares.entries(), shares.length, async ([i, share]) => {
-    parts[i] = await runner.run(encodeShare, { ...common, share: handOverShare(share) });
+    parts[i] = await runner.run(paintShare, { ...common, share: handOverShare(share) });
   });
-  await writer.add(parts.flat());
+  await sink.writer?.add(parts.flat());
 }

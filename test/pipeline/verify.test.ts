@@ -1,16 +1,14 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { generate } from '../../../src/core/raster/generate.js';
-import { bytesOf } from '../../../src/core/raster/samples.js';
-import { HIERARCHIES } from '../../../src/pipeline/hierarchy/names.js';
-import { planVerification, verifyMaps } from '../../../src/pipeline/hierarchy/verify.js';
-import { inlineRunner } from '../../../src/runtime/task.js';
-import { ultrashed } from '../../support/cli.js';
-import { resultOf, saveNpy } from './support.js';
+import { verifyResult } from '../../src/api/inspect-result.js';
+import { generate } from '../../src/core/raster/generate.js';
+import { bytesOf } from '../../src/core/raster/samples.js';
+import { HIERARCHIES } from '../../src/pipeline/hierarchy/names.js';
+import { ultrashed } from '../support/cli.js';
+import { resultOf, saveNpy } from './hierarchy/support.js';
 
-const verify = (result, name, memory = 2 ** 30) =>
-  verifyMaps(planVerification(result, name), { runner: inlineRunner, memory });
+const verify = (result, name, memory?) => verifyResult(result.folder, name, { memory });
 
 /** Two frames of the rows `0 1 2 4 20` and `0 1 2 4 20`; `edit` changes the second frame of one map. */
 async function tampered(name, edit) {
@@ -57,8 +55,8 @@ it.each([
 
 it('refuses a map that is not there, and too little memory', async () => {
   const result = await tampered('w1', (v) => v);
-  expect(() => verify(result, 'area')).toThrow(/has no edge map "area", only w1, w2, gradient/);
-  await expect(verify(result, 'w1', 1000)).rejects.toThrow(/raise --memory by/);
+  await expect(verify(result, 'area')).rejects.toThrow(/has no edge map "area", only w1, w2, gradient/);
+  await expect(verify(result, 'w1', 1000)).rejects.toThrow(/needs ‘memory’/);
 });
 
 it('the command exits with 1 and names the edge', async () => {

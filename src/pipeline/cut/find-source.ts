@@ -1,10 +1,10 @@
-import { stat } from 'node:fs/promises';
 import { InputError } from '../../core/errors.js';
 import { openSource } from '../../io/read/open.js';
 import { pickReadOptions } from '../../io/read/options.js';
+import { stateOfSource } from '../../io/read/record.js';
 import type { Source } from '../../io/read/source.js';
 import type { Result } from '../../io/result/open.js';
-import { describeGrid } from './inputs.js';
+import { describeGrid } from '../values/grid.js';
 
 /** The source's pixels, or why they cannot be had. */
 export type Found = { source: Source } | { source?: undefined; fault: string };
@@ -14,11 +14,11 @@ export type Found = { source: Source } | { source?: undefined; fault: string };
  * names need only have the same grid.
  */
 export async function findSource({ meta }: Result, named?: string): Promise<Found> {
-  const { path, bytes, modified } = meta.source;
+  const { path } = meta.source;
   if (named === undefined) {
-    const now = await stat(path).catch(() => undefined);
-    if (!now) return { fault: `the source ${path} is gone; say where it is with ‘source’ FILE` };
-    if (now.isFile() && (now.size !== bytes || now.mtime.toISOString() !== modified))
+    const state = await stateOfSource(meta.source);
+    if (state === 'gone') return { fault: `the source ${path} is gone; say where it is with ‘source’ FILE` };
+    if (state === 'changed')
       return {
         fault: `the source ${path} has changed since the run; run again, or name the right file with ‘source’ FILE`,
       };

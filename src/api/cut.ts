@@ -1,0 +1,56 @@
+import { CUTTING } from '../batch/job/settings.js';
+import { type Cut, cutHierarchies, cutStage } from '../pipeline/cut/cut.js';
+import { openMarkers } from '../pipeline/cut/inputs.js';
+import { knownOf } from '../pipeline/cut/known.js';
+import { checkCut, mapsCut, onMap } from '../pipeline/cut/request.js';
+import { checkHeld } from '../pipeline/values/hierarchies.js';
+import { CALLBACKS, checkOptions, WORK } from './options.js';
+import type { CutOptions, Hierarchy, Regions } from './types.js';
+import { contentOf, extentOf, imageOf, makeValue } from './values.js';
+import { perform, subjectOf, type Working } from './work.js';
+
+const { map: _, ...WHERE } = CUTTING;
+
+/**
+ * Takes one segmentation out of a hierarchy. With no options, a hierarchy by `merge` gives its usual cut.
+ *
+ * @example
+ * const regions = await cut(tree, { regions: 300, minArea: 20 });
+ * regions.count; // 300
+ */
+export async function cut(hierarchy: Hierarchy, options: CutOptions = {}): Promise<Regions> {
+  const { hierarchies } = contentOf('cut', 'hierarchy', hierarchy);
+  const { grid } = hierarchies;
+  const checked = checkOptions<Omit<CutOptions, 'memory'> & Working>('cut', options, { ...WHERE, ...WORK }, [
+    ...CALLBACKS,
+    'markers',
+  ]);
+  const { alpha, omega, level, regions, size, minArea, markers, markerLabels } = checked;
+  const request = onMap({ alpha, omega, level, regions, size, minArea, markers, markerLabels }, hierarchy.map);
+  checkCut(request);
+  checkHeld(hierarchies, mapsCut(request));
+  const opened: Cut = {
+    ...request,
+    markers:
+      markers === undefined
+        ? undefined
+        : typeof markers === 'string'
+          ? await openMarkers(markers, grid)
+          : imageOf('cut: ‘markers’', markers as never).source,
+  };
+  const {
+    value: labelling,
+    warnings,
+    scratch,
+  } = await perform(subjectOf(grid), checked, (threads) => ({
+    need: cutStage(knownOf(hierarchies), opened, threads).need,
+    run: (context) => cutHierarchies(hierarchies, opened, context),
+  }));
+  const { counts } = labelling;
+  const count = counts.reduce((sum, regions) => sum + regions, 0);
+  return makeValue(
+    { kind: 'regions', count, counts: [...counts], ...extentOf(grid), warnings },
+    { labelling, cut: opened, hierarchy },
+    scratch,
+  );
+}

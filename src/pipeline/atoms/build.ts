@@ -1,0 +1,34 @@
+// The stage that makes atoms and their tree, in the way that ‘find’ names.
+import { coveredArea } from '../../core/atoms/cut.js';
+import { pixelCount } from '../../core/raster/box.js';
+import type { WorkContext } from '../../runtime/context.js';
+import type { Computing } from '../compute.js';
+import type { Need } from '../need.js';
+import { type AtomHierarchy, readTree } from '../values/atoms.js';
+import type { Atoms } from '../values/hierarchies.js';
+
+interface Builder {
+  need(threads: number): Need;
+  build(context: WorkContext): Promise<AtomHierarchy>;
+}
+
+async function builderFor({ source, connectivity, colour, smooth, tile, segment }: Computing): Promise<Builder> {
+  const { mergeNeed, buildMerge } = await import('../merge/merge.js');
+  const options = { connectivity, colour, smooth, tile, grain: segment?.grain };
+  return {
+    need: (threads) => mergeNeed(source, options, threads),
+    build: (context) => buildMerge(source, options, context),
+  };
+}
+
+export async function atomsNeed(computing: Computing, threads: number): Promise<Need> {
+  return (await builderFor(computing)).need(threads);
+}
+
+export async function buildAtoms(computing: Computing, context: WorkContext): Promise<Atoms> {
+  const { grid, frames } = await (await builderFor(computing)).build(context);
+  const ground = computing.segment?.find === 'objects';
+  const masked =
+    computing.source.maskable && frames.some((frame) => coveredArea(readTree(frame, grid.path)) < pixelCount(grid));
+  return { grid, frames, ground, masked };
+}
