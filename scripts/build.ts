@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { forEachLimited } from '../src/runtime/task.js';
+import { bundleForPages } from './browser.js';
 import { bundleCommand } from './bundle.js';
 
 const ENTRY = '.entry.ts';
@@ -69,3 +70,4 @@ const kernels = files
   .filter((file) => file.endsWith(ENTRY))
   .flatMap((entry) => (entry === ENGINE ? LEVELS.map((level) => ({ entry, level })) : { entry }));
 await forEachLimited(kernels, availableParallelism(), compileKernel);
+await bundleForPages();

@@ -25,6 +25,8 @@ export async function bundleCommand(entry: string, outfile: string): Promise<voi
     outfile,
     bundle: true,
     packages: 'external',
+    // As an ES module it would cost a start of Node's other loader, and it is a few lines.
+    alias: { leven: './node_modules/leven/index.js' },
     platform: 'node',
     // Only as CommonJS does a dependency load with the command that needs it, rather than at the start.
     format: 'cjs',

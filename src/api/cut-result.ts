@@ -9,7 +9,7 @@ import { openCut, openWriting, readsSource } from '../pipeline/cut/job.js';
 import { knownOf } from '../pipeline/cut/known.js';
 import { type CutJob, type CutOutput, checkCut, isCut, mapsCut, needsGradient } from '../pipeline/cut/request.js';
 import { cutToFiles, cutToFilesStage } from '../pipeline/cut/to-files.js';
-import { onUsualMap, openHierarchies } from '../pipeline/stored.js';
+import { completeCut, openHierarchies } from '../pipeline/stored.js';
 import { checkHeld } from '../pipeline/values/hierarchies.js';
 import { complete, type Outcome, subjectOf, type Working } from './work.js';
 
@@ -40,8 +40,10 @@ export async function cutResult(
   files: CutFiles,
   options: Working,
 ): Promise<Outcome<number[] | undefined>> {
-  const request = { ...onUsualMap(given, result), outputs: Object.keys(files) as CutOutput[] };
-  if (isCut(request) || request.outputs.join() !== 'linkage') checkCut(request);
+  const outputs = Object.keys(files) as CutOutput[];
+  const ofPixels = outputs.join() === 'linkage' && !isCut(given) && !result.meta.options.segment;
+  const request = { ...(ofPixels ? given : completeCut(given, result)), outputs };
+  if (!ofPixels) checkCut(request);
   const { source, warning } = await sourceFor(result, request, files);
   const maps = mapsCut(request);
   const hierarchies = await openHierarchies(result, source, [...maps, ...(needsGradient(request) ? ['gradient'] : [])]);

@@ -1,32 +1,35 @@
-import { CUTTING } from '../batch/job/settings.js';
+import { RECUTTING } from '../batch/job/settings.js';
 import { type Cut, cutHierarchies, cutStage } from '../pipeline/cut/cut.js';
 import { openMarkers } from '../pipeline/cut/inputs.js';
 import { knownOf } from '../pipeline/cut/known.js';
-import { checkCut, mapsCut, onMap } from '../pipeline/cut/request.js';
+import { type CutRequest, checkCut, mapsCut, onMap } from '../pipeline/cut/request.js';
+import { completeCut, whereOf } from '../pipeline/stored.js';
 import { checkHeld } from '../pipeline/values/hierarchies.js';
 import { CALLBACKS, checkOptions, WORK } from './options.js';
 import type { CutOptions, Hierarchy, Regions } from './types.js';
 import { contentOf, extentOf, imageOf, makeValue } from './values.js';
 import { perform, subjectOf, type Working } from './work.js';
 
-const { map: _, ...WHERE } = CUTTING;
+const { map: _, ...WHERE } = RECUTTING;
 
 /**
- * Takes one segmentation out of a hierarchy. With no options, a hierarchy by `merge` gives its usual cut.
+ * Takes one segmentation out of a hierarchy. With no options, `merge` gives its usual cut, and a stored result the cut
+ * that it holds.
  *
  * @example
  * const regions = await cut(tree, { regions: 300, minArea: 20 });
  * regions.count; // 300
  */
 export async function cut(hierarchy: Hierarchy, options: CutOptions = {}): Promise<Regions> {
-  const { hierarchies } = contentOf('cut', 'hierarchy', hierarchy);
+  const { hierarchies, result } = contentOf('cut', 'hierarchy', hierarchy);
   const { grid } = hierarchies;
   const checked = checkOptions<Omit<CutOptions, 'memory'> & Working>('cut', options, { ...WHERE, ...WORK }, [
     ...CALLBACKS,
     'markers',
   ]);
-  const { alpha, omega, level, regions, size, minArea, markers, markerLabels } = checked;
-  const request = onMap({ alpha, omega, level, regions, size, minArea, markers, markerLabels }, hierarchy.map);
+  const given = whereOf(checked as CutRequest);
+  const request = onMap(result ? completeCut(given, result) : given, hierarchy.map);
+  const markers = request.markers as CutOptions['markers'];
   checkCut(request);
   checkHeld(hierarchies, mapsCut(request));
   const opened: Cut = {

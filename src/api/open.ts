@@ -57,6 +57,7 @@ export async function openResult(folder: string, options: OpenResultOptions = {}
       reading: pickReadOptions(made),
       segmented: made.segment !== undefined,
       inputs: filesOfResult(result),
+      result: checked.map === undefined ? result : undefined,
     },
   );
 }

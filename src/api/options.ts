@@ -13,7 +13,7 @@ export const CALLBACKS = ['signal', 'onProgress', 'onWarning'];
 
 export function describeValue(value: unknown): string {
   if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
-  if (typeof value === 'string') return `"${value}"`;
+  if (typeof value === 'string') return `'${value}'`;
   if (Array.isArray(value))
     return `[${value.slice(0, 4).map(describeValue).join(', ')}${value.length > 4 ? ', …' : ''}]`;
   if (typeof value === 'function') return 'a function';
@@ -27,6 +27,7 @@ export function checkOptions<Checked>(
   table: Table,
   others: string[] = CALLBACKS,
 ): Checked {
+  host.checkInstalled();
   if (typeof given !== 'object' || given === null || Array.isArray(given))
     throw new UsageError(`${call}: the options must be an object, but are ${describeValue(given)}`);
   const rules = new Map(Object.entries(table).map(([key, { rule }]) => [camelCase(key), rule]));

@@ -1,7 +1,9 @@
 // The values that callers hold show only their sizes. What they stand for is kept here, so that it can change.
+
 import { UsageError } from '../core/errors.js';
 import type { ReadOptions } from '../io/read/options.js';
 import type { Source } from '../io/read/source.js';
+import type { Result } from '../io/result/open.js';
 import type { Cut } from '../pipeline/cut/cut.js';
 import type { Hierarchies } from '../pipeline/values/hierarchies.js';
 import type { Labelling } from '../pipeline/values/labelling.js';
@@ -22,6 +24,8 @@ export interface HierarchyContent {
   segmented: boolean;
   /** Files that `save` must not replace. */
   inputs: string[];
+  /** The folder that it was opened from with no map named, whose own cut is the usual one. */
+  result?: Result;
 }
 
 export interface RegionsContent {

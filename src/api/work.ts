@@ -73,6 +73,8 @@ export async function perform<Value>(
     onProgress?.(1);
     kept = context.streamed ? context.scratch : undefined;
     return { value, warnings, scratch: kept };
+  } catch (error) {
+    throw host.explain(error);
   } finally {
     if (!kept) host.removeScratch(context.scratch);
   }

@@ -15,6 +15,8 @@ export interface ImageReport {
   seconds?: number;
   /** Over all slices and frames. */
   pixels?: number;
+  /** Of the first cut, over all frames. */
+  regions?: number;
   error?: string;
   warnings?: string[];
 }

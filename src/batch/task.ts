@@ -30,7 +30,7 @@ const imagesIn = (folder: string): string[] =>
     .sort();
 
 /** Finds an image's own weights or markers: the given file, or the one of the image's name in the given folder. */
-function createPairing(): (given: string, input: Input) => string {
+export function createPairing(): (given: string, input: Input) => string {
   const listings = new Map<string, Map<string, string[]>>();
   function byStem(folder: string): Map<string, string[]> {
     const stems = listings.get(folder) ?? new Map<string, string[]>();
@@ -98,6 +98,7 @@ export function reportOf({ source, result }: Input, status: 'done' | 'skipped', 
     status,
     seconds: execution.timings.total,
     pixels,
+    regions: meta.regions?.reduce((sum, count) => sum + count, 0),
     warnings: warnings?.length ? warnings : undefined,
   };
 }

@@ -99,7 +99,7 @@ export async function planImage(
   const lingering = poolThreads * Math.max(0, need.arenas / threads - USUAL_ARENA) + (small ? 0 : need.values);
   const grouped = small && plain && pixelCount(source) <= GROUPED_PIXELS;
   return {
-    options,
+    options: { ...options, segment },
     compute,
     cuts,
     stages,

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Source } from '../io/read/source.js';
 import { openMap, type Result } from '../io/result/open.js';
 import { openAtoms } from './atoms/file.js';
-import { type CutRequest, onMap } from './cut/request.js';
+import { type CutJob, type CutRequest, onMap } from './cut/request.js';
 import { type Grid, gridOf } from './values/grid.js';
 import { type Hierarchies, MERGE } from './values/hierarchies.js';
 
@@ -43,6 +43,40 @@ export function usualMap({ meta }: Result): 'merge' | 'w2' {
   return meta.options.segment ? MERGE : 'w2';
 }
 
-export function onUsualMap<Request extends CutRequest>(request: Request, result: Result): Request {
-  return usualMap(result) === MERGE ? onMap(request, MERGE) : request;
+/** The cut of that name whose files the result holds. */
+export function heldCut({ meta }: Result, name?: string): CutJob | undefined {
+  const held = (meta.cuts as CutJob[] | undefined)?.find((cut) => cut.name === name);
+  // A size that guided the search for objects is no count.
+  return held?.size !== undefined && held.size === meta.options.segment?.size ? { ...held, size: undefined } : held;
+}
+
+/** The part of a cut that decides its regions. */
+export function whereOf({
+  alpha,
+  omega,
+  map,
+  level,
+  regions,
+  size,
+  minArea,
+  markers,
+  markerLabels,
+}: CutRequest): CutRequest {
+  return { alpha, omega, map, level, regions, size, minArea, markers, markerLabels };
+}
+
+/** A request that does not say where to cut means the cut that the result holds. In a result of `segment`, a least area alone changes that cut. */
+export function completeCut<Request extends CutJob>(request: Request, result: Result): Request {
+  const { minArea, markerLabels, ...where } = whereOf(request);
+  const segmented = usualMap(result) === MERGE;
+  const held = heldCut(result, request.name) ?? heldCut(result);
+  const unsaid = Object.values(where).every((value) => value === undefined) && (segmented || minArea === undefined);
+  if (held && unsaid)
+    return {
+      ...request,
+      ...whereOf(held),
+      minArea: minArea ?? held.minArea,
+      markerLabels: markerLabels ?? held.markerLabels,
+    };
+  return segmented ? onMap(request, MERGE) : request;
 }

@@ -26,4 +26,6 @@ export const host: Host = {
   newScratch: () => '',
   removeScratch() {},
   absolute: (path) => path,
+  checkInstalled() {},
+  explain: (error) => error,
 };

@@ -3,6 +3,8 @@ import { randomUUID } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { explainAddressLimit } from './address-space.js';
+import { builtFile } from './built.js';
 import { defaultMemory, defaultThreads, idleMemory } from './memory.js';
 import type { Runner } from './task.js';
 
@@ -17,6 +19,10 @@ export interface Host {
   newScratch(parent?: string): string;
   removeScratch(folder: string): void;
   absolute(path: string): string;
+  /** Throws if the package cannot find its own files, as in a bundle. */
+  checkInstalled(): void;
+  /** The error, or one that names a limit of the system as its cause. */
+  explain(error: unknown): unknown;
 }
 
 const pools = new Map<number, Promise<Runner>>();
@@ -31,7 +37,10 @@ export const host: Host = {
   defaultThreads,
   idleMemory,
   absolute: resolve,
+  checkInstalled: () => void builtFile('.'),
+  explain: explainAddressLimit,
   runner(threads) {
+    host.checkInstalled();
     const pool = pools.get(threads) ?? import('./pool.js').then(({ createPool }) => createPool(threads));
     pools.set(threads, pool);
     return pool;

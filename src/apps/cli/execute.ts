@@ -18,7 +18,7 @@ export interface OutputFlags {
 
 /** Shows a run's progress while it lasts, then its summary or its report. */
 export async function watched(
-  job: Job,
+  job: Pick<Job, 'output'>,
   { json, quiet }: OutputFlags,
   signal: AbortSignal,
   run: (progress: Progress) => Promise<Report | undefined>,

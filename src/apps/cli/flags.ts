@@ -3,6 +3,7 @@ import type { Origin } from '../../batch/job/job.js';
 import { SWITCH } from '../../batch/job/rules.js';
 import type { Table } from '../../batch/job/table.js';
 import { UsageError } from '../../core/errors.js';
+import { withFlags } from './print.js';
 
 export const JSON_FLAG = { type: 'boolean', describe: 'Print JSON instead of text' } as const;
 export const QUIET_FLAG = { type: 'boolean', describe: 'Print only failures' } as const;
@@ -29,7 +30,7 @@ export function withSettings<Flags>(parser: Argv<Flags>, groups: Record<string, 
     for (const [name, { rule, help, otherwise }] of Object.entries(table))
       parser.option(name, {
         group: `${group}:`,
-        describe: rule.words ? `${help}: ${rule.words.join(', ')}` : help,
+        describe: withFlags(rule.words ? `${help}: ${rule.words.join(', ')}` : help),
         defaultDescription: otherwise,
         ...(rule === SWITCH ? { type: 'boolean' } : { type: 'string', nargs: 1 }),
       });

@@ -1,7 +1,9 @@
 import { createRequire } from 'node:module';
 import type { Argv, CommandModule } from 'yargs';
+import { CUTTING, OPTIONS, SEGMENTING } from '../../batch/job/settings.js';
 import { suggestion } from '../../batch/job/suggest.js';
 import { UsageError } from '../../core/errors.js';
+import { print, printError } from './print.js';
 
 // Version 17 as CommonJS loads in a third of the time of 18, which builds Unicode tables for its help on every start.
 const yargs: (args: string[]) => Argv = createRequire(import.meta.url)('yargs/yargs');
@@ -32,9 +34,25 @@ const SYNONYMS = new Map(
     workers: 'threads',
     overwrite: 'force',
     table: 'outputs',
+    count: 'regions',
     polygons: 'outputs',
   }),
 );
+
+const OVERVIEW_EXAMPLES = [
+  ['$0 segment photos --out results', 'Labels, contours and a table for every image'],
+  ['$0 view results', 'Look at them, and choose another cut'],
+  ['$0 segment --help', 'The flags of a command'],
+];
+
+/** Where a flag belongs that a command does not take, if that is on another command. */
+function homeOf(name: string, command: string): string {
+  const [isOption, isCut] = [OPTIONS, CUTTING].map((table) => Object.hasOwn(table, name));
+  const maker = Object.hasOwn(SEGMENTING, name) ? '"ultrashed segment"' : '"ultrashed segment" or "ultrashed run"';
+  if (command === 'cut' && isOption) return `; it shapes the result that cut reads, so give it to ${maker}`;
+  if (command === 'run' && isOption) return '; it is a flag of "ultrashed segment"';
+  return command === 'segment' && (isOption || isCut) ? '; it is a flag of "ultrashed run"' : '';
+}
 
 const nameOf = ({ command }: Command): string => [command].flat().join().split(/[ ,]/)[0];
 const flag = (name: string): string => (name.length > 1 ? `--${name}` : `-${name}`);
@@ -50,7 +68,9 @@ function checkFlags(
   for (const [name, value] of Object.entries(given)) {
     if (['_', '$0', '--'].includes(name)) continue;
     if (!known.some((other) => kebab(other) === kebab(name)))
-      throw new UsageError(`unknown flag ${flag(name)}${suggestion(SYNONYMS.get(name) ?? name, known, flag)}`);
+      throw new UsageError(
+        `unknown flag ${flag(name)}${homeOf(kebab(name), args[0]) || suggestion(SYNONYMS.get(name) ?? name, known, flag)}`,
+      );
     if (name in key && value === false && !boolean.includes(name) && name.length > 1)
       throw new UsageError(`${flag(name)} takes a value, so there is no --no-${name}`);
     // yargs would read any other word as false.
@@ -74,12 +94,20 @@ export async function dispatch(args: string[], commands: Command[], version: str
   const parser = yargs(first === 'help' ? [...args.slice(1), '--help'] : args);
   // yargs lays out a command's help each time it runs, in case it fails. That is slow, and we never print it then.
   (parser as Parser).getInternalMethods().getUsageInstance().cacheHelpMessage = () => {};
+  // yargs would break a long example across lines, and it could then not be copied.
+  const examples: string[][] = [];
+  parser.example = ((...example: string[]) => examples.push(example) && parser) as Argv['example'];
+  const examplesText = (): string =>
+    [
+      '\nExamples:',
+      ...(examples.length > 0 ? examples : OVERVIEW_EXAMPLES).map(
+        ([line, about]) => `  ${line.replace('$0', 'ultrashed')}\n      ${about}`,
+      ),
+    ].join('\n');
   parser
     .scriptName('ultrashed')
-    .usage('$0 <command>\n\nExact hierarchies of segmentations for large images and image stacks.')
+    .usage('$0 <command>\n\nRegions, with their tables and outlines, from large images and image stacks.')
     .command(commands)
-    .example('$0 run photos --out results', 'Compute W¹ and W² of every image')
-    .example('$0 run --help', 'Show the flags of a command')
     .parserConfiguration({ 'dot-notation': false, 'parse-positional-numbers': false })
     .detectLocale(false)
     // Numbers arrive as text too, to be checked like a job file's.
@@ -99,7 +127,9 @@ export async function dispatch(args: string[], commands: Command[], version: str
       const help = ['ultrashed', ...(names.includes(first) ? [first] : []), '--help'].join(' ');
       throw new UsageError(`${message.replace(/\s*\n\s*/g, ' ')} (see "${help}")`);
     });
-  if (first !== undefined) return void (await parser.parseAsync());
-  parser.showHelp('error');
-  process.exitCode = 2;
+  if (first === undefined) {
+    parser.showHelp('error');
+    printError(examplesText());
+    process.exitCode = 2;
+  } else if ((await parser.parseAsync()).help) print(examplesText());
 }

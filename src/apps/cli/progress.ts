@@ -1,6 +1,7 @@
 import { sep } from 'node:path';
 import type { Report } from '../../batch/report.js';
 import type { Watcher } from '../../batch/run.js';
+import { plural } from '../../core/wording.js';
 import { withFlags } from './print.js';
 
 const BAR_CELLS = 24;
@@ -106,14 +107,14 @@ export function createProgress(signal: AbortSignal, quiet = false): Progress {
       begun = lastLine = performance.now();
       if (!quiet) timer = setInterval(redraw, REDRAW_MS).unref();
     },
-    onImage({ source, result, error, warnings = [], seconds = 0, pixels = 0 }) {
+    onImage({ source, result, error, warnings = [], seconds = 0, pixels = 0, regions }) {
       onProgress(result, 1, pixels);
       if (images.delete(result)) sum.ended++;
       if (error) return print(`failed: ${error}`);
       if (quiet) return;
       if (!hasBar || !sum.images)
         print(
-          `${sum.images ? `[${sum.ended}/${sum.images}]` : 'done:'} ${source}  ${megapixels(pixels)} Mpx  ${duration(seconds)}`,
+          `${sum.images ? `[${sum.ended}/${sum.images}]` : 'done:'} ${source}  ${megapixels(pixels)} Mpx  ${regions === undefined ? '' : `${plural(regions, 'region')}  `}${duration(seconds)}`,
         );
       for (const warning of warnings) print(`warning: ${warning.includes(source) ? '' : `${source}: `}${warning}`);
     },

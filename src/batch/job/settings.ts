@@ -77,6 +77,22 @@ export const CUTTING = {
   'marker-labels': { rule: SWITCH, help: "Label each region with its marker's own number" },
 } satisfies Table;
 
+const orInfinity = (setting: typeof CUTTING.level): typeof CUTTING.level => ({
+  ...setting,
+  rule: {
+    ...setting.rule,
+    read: (given) => (Number(given) === Number.POSITIVE_INFINITY ? Number.POSITIVE_INFINITY : setting.rule.read(given)),
+  },
+});
+
+/** A cut by itself may have no limit at all, which a job cannot, since JSON has no word for it. */
+export const RECUTTING = {
+  ...CUTTING,
+  alpha: orInfinity(CUTTING.alpha),
+  omega: orInfinity(CUTTING.omega),
+  level: orInfinity(CUTTING.level),
+};
+
 export const OUTPUTTING = {
   outputs: { rule: listOf(oneOf(CUT_OUTPUTS)), help: 'What to write of the cut', otherwise: 'labels' },
   vector: { rule: oneOf(['geojson', 'gpkg']), help: 'The format of polygons', otherwise: 'geojson' },

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import leven from 'leven';
 
 /** `; did you mean "threads"?` for a word that is a slip away from a known one, and nothing otherwise. */
 export function suggestion(
@@ -6,8 +6,6 @@ export function suggestion(
   known: readonly string[],
   show = (name: string): string => `"${name}"`,
 ): string {
-  // Loaded here, since only a wrong call needs it.
-  const { default: leven }: typeof import('leven') = createRequire(import.meta.url)('leven');
   const typed = word.toLowerCase();
   const distance = (name: string): number => {
     const lower = name.toLowerCase();

@@ -1,10 +1,12 @@
 // A cut as a job or the command line words it, made ready for one image.
+
 import { join } from 'node:path';
 import type { ReadOptions } from '../../io/read/options.js';
 import type { Source } from '../../io/read/source.js';
 import type { MapOptions } from '../../io/result/meta.js';
 import { mapFile } from '../../io/result/open.js';
 import { isStack } from '../../io/write/layout.js';
+import { whereOf } from '../stored.js';
 import type { Grid } from '../values/grid.js';
 import type { Cut } from './cut.js';
 import { type CutFiles, checkFiles } from './files.js';
@@ -17,8 +19,7 @@ import type { Writing } from './to-files.js';
 type Made = ReadOptions & { compression?: MapOptions['compression']; segment?: unknown };
 
 export async function openCut(request: CutRequest, grid: Grid): Promise<Cut> {
-  const { alpha, omega, map, level, regions, size, minArea, markers, markerLabels } = request;
-  const cut = { alpha, omega, map, level, regions, size, minArea, markerLabels };
+  const { markers, ...cut } = whereOf(request);
   return markers === undefined ? cut : { ...cut, markers: await openMarkers(markers, grid) };
 }
 

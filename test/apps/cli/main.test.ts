@@ -5,7 +5,9 @@ import { describe, expect, it, vi } from 'vitest';
 import { cut } from '../../../src/apps/cli/commands/cut.js';
 import { render } from '../../../src/apps/cli/commands/render.js';
 import { run } from '../../../src/apps/cli/commands/run.js';
+import { segment } from '../../../src/apps/cli/commands/segment.js';
 import { dispatch } from '../../../src/apps/cli/parse.js';
+import { withFlags } from '../../../src/apps/cli/print.js';
 import { shown } from '../../../src/apps/cli/progress.js';
 import { UsageError } from '../../../src/core/errors.js';
 import { put, putImage, readJson } from '../../batch/support.js';
@@ -30,18 +32,22 @@ describe('a wrong call', () => {
     ['run a', 'out (see "ultrashed run --help")'],
     ['run --out b', 'name a file, a folder or a glob (see "ultrashed run --help")'],
     ['run a --out b -x', /unknown flag -x$/],
-    ['cut a -o b.tif --alpha ', '--alpha must be a number, but is ""'],
-    ['cut a -o b.tif --alpha 1,5', '--alpha must be a number, but is "1,5"'],
+    ['cut a -o b.tif --alpha ', '--alpha must be a number from 0 up, but is missing'],
+    ['cut a -o b.tif --alpha 1,5', '--alpha must be a number from 0 up, but is "1,5"'],
     ['cut a -o b.tif --alpha 3 --no-omega', '--omega takes a value'],
     ['cut a --no-out --alpha 3', '--out takes a value'],
     ['run a --out b --force=maybe', '--force takes no value'],
     ['run a --out b --table t.csv', 'did you mean --outputs?'],
     ['cut a -o b.tif --alpha 3 --alpha 1', '--alpha is given 2 times'],
-    ['render a -o b.png --slice ', '--slice must be a number'],
+    ['render a -o b.png --slice ', '--slice must be a whole number'],
+    ['cut a -o b.tif --smooth 1', 'give it to "ultrashed segment" or "ultrashed run"'],
+    ['run a --out b --find objects', 'a flag of "ultrashed segment"'],
+    ['segment a --out b --omega 4', 'a flag of "ultrashed run"'],
+    ['segment a --out b --size 4 --regions 3', 'exclude each other'],
   ])('such as "%s" is explained', async (line, message) => {
-    const error = await dispatch(line.split(' '), [run, cut, render], '0').catch((error) => error);
+    const error = await dispatch(line.split(' '), [run, segment, cut, render], '0').catch((error) => error);
     expect(error).toBeInstanceOf(UsageError);
-    expect(error.message).toMatch(message);
+    expect(withFlags(error.message)).toMatch(message);
   });
 
   it('exits 2 with one line, which never holds a password', () => {
@@ -66,14 +72,16 @@ it('prints its version', () => {
 
 it('lists every command, and gives an example in the help of each', async () => {
   const overview = ultrashed(['--help']).stdout;
-  const log = vi.spyOn(console, 'log').mockImplementation(() => {});
-  for (const file of readdirSync(join(ROOT, 'src/cli/commands'))) {
+  const help = vi.spyOn(console, 'log').mockImplementation(() => {});
+  const log = vi.spyOn(process.stdout, 'write').mockImplementation(() => true);
+  for (const file of readdirSync(join(ROOT, 'src/apps/cli/commands'))) {
     const name = file.replace('.ts', '');
     expect(overview).toContain(`  ultrashed ${name} `);
-    await dispatch([name, '--help'], Object.values(await import(join(ROOT, 'src/cli/commands', file))), '0');
+    await dispatch([name, '--help'], Object.values(await import(join(ROOT, 'src/apps/cli/commands', file))), '0');
     expect(log.mock.lastCall[0]).toMatch(RegExp(`Examples:\\s+ultrashed ${name}`));
   }
   log.mockRestore();
+  help.mockRestore();
 });
 
 it('shows the control characters of a file name as text', () => {

@@ -61,7 +61,7 @@ describe('a checkerboard', () => {
   it('is refused by verify under a small --memory, with a figure that is enough', () => {
     save('wide.npy', checkerboard(1000), [1000, 1000]);
     succeed('run wide.npy --out r');
-    const [, needed] = /^1 .*needs --memory (\w+), but has 195M/.exec(refusal('verify r/wide.npy --memory 195M'));
+    const [, needed] = /^1 .*needs --memory (\w+) .*but has 195M/.exec(refusal('verify r/wide.npy --memory 195M'));
     succeed(`verify r/wide.npy --memory ${needed}`);
   });
 
@@ -282,7 +282,7 @@ it('refuses a tree that would pass --memory, with a figure that is enough; thres
   save('large.npy', checkerboard(1000), [1000, 1000]);
   succeed('run large.npy --out r --emit w2');
   const message = refusal('cut r/large.npy --regions 5 --out x.tif --memory 200M');
-  expect(message).toMatch(/^1 .*needs --memory \d+M, but has 200M/);
+  expect(message).toMatch(/^1 .*needs --memory \d+M .*but has 200M/);
   succeed(`cut r/large.npy --regions 5 --out x.tif --memory ${/needs --memory (\w+)/.exec(message)[1]}`);
   succeed('cut r/large.npy --omega 255 --out x.tif --memory 200M');
 });

@@ -1,8 +1,10 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import type { CommandModule } from 'yargs';
 import type { ResultCut } from '../../../api/cut-result.js';
 import { cutJobOf, readSection } from '../../../batch/job/job.js';
 import { text as textRule } from '../../../batch/job/rules.js';
-import { CUT, CUTTING, OUTPUTTING, WRITING } from '../../../batch/job/settings.js';
+import { CUT, OUTPUTTING, RECUTTING, WRITING } from '../../../batch/job/settings.js';
 import { UsageError } from '../../../core/errors.js';
 import type { CutFiles } from '../../../pipeline/cut/files.js';
 import { commandLine, givenOf, JSON_FLAG, QUIET_FLAG, withSettings } from '../flags.js';
@@ -19,8 +21,8 @@ const file = (describe: string) => ({ type: 'string', requiresArg: true, group: 
 
 // A result may hold any edge map, the gradient too.
 const WHERE = {
-  ...CUTTING,
-  map: { ...CUTTING.map, rule: textRule('the name of a map'), otherwise: "the result's own" },
+  ...RECUTTING,
+  map: { ...RECUTTING.map, rule: textRule('the name of a map'), otherwise: "the result's own" },
 };
 const { outputs, vector, ...HOW } = OUTPUTTING;
 const IN_PLACE = { outputs: { ...outputs, otherwise: 'what each holds' }, vector, name: CUT.name };
@@ -46,6 +48,30 @@ async function cutToNamedFiles(flags: Flags, request: ResultCut, files: CutFiles
   );
   const line = `${regions ? `${describeCounts(regions)}: ` : ''}${paths.join(', ')}`;
   if (flags.json || !flags.quiet) print(flags.json ? JSON.stringify({ regions, files, warnings }) : line);
+}
+
+async function cutInPlace(flags: Flags, cut: ResultCut): Promise<void> {
+  if (flags.source !== undefined)
+    throw new UsageError('--source is for one result; name the files to write, as with --out');
+  // One result has to be told, since a forgotten --out should not change it.
+  if (existsSync(join(flags.result, 'meta.json')) && !cut.outputs)
+    throw new UsageError(
+      'say what to write: --out for labels, or --mean, --contours, --table, --polygons or --linkage; or --outputs, for files in the result itself',
+    );
+  const [{ cutFolder }, { exitStatusOf, watched }, { stopSignal }] = await Promise.all([
+    import('../../../api/cut-folder.js'),
+    import('../execute.js'),
+    import('../stop.js'),
+  ]);
+  const limits = {
+    ...readSection(LIMITS, givenOf(flags, LIMITS), ['options'], commandLine()),
+    gather: flags.gather === true,
+  };
+  const signal = stopSignal();
+  const report = await watched({ output: flags.result }, flags as object, signal, (progress) =>
+    cutFolder(flags.result, cut, limits, progress),
+  );
+  process.exitCode = exitStatusOf(report, signal);
 }
 
 export const cut: CommandModule<object, Flags> = {
@@ -75,9 +101,12 @@ export const cut: CommandModule<object, Flags> = {
       },
     )
       .options({ json: JSON_FLAG, quiet: QUIET_FLAG })
-      .example('$0 cut results/a.jpg --regions 50 --contours a.png', '')
-      .example('$0 cut results/a.tif --alpha 4 --omega 30 --out labels.tif', '')
-      .example('$0 cut results --size 400 --outputs labels,table --gather', ''),
+      .example('$0 cut results/a.jpg --regions 50 --contours a.png', '50 regions, drawn over the image')
+      .example('$0 cut results/a.tif --alpha 4 --omega 30 --out labels.tif', 'The (α, ω) partition of a result of run')
+      .example(
+        '$0 cut results --size 400 --outputs labels,table --gather',
+        'Every result again, and one table of them all',
+      ),
   async handler(flags) {
     const settings = { ...WHERE, ...HOW, ...IN_PLACE };
     const cut = cutJobOf(readSection(settings, givenOf(flags, settings), ['cuts'], commandLine()));
@@ -86,8 +115,6 @@ export const cut: CommandModule<object, Flags> = {
       ([, path]) => path !== undefined,
     );
     if (named.length > 0) return cutToNamedFiles(flags, { ...cut, source: flags.source }, Object.fromEntries(named));
-    throw new UsageError(
-      'say what to write: --out for labels, or --mean, --contours, --table, --polygons or --linkage',
-    );
+    await cutInPlace(flags, cut);
   },
 };

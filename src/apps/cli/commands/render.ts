@@ -36,8 +36,8 @@ export const render: CommandModule<object, Record<string, unknown> & { result: s
         },
         json: JSON_FLAG,
       })
-      .example('$0 render results/cell.png --out edges.png', '')
-      .example('$0 render results/cell.png --out tree.svg --regions 20', ''),
+      .example('$0 render results/cell.png --out edges.png', 'The edge map at double resolution')
+      .example('$0 render results/cell.png --out tree.svg --regions 20', 'The top of its dendrogram'),
   async handler(flags) {
     const { result, out } = flags;
     const settings = { ...ANY, ...PNG, ...SVG };

@@ -15,8 +15,8 @@ export const run: CommandModule = {
       Machine: MACHINE,
       Batch: SELECTING,
     })
-      .example('$0 run photos --out results', '')
-      .example('$0 run "scenes/*.tif" --out results --memory 1G', '')
-      .example('$0 run slices --out results --stack volume --omega 40', ''),
+      .example('$0 run photos --out results', 'W¹, W² and a preview of every image')
+      .example('$0 run "scenes/*.tif" --out results --memory 1G', 'Scenes of any size in 1 GiB')
+      .example('$0 run slices --out results --stack volume --omega 40', 'Numbered slices as one volume, cut at ω = 40'),
   handler: runInputs,
 };

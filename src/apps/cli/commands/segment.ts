@@ -47,8 +47,14 @@ export const segment: CommandModule = {
       Machine: MACHINE,
       Batch: SELECTING,
     })
-      .example('$0 segment photos --out results', '')
-      .example('$0 segment scene.tif --out results --size 400 --outputs polygons --vector gpkg', '')
-      .example('$0 segment plate --out results --find objects --bands 1 --gather', ''),
+      .example('$0 segment photos --out results', 'Labels, contours and a table for every image')
+      .example(
+        '$0 segment scene.tif --out results --size 400 --outputs polygons --vector gpkg',
+        'Polygons of about 400 pixels each, for a GIS',
+      )
+      .example(
+        '$0 segment plate --out results --find objects --bands 1 --gather',
+        'The nuclei of band 1, with all bands measured, in one table',
+      ),
   handler: (flags) => runInputs({ ...flags, find: flags.find ?? 'regions' }),
 };
