@@ -1,5 +1,6 @@
 // The stage that makes atoms and their tree, in the way that ‘find’ names.
 import { coveredArea } from '../../core/atoms/cut.js';
+import { UsageError } from '../../core/errors.js';
 import { pixelCount } from '../../core/raster/box.js';
 import type { WorkContext } from '../../runtime/context.js';
 import type { Computing } from '../compute.js';
@@ -13,6 +14,16 @@ interface Builder {
 }
 
 async function builderFor({ source, connectivity, colour, smooth, tile, segment }: Computing): Promise<Builder> {
+  if (segment && segment.find !== 'regions') {
+    if (colour)
+      throw new UsageError(`‘colour’ has no meaning for ‘find’ ${segment.find}; choose the stain with ‘bands’`);
+    const { findNeed, buildFound } = await import('../find/find.js');
+    const options = { ...segment, find: segment.find, connectivity, smooth, tile };
+    return {
+      need: (threads) => findNeed(source, options, threads),
+      build: (context) => buildFound(source, options, context),
+    };
+  }
   const { mergeNeed, buildMerge } = await import('../merge/merge.js');
   const options = { connectivity, colour, smooth, tile, grain: segment?.grain };
   return {

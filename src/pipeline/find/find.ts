@@ -1,0 +1,174 @@
+// The hierarchies of objects and of cells. Each frame takes these steps, and no step depends on the blocks:
+//
+//   means of bins → survey of a sample → (objects: marks) → basins → one graph → merges
+//      by block          one task           by block       by block    in the caller
+import type { AtomMerges } from '../../core/atoms/tree.js';
+import { InputError } from '../../core/errors.js';
+import { cellTree } from '../../core/find/cells.js';
+import { sidesOf } from '../../core/find/fields.js';
+import { type Coarse, coarseGrid } from '../../core/find/ground.js';
+import { joinBasins } from '../../core/find/join.js';
+import { objectTree } from '../../core/find/necks.js';
+import { type Box, gridBoxes, pixelCount, wholeBox } from '../../core/raster/box.js';
+import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.js';
+import { memorySource } from '../../io/read/memory.js';
+import type { Source } from '../../io/read/source.js';
+import { readWindow } from '../../io/read/window.js';
+import type { WorkContext } from '../../runtime/context.js';
+import { allocateFor, defineTask, forEachLimited, inlineRunner } from '../../runtime/task.js';
+import { type AtomFrame, type AtomHierarchy, finishAtoms } from '../values/atoms.js';
+import { gridOf } from '../values/grid.js';
+import { createBits } from '../values/packed.js';
+import { createRaster } from '../values/raster.js';
+import { blockShape, type FindOptions, findNeed, GRAPH_BYTES, guideOf, pitchOf, workBytes } from './layout.js';
+import {
+  averageBlock,
+  type BlockAtoms,
+  markBlock,
+  partCells,
+  partObjects,
+  type Scene,
+  surveyForObjects,
+  surveyForWalls,
+} from './tasks.js';
+
+export { type FindOptions, findNeed };
+
+/** A copy that every task reads without its being sent along. */
+function shared(coarse: Coarse, { runner }: WorkContext): Coarse {
+  if (runner.inline) return coarse;
+  const values = allocateFor(runner, 'f32', coarse.values.length);
+  values.set(coarse.values);
+  return { ...coarse, values };
+}
+
+/** Gives a function that runs one of `passes` over all blocks, as many at a time as memory allows. */
+function blockPasses(source: Source, options: FindOptions, passes: number, context: WorkContext) {
+  const boxes = [...gridBoxes(source, blockShape(source, options))];
+  const { least, arenas } = findNeed(source, options, context.runner.threads);
+  const room = context.memory - least - arenas;
+  const lanes = Math.max(1, Math.min(context.runner.threads, 1 + Math.floor(room / workBytes(source, options).lane)));
+  let done = 0;
+  return async <Outcome>(work: (box: Box) => Promise<Outcome>): Promise<Outcome[]> => {
+    const outcomes: Outcome[] = [];
+    await forEachLimited(boxes.entries(), lanes, async ([index, box]) => {
+      context.signal?.throwIfAborted();
+      outcomes[index] = await work(box);
+      context.onProgress?.((0.9 * ++done) / (passes * boxes.length));
+    });
+    return outcomes;
+  };
+}
+
+/** The number of basins is known only once they are found. This stops a frame that has far more than was planned for. */
+function graphGuard({ path }: Source, { memory }: WorkContext): (atoms: BlockAtoms) => BlockAtoms {
+  let bytes = 0;
+  return (atoms) => {
+    const { basins, contacts } = atoms.graph;
+    bytes += GRAPH_BYTES.basin * basins.area.length + GRAPH_BYTES.contact * contacts.length.length;
+    if (bytes > memory && bytes > 2 ** 26)
+      throw new InputError(
+        `${path}: it has too many small parts for the memory; raise ‘memory’, or give a wider ‘smooth’`,
+      );
+    return atoms;
+  };
+}
+
+async function findInFrame(
+  source: Source,
+  frame: number,
+  options: FindOptions,
+  context: WorkContext,
+): Promise<AtomFrame> {
+  const { runner } = context;
+  const scene: Scene = { source, frame, invert: options.invert === true, pitch: pitchOf(source) };
+  const guide = guideOf(options);
+  const forBlocks = blockPasses(source, options, options.find === 'objects' ? 3 : 2, context);
+  const checked = graphGuard(source, context);
+  const coarse = coarseGrid(source, scene.pitch);
+  const means = { ...coarse, values: allocateFor(runner, 'f32', pixelCount(coarse.shape)) };
+  await forBlocks((box) => runner.run(averageBlock, { scene, box, means }));
+  const bits = createBits(source, context);
+
+  const joined = (blocks: BlockAtoms[]) => {
+    const [across, down] = sidesOf(blockShape(source, options)).map((side, axis) =>
+      Math.ceil(sidesOf(source)[axis] / side),
+    );
+    const { numbers, ...graph } = joinBasins(
+      blocks.map(({ graph }) => graph),
+      [1, across, across * down],
+    );
+    const tables = blocks.splice(0).flatMap(({ tables }, block) => {
+      for (const { labels } of tables) for (let i = 0; i < labels.length; i++) labels[i] = numbers[block][labels[i]];
+      return tables;
+    });
+    context.signal?.throwIfAborted();
+    return { graph, tables };
+  };
+  const finished = (tables: BlockAtoms['tables'], merges: AtomMerges): AtomFrame =>
+    finishAtoms(source, bits, tables, merges, context);
+
+  if (options.find === 'cells') {
+    const walls = await runner.run(surveyForWalls, { scene, means, guide });
+    const survey = { ...walls, ground: shared(walls.ground, context) };
+    const { graph, tables } = joined(
+      await forBlocks((box) => runner.run(partCells, { scene, box, survey, bits }).then(checked)),
+    );
+    return finished(tables, cellTree(graph, survey, source.depth, guide));
+  }
+  const objects = await runner.run(surveyForObjects, { scene, means, guide });
+  const survey = { ...objects, ground: shared(objects.ground, context) };
+  const marks = createRaster({ ...source, type: 'u8', bands: 1, frames: 1 }, context);
+  await forBlocks((box) => runner.run(markBlock, { scene, box, survey, marks }));
+  const { graph, tables } = joined(
+    await forBlocks((box) => runner.run(partObjects, { scene, box, survey, marks, bits }).then(checked)),
+  );
+  const { merges, debris } = objectTree(graph, survey, source.depth, guide);
+  for (const { labels } of tables) for (let i = 0; i < labels.length; i++) if (debris[labels[i]]) labels[i] = 0;
+  return finished(tables, merges);
+}
+
+/** A frame of one block is decoded once, and then needs no other thread. */
+export const findInSmallFrame = defineTask(
+  import.meta.url,
+  'findInSmallFrame',
+  async ({ source, frame, options }: { source: Source; frame: number; options: FindOptions }): Promise<AtomFrame> => {
+    const { data, mask } = await readWindow(source, frame, wholeBox(source));
+    const context = { runner: inlineRunner, memory: Number.POSITIVE_INFINITY, scratch: '' };
+    return findInFrame(memorySource({ ...source, frames: 1 }, data, mask), 0, options, context);
+  },
+);
+
+function stored({ bits, table, tree }: AtomFrame, context: WorkContext): AtomFrame {
+  const copy = (from: Bytes): Bytes => {
+    if (context.runner.inline && !context.streamed) return from;
+    const bytes = createBytes(from.length, context);
+    writeBytes(bytes, 0, readBytes(from));
+    return bytes;
+  };
+  return { bits: copy(bits), table: copy(table), tree: copy(tree) };
+}
+
+/** The source is read up to three times, block by block, so a large one should have cheap random access. */
+export async function buildFound(source: Source, options: FindOptions, context: WorkContext): Promise<AtomHierarchy> {
+  const { runner } = context;
+  // The colours of a photograph belong together, but the stains of a fluorescence image seldom do.
+  if (source.bands > 1 && !(source.bands === 3 && source.type === 'u8'))
+    context.onWarning?.(
+      `the ${options.find} are sought in the sum of ${source.bands} bands; name the stain with ‘bands’`,
+    );
+  const small = pixelCount(blockShape(source, options)) === pixelCount(source);
+  const { most, arenas } = findNeed(source, options, runner.threads);
+  const frames: AtomFrame[] = [];
+  let done = 0;
+  const numbers = Array.from({ length: source.frames }, (_, frame) => frame);
+  await forEachLimited(numbers, small && most + arenas <= context.memory ? runner.threads : 1, async (frame) => {
+    context.signal?.throwIfAborted();
+    const onProgress = (fraction: number): void => context.onProgress?.((done + fraction) / source.frames);
+    frames[frame] = small
+      ? stored(await runner.run(findInSmallFrame, { source, frame, options }), context)
+      : await findInFrame(source, frame, options, { ...context, onProgress });
+    context.onProgress?.(++done / source.frames);
+  });
+  return { grid: gridOf(source, options.connectivity), frames };
+}
