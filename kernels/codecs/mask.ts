@@ -1,38 +1,46 @@
 // Masks, sixteen pixels at a time. A flag is a byte: 1 valid, 0 masked.
 
-function equalLanes<T>(samples: v128, value: v128, finite: bool): v128 {
-  // x − x is 0 for every float but NaN and ±Inf.
-  return v128.eq<T>(finite ? v128.sub<T>(samples, samples) : samples, value);
-}
-
-/** Four samples of 4 or 8 bytes, compared into four 32-bit lanes. */
-function equalQuad<T>(at: usize, value: v128, finite: bool): v128 {
-  const first = equalLanes<T>(v128.load(at), value, finite);
-  if (sizeof<T>() === 4) return first;
-  return v128.shuffle<i32>(first, equalLanes<T>(v128.load(at, 16), value, finite), 0, 2, 4, 6);
-}
-
-function equalOctet<T>(at: usize, value: v128, finite: bool): v128 {
-  if (sizeof<T>() === 2) return equalLanes<T>(v128.load(at), value, finite);
-  return i16x8.narrow_i32x4_s(equalQuad<T>(at, value, finite), equalQuad<T>(at + 4 * sizeof<T>(), value, finite));
-}
-
-function equalBytes<T>(at: usize, value: v128, finite: bool): v128 {
-  if (sizeof<T>() === 1) return equalLanes<T>(v128.load(at), value, finite);
-  return i8x16.narrow_i16x8_s(equalOctet<T>(at, value, finite), equalOctet<T>(at + 8 * sizeof<T>(), value, finite));
-}
-
 enum Rule {
   FlagDifferent = 0,
   DropEqual = 1,
   DropNonFinite = 2,
 }
 
-function apply<T>(samples: usize, flags: usize, count: u32, value: T, rule: Rule): void {
+/** Floats are equal also when they differ by less than `share` of their sum. */
+function equalLanes<T>(samples: v128, value: v128, share: v128, finite: bool): v128 {
+  // x − x is 0 for every float but NaN and ±Inf.
+  if (finite) return v128.eq<T>(v128.sub<T>(samples, samples), value);
+  const same = v128.eq<T>(samples, value);
+  if (!isFloat<T>()) return same;
+  const allowed = v128.mul<T>(share, v128.abs<T>(v128.add<T>(samples, value)));
+  return v128.or(same, v128.lt<T>(v128.abs<T>(v128.sub<T>(samples, value)), allowed));
+}
+
+/** Four samples of 4 or 8 bytes, compared into four 32-bit lanes. */
+function equalQuad<T>(at: usize, value: v128, share: v128, finite: bool): v128 {
+  const first = equalLanes<T>(v128.load(at), value, share, finite);
+  if (sizeof<T>() === 4) return first;
+  return v128.shuffle<i32>(first, equalLanes<T>(v128.load(at, 16), value, share, finite), 0, 2, 4, 6);
+}
+
+function equalOctet<T>(at: usize, value: v128, share: v128, finite: bool): v128 {
+  if (sizeof<T>() === 2) return equalLanes<T>(v128.load(at), value, share, finite);
+  const second = equalQuad<T>(at + 4 * sizeof<T>(), value, share, finite);
+  return i16x8.narrow_i32x4_s(equalQuad<T>(at, value, share, finite), second);
+}
+
+function equalBytes<T>(at: usize, value: v128, share: v128, finite: bool): v128 {
+  if (sizeof<T>() === 1) return equalLanes<T>(v128.load(at), value, share, finite);
+  const second = equalOctet<T>(at + 8 * sizeof<T>(), value, share, finite);
+  return i8x16.narrow_i16x8_s(equalOctet<T>(at, value, share, finite), second);
+}
+
+function apply<T>(samples: usize, flags: usize, count: u32, value: T, tolerance: T, rule: Rule): void {
   const wanted = v128.splat<T>(value);
+  const share = v128.splat<T>(tolerance);
   const one = i8x16.splat(1);
   for (const end = flags + count; flags < end; flags += 16, samples += 16 * sizeof<T>()) {
-    const equal = inline.always(equalBytes<T>(samples, wanted, rule === Rule.DropNonFinite));
+    const equal = inline.always(equalBytes<T>(samples, wanted, share, rule === Rule.DropNonFinite));
     const before = v128.load(flags);
     if (rule === Rule.FlagDifferent) v128.store(flags, v128.or(before, v128.andnot(one, equal)));
     else if (rule === Rule.DropEqual) v128.store(flags, v128.andnot(before, equal));
@@ -40,25 +48,50 @@ function apply<T>(samples: usize, flags: usize, count: u32, value: T, rule: Rule
   }
 }
 
-function applyToType(samples: usize, flags: usize, count: u32, size: u32, float: bool, value: f64, rule: Rule): void {
-  if (float && size === 4) apply<f32>(samples, flags, count, f32(value), rule);
-  else if (float) apply<f64>(samples, flags, count, value, rule);
-  else if (size === 1) apply<i8>(samples, flags, count, i8(i64(value)), rule);
-  else if (size === 2) apply<i16>(samples, flags, count, i16(i64(value)), rule);
-  else apply<i32>(samples, flags, count, i32(i64(value)), rule);
+function applyToType(
+  samples: usize,
+  flags: usize,
+  count: u32,
+  size: u32,
+  float: bool,
+  value: f64,
+  tolerance: f64,
+  rule: Rule,
+): void {
+  if (float && size === 4) apply<f32>(samples, flags, count, f32(value), f32(tolerance), rule);
+  else if (float) apply<f64>(samples, flags, count, value, tolerance, rule);
+  else if (size === 1) apply<i8>(samples, flags, count, i8(i64(value)), 0, rule);
+  else if (size === 2) apply<i16>(samples, flags, count, i16(i64(value)), 0, rule);
+  else apply<i32>(samples, flags, count, i32(i64(value)), 0, rule);
 }
 
 /** Sets the flag of each sample that is not `value`. */
-export function flagDifferent(samples: usize, flags: usize, count: u32, size: u32, float: bool, value: f64): void {
-  applyToType(samples, flags, count, size, float, value, Rule.FlagDifferent);
+export function flagDifferent(
+  samples: usize,
+  flags: usize,
+  count: u32,
+  size: u32,
+  float: bool,
+  value: f64,
+  tolerance: f64,
+): void {
+  applyToType(samples, flags, count, size, float, value, tolerance, Rule.FlagDifferent);
 }
 
 /** Clears the flag of each sample that is `value`. */
-export function dropEqual(samples: usize, flags: usize, count: u32, size: u32, float: bool, value: f64): void {
-  applyToType(samples, flags, count, size, float, value, Rule.DropEqual);
+export function dropEqual(
+  samples: usize,
+  flags: usize,
+  count: u32,
+  size: u32,
+  float: bool,
+  value: f64,
+  tolerance: f64,
+): void {
+  applyToType(samples, flags, count, size, float, value, tolerance, Rule.DropEqual);
 }
 
 /** Clears the flag of each float that is NaN or ±Inf. */
 export function dropNonFinite(samples: usize, flags: usize, count: u32, size: u32): void {
-  applyToType(samples, flags, count, size, true, 0, Rule.DropNonFinite);
+  applyToType(samples, flags, count, size, true, 0, 0, Rule.DropNonFinite);
 }

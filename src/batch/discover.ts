@@ -1,28 +1,32 @@
 import { type Dirent, readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve, sep } from 'node:path';
-import { isIgnored, looksLikeImage, looksLikeText, naturalCompare } from '../io/read/names.js';
+import {
+  isIgnored,
+  isVrtName,
+  looksLikeImage,
+  looksLikeText,
+  naturalCompare,
+  ZARR_METADATA,
+} from '../io/read/names.js';
+import type { ReadOptions } from '../io/read/options.js';
+import { isZarrFolder } from '../io/read/stamps.js';
+import { isUrl } from '../io/read/store/url.js';
 import { causeOf } from './faults.js';
 import { type Glob, parseGlob } from './glob.js';
+import type { Input } from './input.js';
 import { isWithin, realPath } from './paths.js';
 import { META_FILE, storedMeta } from './stored.js';
 
-export interface Input {
-  /** The absolute path of a file, or of a folder of slices. */
-  source: string;
-  /** Its result folder's path below the output folder, with forward slashes. */
-  result: string;
-  /** Why it cannot be read, when the search already showed that. */
-  problem?: string;
-}
+export type { Input };
 
 export interface Search {
   /** Where relative inputs start. */
   base: string;
   /** What is never picked up from a folder or a glob: the output folder first. */
   excluded: string[];
-  /** Whether a folder with these images is one volume; throws where that is unclear. */
-  isVolume?(folder: string, images: string[]): Promise<boolean>;
-  /** Whether a real path may be looked at. */
+  /** These decide whether a folder is one image, and whether a file is several. */
+  reading: ReadOptions;
+  /** Whether a real path may be looked at, or a URL fetched. */
   permits?(path: string): boolean;
 }
 
@@ -51,6 +55,13 @@ export function statOrCause(path: string): Stats | string {
   }
 }
 
+async function joins(folder: string, images: string[], { reading, permits }: Search): Promise<boolean> {
+  const { stack, axes } = reading;
+  if (stack !== 'volume' && stack !== 'bands' && axes === undefined) return false;
+  const parts = images.filter((name) => !isVrtName(name));
+  return (await import('./slices.js')).isOneImage(folder, parts, reading, permits);
+}
+
 /** Takes the images in and below a folder: all of them, or those that `glob` matches. */
 async function walkFolder(folder: string, result: string, walk: Walk, outer?: Glob): Promise<void> {
   const glob = outer?.matches(result) ? undefined : outer;
@@ -68,6 +79,10 @@ async function walkFolder(folder: string, result: string, walk: Walk, outer?: Gl
   }
   // The maps of an earlier run into another output folder are no input either.
   if (entries.some(({ name }) => name === META_FILE) && storedMeta(folder)) return;
+  if (entries.some(({ name }) => ZARR_METADATA.includes(name)) && isZarrFolder(folder)) {
+    if (!glob) walk.inputs.push(itself);
+    return;
+  }
 
   const images: string[] = [];
   const folders: string[] = [];
@@ -85,7 +100,7 @@ async function walkFolder(folder: string, result: string, walk: Walk, outer?: Gl
     else if (target.isDirectory()) walk.links.push({ path, result: below(result, name), glob });
   }
   try {
-    if (!partial && (await walk.isVolume?.(folder, images))) walk.inputs.push(itself);
+    if (!partial && (await joins(folder, images, walk))) walk.inputs.push(itself);
     else for (const name of images) walk.inputs.push({ source: join(folder, name), result: below(result, name) });
   } catch (error) {
     walk.inputs.push({ ...itself, problem: causeOf(error) });
@@ -107,11 +122,15 @@ async function followLinks(root: string, walk: Walk): Promise<void> {
 /** Of hidden names, a desktop's are ignored even when given; any other was typed on purpose. */
 const isStray = (name: string): boolean => isIgnored(name) && !/^\.(?!_|DS_Store)/.test(name);
 
-/** The images that files, folders and globs stand for, in natural order. */
+/** The images that files, folders, globs and URLs stand for, in natural order. */
 export async function discover(names: string[], search: Search): Promise<Found> {
   const found: Found = { inputs: [], passedOver: [], empty: [] };
   const excluded = search.excluded.map(realPath);
   for (const name of names) {
+    if (isUrl(name)) {
+      found.inputs.push(await (await import('./expand.js')).inputAt(name, found.inputs, search.permits));
+      continue;
+    }
     const source = resolve(search.base, name);
     const named = { source, result: basename(source) };
     // The shell expands `scenes/*` to the sidecars too, and to the output folder if it lies there.
@@ -127,5 +146,9 @@ export async function discover(names: string[], search: Search): Promise<Found> 
     } else found.inputs.push(typeof stats === 'string' ? { ...named, problem: stats } : named);
     if (found.inputs.length === before) found.empty.push(name);
   }
-  return found;
+  if (search.reading.series !== 'all') return found;
+  const { eachSeries } = await import('./expand.js');
+  const inputs: Input[][] = [];
+  for (const input of found.inputs) inputs.push(await eachSeries(input, search.permits));
+  return { ...found, inputs: inputs.flat() };
 }

@@ -2,7 +2,6 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { UsageError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
-import { openSource } from '../io/read/open.js';
 import { selectStage, stageBytes } from '../pipeline/backend/select.js';
 import { TOO_LITTLE_MEMORY, tooLittleMemory } from '../pipeline/need.js';
 import { type ImagePlan, planImage } from '../pipeline/plan.js';
@@ -18,7 +17,7 @@ import type { MACHINE } from './job/settings.js';
 import type { Values } from './job/table.js';
 import { publish } from './publish.js';
 import type { ImageReport } from './report.js';
-import { type ImageTask, reportOf } from './task.js';
+import { type ImageTask, openTask, reportOf } from './task.js';
 import type { Workspace } from './workspace.js';
 
 export type MachineSettings = Values<typeof MACHINE>;
@@ -130,7 +129,7 @@ export async function openMachine(
     threads,
     lanes: places * GROUPED_IMAGES_PER_PLACE,
     async process(task, workspace, watcher) {
-      const source = await openSource(task.source, task.options);
+      const source = await openTask(task);
       if (task.options.stack === 'volume' && source.depth === 1)
         source.warnings.push(
           'it is a single plane; to make a volume of slices, give their folder instead of the files',

@@ -37,9 +37,9 @@ export function jobKey({ base, inputs, output, options }: Job): string {
   return digest([base, inputs, output, options.shard]);
 }
 
-/** The files and folders of weights and markers. */
+/** The files and folders of weights, masks and markers. */
 export function companionsOf({ options, cuts }: Job): string[] {
-  return [options.weights, ...cuts.map(({ markers }) => markers)].filter((path) => path !== undefined);
+  return [options.weights, options.mask, ...cuts.map(({ markers }) => markers)].filter((path) => path !== undefined);
 }
 
 /** By real paths, since a link or another case can name the same place. A source that is a link is in two places. */
@@ -98,8 +98,7 @@ export async function findDataset(job: Job, { permits, mayBeEmpty }: Scope): Pro
     const stats = statOrCause(path);
     if (typeof stats === 'string') throw new InputError(`${path}: ${stats}`);
   }
-  const isVolume = options.stack === 'volume' ? (await import('./slices.js')).isVolume : undefined;
-  const found = await discover(job.inputs, { permits, base, excluded: [output, ...companions], isVolume });
+  const found = await discover(job.inputs, { permits, base, excluded: [output, ...companions], reading: options });
   const { passedOver, empty } = found;
 
   const notes = empty.map((name) => `no images in ${name}`);

@@ -1,8 +1,14 @@
+import { randomUUID } from 'node:crypto';
 import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
 import { isIgnored, looksLikeImage } from '../io/read/names.js';
+import { openSource } from '../io/read/open.js';
+import type { Permission } from '../io/read/sidecars.js';
+import type { Source } from '../io/read/source.js';
+import { identityOf, isZarrFolder, type Stamp, stampsOf } from '../io/read/stamps.js';
+import { isUrl, shownUrl } from '../io/read/store/url.js';
 import type { Meta } from '../io/result/meta.js';
 import type { ImageOptions } from '../pipeline/options.js';
 import { type Input, statOrCause } from './discover.js';
@@ -15,7 +21,7 @@ import { currentMeta } from './stored.js';
 /** One image with all that decides its result. */
 export interface ImageTask extends Input {
   options: ImageOptions;
-  /** Every file that it reads: the image or its slices, weights and markers. */
+  /** Every file that it reads: the image with its sidecars and parts, a mask, weights and markers. */
   files: string[];
   /** Changes when one of those files or an option does. */
   fingerprint: string;
@@ -29,7 +35,7 @@ const imagesIn = (folder: string): string[] =>
     .filter((name) => looksLikeImage(name) && !isIgnored(name))
     .sort();
 
-/** Finds an image's own weights or markers: the given file, or the one of the image's name in the given folder. */
+/** Finds an image's own mask, weights or markers: the given file, or the one of the image's name in the given folder. */
 export function createPairing(): (given: string, input: Input) => string {
   const listings = new Map<string, Map<string, string[]>>();
   function byStem(folder: string): Map<string, string[]> {
@@ -40,7 +46,7 @@ export function createPairing(): (given: string, input: Input) => string {
     return stems;
   }
   return (given, { result }) => {
-    if (!statSync(given, { throwIfNoEntry: false })?.isDirectory()) return given;
+    if (!statSync(given, { throwIfNoEntry: false })?.isDirectory() || isZarrFolder(given)) return given;
     const same = join(given, result);
     if (typeof statOrCause(same) !== 'string') return same;
     const stem = looksLikeImage(basename(same)) ? parse(same).name : basename(same);
@@ -51,42 +57,61 @@ export function createPairing(): (given: string, input: Input) => string {
   };
 }
 
-/** Gives the function that makes the task of an input from the files as they now are, or throws InputError. */
-export function taskMaker({ options: given, cuts }: Pick<Job, 'options' | 'cuts'>): (input: Input) => ImageTask {
+/** Without a version from the server, a result can never be known to be up to date. */
+function stampOfUrl({ source, remote }: Input): Stamp {
+  if (!remote || shownUrl(remote.url) !== source)
+    throw new InputError(`${source}: its URL is missing; queue the job again`);
+  return {
+    path: source,
+    bytes: remote.bytes,
+    modified: 0,
+    changed: 0,
+    content: `${remote.bytes} ${remote.version || randomUUID()}`,
+  };
+}
+
+/**
+ * Gives the function that makes the task of an input from the files as they now are, or throws InputError. `permit` sees
+ * every path and URL before it is read.
+ */
+export function taskMaker(
+  { options: given, cuts }: Pick<Job, 'options' | 'cuts'>,
+  permit?: Permission,
+): (input: Input) => ImageTask {
   const pair = createPairing();
-  const { connectivity, weights } = given;
+  const { connectivity, weights, mask } = given;
   const shared = sharedOptionsOf(given);
+  /** The images of one file follow each other, and a plate may have a million files. */
+  let last: { source: string; stamps: Stamp[] } | undefined;
 
   return (input) => {
-    if (input.problem) throw new InputError(input.problem);
+    const { source, problem, series } = input;
+    if (problem) throw new InputError(problem);
     const paired = {
       weights: weights && pair(weights, input),
       cuts: cuts.map((cut) => cutJobOf(cut.markers ? { ...cut, markers: pair(cut.markers, input) } : cut)),
+      ...(mask && { mask: pair(mask, input) }),
+      ...(series && { series }),
     };
-    const stamps: [path: string, bytes: number, modified: number][] = [];
-    let changed = 0;
-    function stamp(path: string, isSlice = false): void {
-      const stats = statOrCause(path);
-      if (typeof stats === 'string') throw new InputError(`${path}: ${stats}`);
-      if (stats.isDirectory()) for (const name of isSlice ? [] : imagesIn(path)) stamp(join(path, name), true);
-      else if (!stats.isFile()) throw new InputError(`${path}: it is a pipe or a device; save the image to a file`);
-      else {
-        stamps.push([path, stats.size, stats.mtimeMs]);
-        changed = Math.max(changed, stats.mtimeMs, stats.ctimeMs);
-      }
-    }
-    for (const path of [input.source, paired.weights, ...paired.cuts.map(({ markers }) => markers)])
-      if (path) stamp(path);
+    if (isUrl(source) || input.remote) permit?.(input.remote?.url ?? source);
+    if (!series || last?.source !== source)
+      last = { source, stamps: isUrl(source) || input.remote ? [stampOfUrl(input)] : stampsOf(source, permit) };
+    const companions = [paired.weights, ...paired.cuts.map(({ markers }) => markers), paired.mask];
+    const stamps = [...last.stamps, ...companions.flatMap((path) => (path ? stampsOf(path, permit) : []))];
     return {
       ...input,
       options: { ...shared, ...paired, connectivity },
-      files: stamps.map(([path]) => path),
+      files: stamps.map(({ path }) => path),
       // Connectivity is compared apart, since its default depends on the image.
-      fingerprint: digest([shared, paired, stamps]),
-      bytes: stamps.reduce((sum, [, bytes]) => sum + bytes, 0),
-      changed,
+      fingerprint: digest([shared, paired, stamps.map(identityOf)]),
+      bytes: stamps.reduce((sum, { bytes }) => sum + bytes, 0),
+      changed: stamps.reduce((latest, { changed }) => Math.max(latest, changed), 0),
     };
   };
+}
+
+export function openTask({ source, remote, options }: ImageTask): Promise<Source> {
+  return openSource({ path: source, remote }, options);
 }
 
 export function reportOf({ source, result }: Input, status: 'done' | 'skipped', meta: Meta): ImageReport {

@@ -4,6 +4,7 @@ import { dirname, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, LineCounter, parseDocument, visit } from 'yaml';
 import { messageOf, UsageError } from '../../core/errors.js';
 import { type Job, type Place, placeName, readJob } from './job.js';
+import { THOUSANDS } from './rules.js';
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;
 
@@ -74,6 +75,8 @@ export function readJobFile(path: string): Job {
       if (!alias.resolve(document)) throw new UsageError(at(alias.range?.[0] ?? 0) + SYNTAX_HINTS.BAD_ALIAS);
     },
     Scalar(_, scalar) {
+      // As a number, 1.000 could no longer be told from 1.
+      if (typeof scalar.value === 'number' && THOUSANDS.test(scalar.source ?? '')) scalar.value = scalar.source;
       if (typeof scalar.value === 'string' && scalar.value.startsWith('~/'))
         scalar.value = homedir() + scalar.value.slice(1);
     },

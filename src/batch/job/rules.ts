@@ -1,4 +1,5 @@
 // The kinds of value that a setting can take. Each reads a flag's text or a job file's value, and describes itself.
+import { isUrl } from '../../io/read/store/url.js';
 import { parseBytes } from '../../runtime/memory.js';
 
 export interface Rule<Value> {
@@ -12,6 +13,8 @@ export interface Rule<Value> {
 }
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+/** In much of the world this is how thousands are written. */
+export const THOUSANDS = /^[1-9]\d{0,2}\.000$/;
 const SIZE = '^[0-9]+(\\.[0-9]+)? ?[KMGTkmgt]?([iI]?[bB])?$';
 const SHARD = '^([0-9]+)/([1-9][0-9]{0,8})$';
 
@@ -26,7 +29,7 @@ export function numeric(type: 'integer' | 'number', minimum: number, maximum?: n
     expected: `a ${type === 'integer' ? 'whole ' : ''}number from ${minimum} ${maximum ? `to ${maximum}` : 'up'}`,
     schema: { type, minimum, maximum },
     read(given) {
-      const value = numberIn(given);
+      const value = type === 'integer' && THOUSANDS.test(`${given}`.trim()) ? Number.NaN : numberIn(given);
       return fits(value) && value >= minimum && value <= (maximum ?? value) ? value : undefined;
     },
   };
@@ -65,12 +68,17 @@ export function text(expected: string): Rule<string> {
   };
 }
 
-export const PATH = text('a path');
+export const PATH_OR_URL = text('a path or a URL');
+
+export const PATH: Rule<string> = {
+  ...text('a path'),
+  read: (given) => (isUrl(`${given}`) ? undefined : PATH_OR_URL.read(given)),
+};
 
 export const PATHS: Rule<string[]> = {
   expected: 'a path or a list of paths',
   schema: { anyOf: [PATH.schema, { type: 'array', items: PATH.schema, minItems: 1 }] },
-  read: (given) => listOf(PATH).read([given].flat()),
+  read: (given) => listOf(PATH_OR_URL).read([given].flat()),
 };
 
 export const SWITCH: Rule<boolean> = {

@@ -66,10 +66,10 @@ export async function submit(
     name: 'report',
     data: { job, run: { started, settled, remaining: changing.length } } satisfies RunMessage,
     opts: { ...RETRIES, jobId: runId(job) },
-    children: tasks.map(({ source, result }) => ({
+    children: tasks.map(({ source, result, remote, series }) => ({
       queueName: IMAGES,
       name: 'image',
-      data: { job: { ...job, inputs: [source] }, input: { source, result } } satisfies ImageMessage,
+      data: { job: { ...job, inputs: [source] }, input: { source, result, remote, series } } satisfies ImageMessage,
       opts: { ...RETRIES, ignoreDependencyOnFailure: true, stackTraceLimit: 0 },
     })),
   });

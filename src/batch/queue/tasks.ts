@@ -44,12 +44,12 @@ export async function serveImage(
   { roots, watcher }: Service,
 ): Promise<ImageReport> {
   const job = checkedJob(data.job, roots);
-  const { source, result } = data.input;
+  const { source, result, remote, series } = data.input;
   const folder = join(job.output, result);
   if (folder === job.output || !isWithin(job.output, folder))
     throw new InputError(`"${result}" is not the name of a result`);
   roots.require(source, folder);
-  const task = taskMaker(job)({ source, result });
+  const task = taskMaker(job, roots.require)({ source, result, remote, series });
   roots.require(...task.files);
 
   return inWorkspace(job.output, NO_JOB, async (workspace) => {

@@ -1,5 +1,5 @@
 import { pixelCount, type Shape } from '../../core/raster/box.js';
-import { refuse } from './file.js';
+import { refuse } from './refusals.js';
 
 /** Well above what real data needs, so that a header which claims more is taken for damage. */
 export const LIMITS = {

@@ -25,6 +25,7 @@ export function plainSource(described: RasterSpec, storage: Storage): Source {
     grain: { width: 1, height: 1, depth: 1 },
     decodeBytes: 0,
     warnings: [],
+    channelCount: bands,
     channels: Array.from({ length: bands }, (_, band) => band),
     alphas: [],
     hasMask: false,

@@ -7,14 +7,16 @@ import { MIB } from '../../runtime/memory.js';
 import { release } from '../../runtime/transfer.js';
 import type { Canvas } from './canvas.js';
 import { nativeEncoding } from './encoding.js';
-import { damaged, type InputFile } from './file.js';
 import { SLAB_MEMORY } from './kernel.js';
 import { paintRaw } from './raw.js';
+import { damaged } from './refusals.js';
 import { keepSpace, withSharp } from './sharp.js';
 import type { Contents, Source } from './source.js';
 import type { PictureStorage, RawStorage } from './storage.js';
+import type { LocalFile } from './store/local.js';
+import { spanOf } from './store/store.js';
 
-type PictureFormat = 'png' | 'jpeg' | 'webp' | 'gif';
+export type PictureFormat = 'png' | 'jpeg' | 'webp' | 'gif';
 
 /** More pixels than a byte of the format can stand for. The small sides of WebP and GIF bound those two. */
 const PIXELS_PER_BYTE: Partial<Record<PictureFormat, number>> = { png: 8 * 1032, jpeg: 8 * 64 * 4 };
@@ -36,7 +38,7 @@ function streamBytesOf(format: PictureFormat, meta: Metadata, pixelBytes: number
 }
 
 /** The chunks of a PNG, walked to its end. Tells whether it is animated. */
-function walkPng(file: InputFile): boolean {
+function walkPng(file: LocalFile): boolean {
   let animated = false;
   for (let at = 8; ; ) {
     const chunk = file.read(at, 8);
@@ -49,7 +51,7 @@ function walkPng(file: InputFile): boolean {
 }
 
 /** The blocks of a GIF, walked to its trailer: the decoder would give a cut file's first frames without a word. */
-function walkGif(file: InputFile): void {
+function walkGif(file: LocalFile): void {
   const byteAt = (at: number): number => file.peek(at, 1)[0];
   const paletteBytes = (flags: number): number => (flags & 0x80 ? 6 << (flags & 7) : 0);
   for (let at = 13 + paletteBytes(byteAt(10)); byteAt(at) !== 0x3b; at++) {
@@ -60,7 +62,7 @@ function walkGif(file: InputFile): void {
   }
 }
 
-export async function inspectPicture(file: InputFile, format: PictureFormat): Promise<Contents> {
+export async function inspectPicture(file: LocalFile, format: PictureFormat): Promise<Contents> {
   const { path } = file;
   const warnings = format === 'png' && walkPng(file) ? ['only the first frame of an animated PNG is read'] : [];
   if (format === 'gif') walkGif(file);
@@ -79,6 +81,7 @@ export async function inspectPicture(file: InputFile, format: PictureFormat): Pr
   const frames = format === 'gif' || format === 'webp' ? (meta.pages ?? 1) : 1;
   const together = Math.max(1, Math.min(frames, Math.floor(RUN_BYTES / (width * height * pixelBytes))));
   const run = together > 1 ? { frames: together, token: randomUUID() } : undefined;
+  const converted = meta.isPalette || orientation > 1 || meta.space === 'cmyk' || (meta.bitsPerSample ?? 8) < 8;
   const traits = [
     meta.isPalette
       ? 'palette'
@@ -90,6 +93,7 @@ export async function inspectPicture(file: InputFile, format: PictureFormat): Pr
     path,
     format,
     layout: traits.filter(Boolean).join(', '),
+    axesFrom: frames > 1 ? 'an animation is frames' : undefined,
     width,
     height,
     depth: 1,
@@ -100,7 +104,7 @@ export async function inspectPicture(file: InputFile, format: PictureFormat): Pr
     grain: { width, height, depth: 1 },
     decodeBytes: together * width * height * pixelBytes + streamBytes + SLAB_MEMORY,
     warnings,
-    storage: { kind: 'picture', space, channels, orientation, run, streamBytes },
+    storage: { kind: 'picture', space, channels, orientation, converted, run, streamBytes },
   };
 }
 
@@ -122,7 +126,7 @@ function layoutOf(source: Source, storage: PictureStorage, box: Box, start: numb
   const [x, y] = swapped ? [down, across] : [across, down];
   const frame = row * rows;
   const corner = (mirrorX ? row - pixel : 0) + (mirrorY ? frame - row : 0);
-  const greyAlpha = source.alphas[0] === 1;
+  const greyAlpha = source.channelCount === 2;
   return {
     encoding: nativeEncoding(source.type),
     offset: start + (corner - box.x * x - box.y * y - box.z * frame) * bytesPerSample(source.type),
@@ -175,9 +179,7 @@ async function decodeAround(source: Source, storage: PictureStorage, wanted: Box
 
 export async function paintPicture(source: Source, storage: PictureStorage, canvas: Canvas): Promise<void> {
   const [decoded, box] = await decodeAround(source, storage, canvas.box);
-  const readInto = (target: Uint8Array, start: number, at: number, length: number): void =>
-    target.set(decoded.subarray(start, start + length), at);
-  paintRaw({ readInto }, layoutOf(source, storage, box, 0), canvas);
+  paintRaw(spanOf(decoded), layoutOf(source, storage, box, 0), canvas);
   if (!storage.run && decoded.length <= COPIED_BYTES) release(decoded);
 }
 

@@ -2,23 +2,19 @@
 import { type Box, pixelCount } from '../../core/raster/box.js';
 import { bytesOf, bytesPerSample } from '../../core/raster/samples.js';
 import { type Canvas, indexIn, type Layer, place, stage } from './canvas.js';
-import { isLongInteger, typeOf } from './encoding.js';
+import { type Encoding, isLongInteger, typeOf } from './encoding.js';
 import { SLAB_BYTES } from './kernel.js';
 import type { RawStorage } from './storage.js';
+import { type Span, spanOf } from './store/store.js';
 
 /** Reading past this many unwanted bytes is cheaper than another read. */
 export const SKIP_BYTES = 8192;
-
-/** A file, or decoded samples in memory. */
-export interface Bytes {
-  readInto(target: Uint8Array, start: number, at: number, length: number): void;
-}
 
 type Layout = Omit<RawStorage, 'kind' | 'file' | 'mask'>;
 
 /** A layout within one frame. `origin` is in samples, for channel 0 at (0, 0, 0) of the canvas's coordinates. */
 interface View {
-  bytes: Bytes;
+  bytes: Span;
   layout: Layout;
   origin: number;
   zStep: number;
@@ -88,7 +84,7 @@ function readStaged(view: View, layers: Layer[], part: Box): void {
     }
 }
 
-export function paintRaw(bytes: Bytes, layout: Layout, { box, layers }: Canvas): void {
+export function paintRaw(bytes: Span, layout: Layout, { box, layers }: Canvas): void {
   const { steps, depth } = layout;
   const ordered = layers.toSorted((a, b) => a.channel - b.channel);
   // Frames of one plane each are as regular as slices, and are read together.
@@ -100,4 +96,27 @@ export function paintRaw(bytes: Bytes, layout: Layout, { box, layers }: Canvas):
     if (!readDirectly(view, ordered, part)) readStaged(view, ordered, part);
     z += part.depth;
   }
+}
+
+/** The decoded samples of a tile or chunk. */
+export interface Block {
+  bytes: Uint8Array;
+  encoding: Encoding;
+  /** In samples. */
+  steps: Omit<RawStorage['steps'], 'frame'>;
+  /** Where its first sample lies, in the canvas's coordinates and among the channels. */
+  corner: { x: number; y: number; z: number; channel?: number };
+}
+
+/** Paints `part`, which lies in both the block and the canvas, into layers whose channels the block holds. */
+export function paintBlock({ bytes, encoding, steps, corner }: Block, part: Box, { box, layers }: Canvas): void {
+  const layout = { encoding, offset: 0, steps: { ...steps, frame: 0 }, depth: 1 };
+  const origin = -(
+    (corner.channel ?? 0) * steps.channel +
+    corner.z * steps.z +
+    corner.y * steps.y +
+    corner.x * steps.x
+  );
+  const ordered = layers.toSorted((a, b) => a.channel - b.channel);
+  readStaged({ bytes: spanOf(bytes), layout, origin, zStep: steps.z, box }, ordered, part);
 }

@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { default as createSharp, Sharp, SharpOptions } from 'sharp';
 import { messageOf } from '../../core/errors.js';
-import { accessing, damaged } from './file.js';
+import { accessing, damaged } from './refusals.js';
 
 /** Oddities of common cameras and scanners, which leave the pixels as they were meant. */
 const HARMLESS =

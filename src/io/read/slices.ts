@@ -2,11 +2,14 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { allocateShared } from '../../core/raster/samples.js';
-import { accessing, refuse } from './file.js';
 import { checkSize } from './limits.js';
-import { isIgnored, looksLikeImage, naturalCompare } from './names.js';
-import { openFile } from './open-file.js';
-import type { ReadOptions, Source } from './source.js';
+import { stackBands } from './mosaic/bands.js';
+import { Demands, decodesWholeGrains } from './mosaic/parts.js';
+import { looksLikePart, naturalCompare } from './names.js';
+import { numberingOf } from './numbering.js';
+import { inspectFile, openFile } from './open-file.js';
+import { accessing, refuse } from './refusals.js';
+import type { Contents, ReadOptions, Source } from './source.js';
 import type { SlicesStorage } from './storage.js';
 
 function describe({ width, height, bands, type }: Source): string {
@@ -24,15 +27,6 @@ function checkSlice(slice: Source, model: Source): Source {
   return slice;
 }
 
-/** Where the last number in the names, which otherwise rises by equal steps, jumps. */
-function gapWarnings(names: string[]): string[] {
-  const numbers = names.map((name) => Number(/(\d+)\D*\.[^.]*$/.exec(name)?.[1]));
-  const rises = numbers.slice(1).map((number, index) => number - numbers[index]);
-  const usual = rises.reduce((least, rise) => Math.min(least, rise), Number.POSITIVE_INFINITY);
-  const jump = rises.findIndex((rise) => rise > usual);
-  return usual > 0 && jump >= 0 ? [`slices may be missing between ${names[jump]} and ${names[jump + 1]}`] : [];
-}
-
 function packNames(names: string[]): Pick<SlicesStorage, 'names' | 'starts'> {
   const starts = allocateShared('u32', names.length + 1);
   for (const [index, name] of names.entries()) starts[index + 1] = starts[index] + Buffer.byteLength(name);
@@ -41,45 +35,67 @@ function packNames(names: string[]): Pick<SlicesStorage, 'names' | 'starts'> {
   return { names: bytes, starts };
 }
 
-/** The memory that decoding a file takes when it is read from start to end into a scratch file. */
-export function streamBytesOf({ storage, decodeBytes }: Source): number {
-  return 'streamBytes' in storage ? storage.streamBytes : decodeBytes;
+/** One file, or several as its bands. */
+async function openPlane(folder: string, names: string[], options: ReadOptions): Promise<Source> {
+  if (names.length === 1) return openFile(join(folder, names[0]), options);
+  const files: Contents[] = [];
+  for (const name of names) files.push(await inspectFile({ path: join(folder, name) }, {}));
+  return stackBands(folder, files, options);
 }
 
-export async function openSlices(folder: string, { bands, nodata, stack }: ReadOptions): Promise<Source> {
-  const names = accessing(folder, () => readdirSync(folder, { withFileTypes: true }))
-    .filter((entry) => !entry.isDirectory() && looksLikeImage(entry.name) && !isIgnored(entry.name))
+/** The names of the images that a folder is made of, in natural order. */
+export function partsIn(folder: string): string[] {
+  return accessing(folder, () => readdirSync(folder, { withFileTypes: true }))
+    .filter((entry) => !entry.isDirectory() && looksLikePart(entry.name))
     .map(({ name }) => name)
     .sort(naturalCompare);
-  if (names.length === 0) refuse(folder, 'the folder has no image files; name the folder that holds the slices');
-  const options = { bands, nodata };
-  const first = await openFile(join(folder, names[0]), options);
-  const [depth, frames] = stack === 'planes' ? [1, names.length] : [names.length, 1];
-  checkSize(folder, { ...first, depth, frames, channelCount: first.bands });
-  const storage: SlicesStorage = { kind: 'slices', ...packNames(names), options, streamBytes: 0 };
-  const source = { ...first, path: folder, format: 'slices', depth, frames, storage };
-  source.layout = `${names[0]} to ${names.at(-1)}; the first is ${first.format}, ${first.layout}`;
-  const warnings = new Set(gapWarnings(names));
-  for (const [index, name] of names.entries()) {
-    const slice = checkSlice(index === 0 ? first : await openFile(join(folder, name), options), first);
-    source.maskable ||= slice.maskable;
-    source.decodeBytes = Math.max(source.decodeBytes, slice.decodeBytes);
-    storage.streamBytes = Math.max(storage.streamBytes, streamBytesOf(slice));
-    source.grain = {
-      width: Math.max(source.grain.width, slice.grain.width),
-      height: Math.max(source.grain.height, slice.grain.height),
-      depth: 1,
-    };
-    for (const warning of slice.warnings) warnings.add(warning);
-  }
-  return { ...source, warnings: [...warnings] };
 }
 
-export async function openSlice(
-  source: Source,
-  { names, starts, options }: SlicesStorage,
-  plane: number,
-): Promise<Source> {
-  const name = Buffer.from(names.subarray(starts[plane], starts[plane + 1])).toString();
-  return checkSlice(await openFile(join(source.path, name), options), source);
+export async function openFolder(folder: string, given: ReadOptions): Promise<Source> {
+  const found = partsIn(folder);
+  if (found.length === 0) refuse(folder, 'the folder has no image files; name the folder that holds the slices');
+  if (typeof given.series === 'number' && given.series > 1) refuse(folder, 'it holds one image; change ‘series’');
+  const { names, filesPerPlane, axesFrom, ...numbering } = numberingOf(folder, found, given);
+  const planes = names.length / filesPerPlane;
+  const options = { bands: given.bands, nodata: given.nodata, nodataIn: given.nodataIn };
+  if (planes === 1 && filesPerPlane > 1) return openPlane(folder, names, { ...options, stack: given.stack });
+
+  const open = (plane: number): Promise<Source> =>
+    openPlane(folder, names.slice(plane * filesPerPlane, (plane + 1) * filesPerPlane), options);
+  const first = await open(0);
+  const depth =
+    given.stack === 'planes' ? 1 : given.stack === 'volume' && numbering.depth === 1 ? planes : numbering.depth;
+  const frames = planes / depth;
+  checkSize(folder, { ...first, depth, frames });
+  const [demands, warnings, sidecars] = [new Demands(), new Set(numbering.warnings), [] as string[]];
+  let { maskable, noticed } = first;
+  let wholeGrains = false;
+  for (let plane = 0; plane < planes; plane++) {
+    const slice = checkSlice(plane === 0 ? first : await open(plane), first);
+    maskable ||= slice.maskable;
+    noticed ??= slice.noticed;
+    demands.add(slice);
+    // A picture is unpacked first.
+    wholeGrains ||= decodesWholeGrains(slice) && (slice.storage.kind !== 'picture' || slice.masks !== undefined);
+    for (const warning of slice.warnings) warnings.add(warning);
+    sidecars.push(...(slice.sidecars ?? []));
+  }
+  const { grain, decodeBytes, streamBytes } = demands;
+  return {
+    ...first,
+    ...{ path: folder, depth, frames, axesFrom, sidecars, maskable, noticed, grain, decodeBytes },
+    format: 'slices',
+    layout: `${names[0]} to ${names.at(-1)}; the first is ${first.format}, ${first.layout}`,
+    series: undefined,
+    masks: undefined,
+    warnings: [...warnings],
+    storage: { kind: 'slices', ...packNames(names), filesPerPlane, options, streamBytes, wholeGrains },
+  };
+}
+
+export async function openSlice(source: Source, storage: SlicesStorage, plane: number): Promise<Source> {
+  const { names, starts, filesPerPlane, options } = storage;
+  const nameAt = (index: number): string => Buffer.from(names.subarray(starts[index], starts[index + 1])).toString();
+  const own = Array.from({ length: filesPerPlane }, (_, band) => nameAt(plane * filesPerPlane + band));
+  return { ...checkSlice(await openPlane(source.path, own, options), source), noticed: source.noticed };
 }

@@ -9,10 +9,12 @@ import type { WorkContext } from '../../runtime/context.js';
 import { formatBytes, MIB } from '../../runtime/memory.js';
 import { defineTask, forEachLimited } from '../../runtime/task.js';
 import { nativeEncoding } from './encoding.js';
-import { refuse } from './file.js';
 import { SLAB_MEMORY } from './kernel.js';
+import { withMask } from './masks.js';
+import { decodesWholeGrains, streamBytesOf } from './mosaic/parts.js';
 import { unpackPicture } from './picture.js';
-import { openSlice, streamBytesOf } from './slices.js';
+import { refuse } from './refusals.js';
+import { openSlice } from './slices.js';
 import type { Source } from './source.js';
 import type { RawStorage } from './storage.js';
 import type { TiffScan } from './tiff/paint.js';
@@ -37,6 +39,11 @@ function windowShape(source: Source): Shape {
     const depth = Math.min(source.depth, side);
     return { width: Math.ceil(Math.sqrt(pixels / depth)), height: Math.ceil(Math.sqrt(pixels / depth)), depth };
   }
+  if (storage.kind !== 'slices' && decodesWholeGrains(source)) {
+    const grains = Math.max(1, Math.floor(pixels / pixelCount(grain)));
+    const across = Math.min(grains, Math.ceil(source.width / grain.width));
+    return { width: across * grain.width, height: Math.floor(grains / across) * grain.height, depth: grain.depth };
+  }
   const across = Math.max(1, Math.floor(pixels / (grain.width * grain.height)));
   const width = Math.min(source.width, across * grain.width);
   const rows = Math.max(1, Math.floor(pixels / width));
@@ -50,18 +57,27 @@ function piled(source: Source): Source {
 
 /** What one thread holds while it copies. A window that is done with lingers until it is collected. */
 function laneBytes(source: Source): number {
-  if (source.storage.kind === 'picture') return streamBytesOf(source);
-  return streamBytesOf(source) + 2 * pixelCount(windowShape(piled(source))) * pixelBytes(source);
+  const { storage } = source;
+  if (storage.kind === 'picture') return storage.streamBytes;
+  // A slice is copied in windows of its own, which may be its whole grains.
+  const grains = storage.kind === 'slices' && storage.wholeGrains ? pixelCount(source.grain) : 0;
+  return streamBytesOf(source) + 2 * Math.max(grains, pixelCount(windowShape(piled(source)))) * pixelBytes(source);
+}
+
+/** A mask that is an image of its own is spilled by itself. */
+function withoutMasks(source: Source): Source {
+  return { ...source, masks: undefined };
 }
 
 /** The least memory that `spillSource` takes. It then uses one thread, however many there are. */
 export function spillBytes(source: Source): number {
-  return laneBytes(source);
+  return Math.max(laneBytes(withoutMasks(source)), ...(source.masks ?? []).map(spillBytes));
 }
 
 async function unpacked(source: Source, file: string): Promise<Source> {
   if (source.storage.kind !== 'picture') return source;
-  return { ...source, ...RANDOM_ACCESS, storage: await unpackPicture(source, source.storage, `${file}.v`) };
+  const access = source.masks ? { grain: RANDOM_ACCESS.grain } : RANDOM_ACCESS;
+  return { ...source, ...access, storage: await unpackPicture(source, source.storage, `${file}.v`) };
 }
 
 function writePart(
@@ -86,7 +102,7 @@ export const spillPart = defineTask(
   async ({ source, part, target }: { source: Source; part: Box; target: RawStorage }): Promise<void> => {
     const { endScan } = await import('./tiff/paint.js');
     const descriptor = openSync(target.file, 'r+');
-    const scan: TiffScan = { readers: new Map() };
+    const scan: TiffScan = new Map();
     const sliceFile = `${target.file}-${part.z}`;
     try {
       const { storage } = source;
@@ -122,8 +138,7 @@ function planar(file: string, type: SampleType, { width, height, depth }: Shape,
   return { kind: 'raw', file, encoding: nativeEncoding(type), offset, steps, depth: 1 };
 }
 
-/** The same pixels and masks, readable in small windows, through a file in `context.scratch`. */
-export async function spillSource(source: Source, context: WorkContext): Promise<Source> {
+async function spillSamples(source: Source, context: WorkContext): Promise<Source> {
   const { runner, memory, scratch, signal } = context;
   const lanes = Math.min(runner.threads, Math.floor(memory / laneBytes(source)));
   if (lanes < 1) {
@@ -150,4 +165,11 @@ export async function spillSource(source: Source, context: WorkContext): Promise
   const channels = Array.from({ length: source.bands }, (_, band) => band);
   const folded = { alphas: [], nodata: undefined, hasMask: source.maskable, longIntegers: false };
   return { ...source, ...RANDOM_ACCESS, ...folded, channels, storage: target };
+}
+
+/** The same pixels and masks, readable in small windows, through files in `context.scratch`. */
+export async function spillSource(source: Source, context: WorkContext): Promise<Source> {
+  let spilled = await spillSamples(withoutMasks(source), context);
+  for (const mask of source.masks ?? []) spilled = withMask(spilled, await spillSource(mask, context));
+  return spilled;
 }

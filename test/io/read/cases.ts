@@ -11,7 +11,7 @@ export const hasWriters = Boolean(python) && succeeds('sh', '-c', 'command -v ti
 /** Runs one script of writers/, and gives its cases with their paths made absolute. */
 export function writeCases(script, ...flags) {
   const folder = temporaryFolder();
-  const cases = execFileSync(python, ['-B', join(ROOT, `test/read/writers/${script}.py`), folder, ...flags], {
+  const cases = execFileSync(python, ['-B', join(ROOT, `test/io/read/writers/${script}.py`), folder, ...flags], {
     stdio: 'pipe',
   });
   return JSON.parse(cases).map((one) => ({

@@ -92,7 +92,7 @@ tifffile.imwrite('tiles.tif', bands, tile=(1024, 1024), **common)`);
         const context = { runner, memory: 2 * spillBytes(source), scratch: join(folder, 'scratch') };
         const { data } = await readWindow(await spillSource(source, context), 0, wholeBox(source));
         expect(data.findIndex((value, i) => value !== i % 65521)).toBe(-1);
-        await expect(spillSource(source, { ...context, memory: 1000 })).rejects.toThrow(/raise --memory/);
+        await expect(spillSource(source, { ...context, memory: 1000 })).rejects.toThrow(/raise ‘memory’/);
       }
     } finally {
       await runner.close();

@@ -17,7 +17,7 @@ export const info: CommandModule = {
   describe: 'Show how images will be read, and the memory they need',
   builder: (parser) =>
     withSettings(
-      parser.positional('inputs', { type: 'string', describe: 'Files, folders or globs', default: undefined }),
+      parser.positional('inputs', { type: 'string', describe: 'Files, folders, globs or URLs', default: undefined }),
       { Reading: READING, 'As for run': SIZING },
     )
       .options({ json: JSON_FLAG })

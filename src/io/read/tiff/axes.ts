@@ -1,35 +1,64 @@
 // What the pages of a TIFF mean, as ImageJ and tifffile write it into the first description.
 import type { Spacing } from '../../../core/raster/placement.js';
+import { fitAxes, LENGTHS_ADVICE, parseAxes } from '../axes.js';
+import type { ReadOptions } from '../options.js';
+import { refuse } from '../refusals.js';
 
 /** Pages arranged as a stack. */
 export interface Axes {
   format: string;
-  /** Pages, not samples, along C. */
-  channels: number;
-  depth: number;
-  frames: number;
-  /** The number of the page at each place. */
-  pageAt(channel: number, z: number, frame: number): number;
+  /** What said so, in words. */
+  from: string;
+  /** Letters (C, Z or T) and lengths, the slowest first. A letter may come more than once. C counts pages, not samples. */
+  order: [string, number][];
+  /** The page of each plane in that order, unless they simply follow each other. */
+  pages?: Uint32Array;
   /** Whether the pages may follow the first one's pixels without directories of their own. */
   contiguous?: boolean;
   spacing?: Spacing;
+  /** Of the pages along C. */
+  names?: (string | undefined)[];
 }
 
-/** Axes from letters (C, Z or T) and lengths, the fastest first. A letter may come more than once. */
-export function regularAxes(format: string, order: [string, number][]): Axes {
-  const lengthOf = (letter: string): number =>
-    order.reduce((all, [one, length]) => (one === letter ? all * length : all), 1);
-  const pageAt = (C: number, Z: number, T: number): number => {
-    const rest: Record<string, number> = { C, Z, T };
-    let [page, step] = [0, 1];
-    for (const [letter, length] of order) {
-      page += (rest[letter] % length) * step;
-      rest[letter] = Math.floor(rest[letter] / length);
-      step *= length;
-    }
-    return page;
-  };
-  return { format, channels: lengthOf('C'), depth: lengthOf('Z'), frames: lengthOf('T'), pageAt };
+/** The length along a letter, or without one the number of pages. */
+export function lengthOf({ order }: Pick<Axes, 'order'>, letter?: string): number {
+  return order.reduce((all, [one, length]) => (one === (letter ?? one) ? all * length : all), 1);
+}
+
+/** The number of a plane in the order of the axes. */
+export function planeAt({ order }: Pick<Axes, 'order'>, C: number, Z: number, T: number): number {
+  const rest: Record<string, number> = { C, Z, T };
+  let [plane, step] = [0, 1];
+  for (let axis = order.length - 1; axis >= 0; axis--) {
+    const [letter, length] = order[axis];
+    plane += (rest[letter] % length) * step;
+    rest[letter] = Math.floor(rest[letter] / length);
+    step *= length;
+  }
+  return plane;
+}
+
+export function plainAxes(pages: number): Axes {
+  return { format: 'tiff', from: 'pages with no axes are frames', order: [['T', pages]] };
+}
+
+/** What the caller says about the pages takes the place of what the file does. */
+export function withGivenAxes(path: string, stated: Axes, { axes, stack }: ReadOptions): Axes {
+  const pages = lengthOf(stated);
+  if (axes === undefined) {
+    if (stack !== 'bands' || lengthOf(stated, 'C') === pages) return stated;
+    return { ...stated, from: '‘stack’ bands', order: [['C', pages]], names: undefined };
+  }
+  // Letters after Y and X stand for the samples within a page.
+  const given = parseAxes(axes.replace(/[YX].*/, ''));
+  if (!/Y\d*X\d*(C\d*)?$/.test(axes))
+    refuse(path, `each page of a TIFF is a plane, so ‘axes’ must end in YX, as in ${axes.replace(/[YX]\d*/g, '')}YX`);
+  const lengths = stated.order.map(([, length]) => length);
+  const order = fitAxes(given, pages, [lengths, lengths.filter((length) => length > 1)]);
+  if (!order) refuse(path, `‘axes’ ${axes} does not say how its ${pages} pages divide; ${LENGTHS_ADVICE}`);
+  const same =
+    order.filter(([, length]) => length > 1).join() === stated.order.filter(([, length]) => length > 1).join();
+  return { ...stated, from: `‘axes’ ${axes}`, order, names: same ? stated.names : undefined };
 }
 
 /** The `key=value` lines of an ImageJ description; nothing for any other. */
@@ -52,10 +81,9 @@ export function imageJAxes(fields: Map<string, string>, pages: number, samples: 
   const stated = fields.get('order')?.toUpperCase() ?? '';
   const order = [...stated].sort().join('') === 'CTZ' ? stated : 'CZT';
   return {
-    ...regularAxes(
-      'imagej',
-      [...order].map((letter) => [letter, lengths[letter]]),
-    ),
+    format: 'imagej',
+    from: "ImageJ's description",
+    order: [...order].reverse().map((letter) => [letter, lengths[letter]]),
     contiguous: true,
   };
 }
@@ -66,7 +94,7 @@ export function isOffsetSigned(fields: Map<string, string> | undefined): boolean
 }
 
 /** tifffile's `{"shape": […], "axes": "TZYX"}`. Without `axes` it says only how many pages there are. */
-export function shapedAxes(description: string, pageSamples: number): Axes | undefined {
+export function shapedAxes(description: string, pageSamples: number, pages: number): Axes | undefined {
   let fields: { shape?: unknown; axes?: unknown; truncated?: unknown };
   try {
     fields = description.startsWith('{') ? JSON.parse(description) : {};
@@ -76,7 +104,6 @@ export function shapedAxes(description: string, pageSamples: number): Axes | und
   const { shape, axes, truncated } = fields;
   if (!Array.isArray(shape) || !shape.every((length) => Number.isInteger(length) && length > 0)) return undefined;
   const named = typeof axes === 'string' && axes.length === shape.length;
-  if (!named && !truncated) return undefined;
   // The last axes lie within a page.
   let [leading, inPage] = [shape.length, 1];
   while (leading > 0 && inPage < pageSamples) inPage *= shape[--leading];
@@ -84,5 +111,11 @@ export function shapedAxes(description: string, pageSamples: number): Axes | und
   const letterAt = (index: number): string =>
     (named && { C: 'C', S: 'C', E: 'C', Z: 'Z' }[axes[index].toUpperCase()]) || 'T';
   const order = shape.slice(0, leading).map((length, index): [string, number] => [letterAt(index), length]);
-  return { ...regularAxes('tiff', order.reverse()), contiguous: Boolean(truncated) };
+  if (!named && !truncated && lengthOf({ order }) !== pages) return undefined;
+  return {
+    ...plainAxes(pages),
+    ...(named && { from: "tifffile's description" }),
+    order,
+    contiguous: Boolean(truncated),
+  };
 }

@@ -1,10 +1,16 @@
 import { bytesPerSample } from '../../../core/raster/samples.js';
 import { type Encoding, typeOf } from '../encoding.js';
+import { jpeg2000Bytes } from '../jpeg2000/decoder.js';
 import { SLAB_BYTES, SLAB_MEMORY } from '../kernel.js';
-import { LOSSLESS, PIECE_BYTES, type Pieces, undecodable } from './decompress.js';
+import { LOSSLESS, PIECE_BYTES, type Pieces, type Stored, undecodable } from './decompress.js';
+import { decodeJpeg2000Chunk, decodeLerc } from './libraries.js';
 import { decodedBytes, type Extent, type Page, rowsIn } from './page.js';
 import { decodePicture } from './pictures.js';
 
+/** Chunks that follow each other are fetched from a server together, up to this many bytes. */
+export const FETCH_BYTES = 2 ** 22;
+
+/** Whether a chunk decodes only as a whole. */
 function isPicture({ codec }: Page): boolean {
   return !(codec in LOSSLESS);
 }
@@ -14,8 +20,9 @@ export function isPlain(page: Page): boolean {
   return page.codec === 'none' && !page.subsampling;
 }
 
-/** How the samples come out of a chunk: fax data has been unpacked by then. */
+/** How the samples come out of a chunk: fax data has been unpacked by then, and JPEG 2000 has no byte order. */
 export function decodedEncoding({ codec, encoding }: Page): Encoding {
+  if (codec === 'JPEG 2000') return { ...encoding, littleEndian: true };
   return codec === 'CCITT' ? { ...encoding, bits: 8 } : encoding;
 }
 
@@ -34,7 +41,9 @@ export function decodeBytesOf(page: Page): number {
   const [row, piece] = [sampleRowBytes(page), pieceBytesOf(page)];
   // A piece has its input, its decoder and the last piece beside it; a stream also leaves several to be collected.
   const pieces = isPlain(page) ? 0 : piece < row * page.chunkHeight ? 8 : 4;
-  return SLAB_MEMORY + (row > SLAB_BYTES ? 3 * row : 0) + pieces * piece;
+  const decoder =
+    page.codec === 'JPEG 2000' ? jpeg2000Bytes(page.chunkWidth * page.chunkHeight * page.chunkSamples) : 0;
+  return SLAB_MEMORY + (row > SLAB_BYTES ? 3 * row : 0) + pieces * piece + decoder;
 }
 
 /** Gives each pixel of subsampled YCbCr the colour of its unit, which is stored as its lumas, then Cb, then Cr. */
@@ -92,11 +101,13 @@ export class ChunkReader {
   }
 }
 
-export function openChunk(page: Page, chunk: number, extent: Extent): ChunkReader {
+export function openChunk(page: Page, chunk: number, extent: Stored): ChunkReader {
   const { codec, subsampling } = page;
   const [rows, bytes] = [rowsIn(page, chunk), decodedBytes(page, chunk)];
   const lossless = (): Pieces => LOSSLESS[codec as keyof typeof LOSSLESS](page, extent, bytes);
   async function* whole(): Pieces {
+    if (codec === 'LERC') return yield await decodeLerc(page, extent, rows);
+    if (codec === 'JPEG 2000') return yield await decodeJpeg2000Chunk(page, extent, rows);
     if (!subsampling) return yield await decodePicture(page, extent, rows);
     const units = new ChunkReader(page, extent, lossless());
     yield spreadColours(await units.take(0, bytes).finally(() => units.close()), subsampling, page.chunkWidth, rows);

@@ -3,9 +3,15 @@ import { pipeline, Readable } from 'node:stream';
 import { createInflate, inflateSync } from 'node:zlib';
 import { InputError, messageOf } from '../../../core/errors.js';
 import { MIB } from '../../../runtime/memory.js';
-import { damaged } from '../file.js';
 import { workspace } from '../kernel.js';
+import { damaged } from '../refusals.js';
+import { copyOf, type Span } from '../store/store.js';
 import type { Extent, Page } from './page.js';
+
+/** A chunk whose stored bytes are at hand. */
+export interface Stored extends Extent {
+  span: Span;
+}
 
 export type Pieces = Generator<Uint8Array> | AsyncGenerator<Uint8Array>;
 
@@ -26,11 +32,11 @@ export function undoFillOrder<Bytes extends Uint8Array>({ mirroredBits }: Page, 
   return bytes;
 }
 
-export function storedBytes(page: Page, { start, length }: Extent, from = 0, most = length): Buffer {
-  return undoFillOrder(page, page.directory.tiff.file.read(start + from, Math.min(most, length - from)));
+export function storedBytes(page: Page, { span, start, length }: Stored, from = 0, most = length): Buffer {
+  return undoFillOrder(page, copyOf(span, start + from, Math.min(most, length - from)));
 }
 
-function* inputs(page: Page, extent: Extent, size: number): Generator<Uint8Array> {
+function* inputs(page: Page, extent: Stored, size: number): Generator<Uint8Array> {
   for (let from = 0; from < extent.length; from += size) yield storedBytes(page, extent, from, size);
 }
 
@@ -38,7 +44,7 @@ export function undecodable({ directory, codec }: Page, { start }: Extent, cause
   damaged(directory.tiff.file.path, `${codec} data at byte ${start}: ${cause}`);
 }
 
-async function* inflate(page: Page, extent: Extent, bytes: number): Pieces {
+async function* inflate(page: Page, extent: Stored, bytes: number): Pieces {
   try {
     if (Math.max(bytes, extent.length) <= PIECE_BYTES) {
       // One byte more than is due lets zlib see the end without another buffer.
@@ -59,7 +65,7 @@ async function* inflate(page: Page, extent: Extent, bytes: number): Pieces {
 }
 
 /** When the input or the room runs out, the next piece starts again from the last clear code. */
-function* lzw(page: Page, extent: Extent, bytes: number): Pieces {
+function* lzw(page: Page, extent: Stored, bytes: number): Pieces {
   let old: boolean | undefined;
   for (let bit = 0, left = bytes; left > 0; ) {
     const from = Math.floor(bit / 8);
@@ -80,7 +86,7 @@ function* lzw(page: Page, extent: Extent, bytes: number): Pieces {
   }
 }
 
-function* packBits(page: Page, extent: Extent, bytes: number): Pieces {
+function* packBits(page: Page, extent: Stored, bytes: number): Pieces {
   for (let from = 0, left = bytes; left > 0 && from < extent.length; ) {
     const input = storedBytes(page, extent, from, INPUT_BYTES);
     const room = Math.min(left, INPUT_BYTES);
@@ -101,7 +107,7 @@ function* packBits(page: Page, extent: Extent, bytes: number): Pieces {
   }
 }
 
-async function* zstd(page: Page, extent: Extent): Pieces {
+async function* zstd(page: Page, extent: Stored): Pieces {
   const { ZSTDDecoder } = await import('zstddec/stream');
   const decoder = new ZSTDDecoder();
   await decoder.init();
@@ -134,7 +140,7 @@ async function* zstd(page: Page, extent: Extent): Pieces {
   }
 }
 
-function stored(page: Page, extent: Extent): Pieces {
+function stored(page: Page, extent: Stored): Pieces {
   return inputs(page, extent, INPUT_BYTES);
 }
 

@@ -1,5 +1,8 @@
-// The container: a TIFF's header, and directories whose values are read only when they are asked for.
-import { damaged, type InputFile } from '../file.js';
+// The container: a TIFF's header, and directories whose values are read only when they are asked for. All of it
+// peeks, so it runs inside the store's `parse`.
+import { damaged } from '../refusals.js';
+import type { ByteStore } from '../store/store.js';
+import { decodeText } from '../xml.js';
 
 export const TAG = {
   subfileType: 254,
@@ -40,7 +43,9 @@ export const TAG = {
   keyDirectory: 34735,
   doubleParams: 34736,
   asciiParams: 34737,
+  gdalMetadata: 42112,
   nodata: 42113,
+  lercParameters: 50674,
   rpcCoefficients: 50844,
 } as const;
 
@@ -82,17 +87,26 @@ const MOST_ENTRIES = 65_535;
 const LONGEST_VALUE = 2 ** 28;
 
 export interface Tiff {
-  file: InputFile;
+  file: ByteStore;
   littleEndian: boolean;
   big: boolean;
   firstDirectory: number;
+}
+
+/** Some of the values of a tag. */
+interface Values {
+  view: DataView;
+  start: number;
+  count: number;
+  size: number;
+  get: Getter;
 }
 
 function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-export function readTiffHeader(file: InputFile): Tiff {
+export function readTiffHeader(file: ByteStore): Tiff {
   const littleEndian = file.peek(0, 8)[0] === 0x49;
   const big = short(viewOf(file.peek(0, 8)), 2, littleEndian) === 43;
   const firstDirectory = big
@@ -101,53 +115,66 @@ export function readTiffHeader(file: InputFile): Tiff {
   return { file, littleEndian, big, firstDirectory };
 }
 
+export function isTiff(lead: string): boolean {
+  return /^(II[*+]\0|MM\0[*+])/.test(lead);
+}
+
+/** Where the entries of a directory start, and how long they are. The place of the next directory follows them. */
+function tableAt({ file, big, littleEndian }: Tiff, offset: number): [start: number, length: number] {
+  const lead = file.peek(offset, big ? 8 : 2);
+  const count = big ? long8(viewOf(lead), 0, littleEndian) : littleEndian ? lead.readUInt16LE() : lead.readUInt16BE();
+  if (offset < 8 || count > MOST_ENTRIES) damaged(file.path, `there is no TIFF directory at byte ${offset}`);
+  return [offset + lead.length, count * (big ? 20 : 12)];
+}
+
+/** Where the directory after this one is; 0 after the last. */
+export function nextDirectory(tiff: Tiff, offset: number): number {
+  const { file, big, littleEndian } = tiff;
+  const [start, length] = tableAt(tiff, offset);
+  const link = file.peek(start + length, big ? 8 : 4);
+  return big ? long8(viewOf(link), 0, littleEndian) : littleEndian ? link.readUInt32LE() : link.readUInt32BE();
+}
+
 export class Directory {
   /** Where the next directory is; 0 after the last. */
   readonly next: number;
-  private readonly table: Buffer;
-  /** Values that fit are in the table itself, and `start` is then their place in it. */
-  private readonly entries = new Map<number, { type: number; count: number; start: number; inline: boolean }>();
+  /** An entry is a tag and a type of two bytes each, then a word for the count and a word for the values. */
+  private readonly table: DataView;
+  private readonly word: number;
+  private readonly tags: number[] = [];
 
   constructor(
     readonly tiff: Tiff,
     readonly offset: number,
   ) {
-    const { file, big, littleEndian } = tiff;
-    const [countBytes, word, getWord] = big ? [8, 8, long8] : [2, 4, long];
-    const count = (big ? long8 : short)(viewOf(file.peek(offset, countBytes)), 0, littleEndian);
-    if (offset < 8 || count > MOST_ENTRIES) damaged(file.path, `there is no TIFF directory at byte ${offset}`);
-    const length = count * (4 + 2 * word);
-    this.table = file.peek(offset + countBytes, length + word);
-    const view = viewOf(this.table);
-    for (let at = 0; at < length; at += 4 + 2 * word) {
-      const [tag, type] = [short(view, at, littleEndian), short(view, at + 2, littleEndian)];
-      const values = getWord(view, at + 4, littleEndian);
-      const inline = values * (TYPES[type]?.[0] ?? 0) <= word;
-      const start = inline ? at + 4 + word : getWord(view, at + 4 + word, littleEndian);
-      // Of two descriptions the first counts: that is where OME-XML goes.
-      if (!this.entries.has(tag)) this.entries.set(tag, { type, count: values, start, inline });
-    }
-    this.next = getWord(view, length, littleEndian);
+    const [start, length] = tableAt(tiff, offset);
+    this.word = tiff.big ? 8 : 4;
+    this.table = viewOf(tiff.file.peek(start, length + this.word));
+    for (let at = 0; at < length; at += 4 + 2 * this.word) this.tags.push(short(this.table, at, tiff.littleEndian));
+    this.next = this.wordAt(length);
   }
 
   count(tag: Tag): number {
-    return this.entries.get(TAG[tag])?.count ?? 0;
+    const entry = this.entryOf(tag);
+    return entry < 0 ? 0 : this.wordAt(entry + 4);
   }
 
   /** `length` values from the `first` on, or as many as there are. */
   numbers(tag: Tag, first = 0, length = Number.POSITIVE_INFINITY): number[] {
-    const [bytes, size, get] = this.slice(tag, first, length);
-    const view = viewOf(bytes);
-    const values = new Array<number>(bytes.length / size);
-    for (let i = 0; i < values.length; i++) values[i] = get(view, i * size, this.tiff.littleEndian);
+    const values: number[] = [];
+    const found = this.locate(tag, first, length);
+    if (found)
+      for (let i = 0; i < found.count; i++)
+        values.push(found.get(found.view, found.start + i * found.size, this.tiff.littleEndian));
     return values;
   }
 
   /** Counts, sizes and places in the file. */
   integers(tag: Tag, first = 0, length = Number.POSITIVE_INFINITY): number[] {
     const values = this.numbers(tag, first, length);
-    if (!values.every((value) => Number.isInteger(value) && value >= 0))
-      damaged(this.tiff.file.path, `TIFF tag ${TAG[tag]} is not a whole number`);
+    for (const value of values)
+      if (!(Number.isInteger(value) && value >= 0))
+        damaged(this.tiff.file.path, `TIFF tag ${TAG[tag]} is not a whole number`);
     return values;
   }
 
@@ -156,23 +183,37 @@ export class Directory {
   }
 
   bytes(tag: Tag): Buffer {
-    return this.slice(tag, 0, Number.POSITIVE_INFINITY)[0];
+    const found = this.locate(tag, 0, Number.POSITIVE_INFINITY);
+    if (!found) return Buffer.alloc(0);
+    return Buffer.from(found.view.buffer, found.view.byteOffset + found.start, found.count * found.size);
   }
 
   text(tag: Tag): string {
     const bytes = this.bytes(tag);
-    const text = bytes.toString('utf8');
-    return (text.includes('\ufffd') ? bytes.toString('latin1') : text).replace(/\0+$/, '');
+    return decodeText(bytes.subarray(0, bytes.findLastIndex((value) => value !== 0) + 1));
   }
 
-  private slice(tag: Tag, first: number, length: number): [Buffer, number, Getter] {
-    const entry = this.entries.get(TAG[tag]);
-    if (!entry || first >= entry.count) return [Buffer.alloc(0), 1, byte];
-    const { file } = this.tiff;
-    const [size, get] = TYPES[entry.type] ?? damaged(file.path, `TIFF tag ${TAG[tag]} has no known type`);
-    const bytes = Math.min(length, entry.count - first) * size;
-    if (bytes > LONGEST_VALUE) damaged(file.path, `TIFF tag ${TAG[tag]} claims ${entry.count} values`);
-    const start = entry.start + first * size;
-    return [entry.inline ? this.table.subarray(start, start + bytes) : file.peek(start, bytes), size, get];
+  private wordAt(at: number): number {
+    return (this.tiff.big ? long8 : long)(this.table, at, this.tiff.littleEndian);
+  }
+
+  /** Where a tag is in the table, or less than 0. Of two descriptions the first counts: that is where OME-XML goes. */
+  private entryOf(tag: Tag): number {
+    return this.tags.indexOf(TAG[tag]) * (4 + 2 * this.word);
+  }
+
+  private locate(tag: Tag, first: number, length: number): Values | undefined {
+    const entry = this.entryOf(tag);
+    const all = entry < 0 ? 0 : this.wordAt(entry + 4);
+    if (first >= all) return undefined;
+    const { file, littleEndian } = this.tiff;
+    const [size, get] =
+      TYPES[short(this.table, entry + 2, littleEndian)] ?? damaged(file.path, `TIFF tag ${TAG[tag]} has no known type`);
+    const count = Math.min(length, all - first);
+    if (count * size > LONGEST_VALUE) damaged(file.path, `TIFF tag ${TAG[tag]} claims ${all} values`);
+    // Values that fit are in the entry itself.
+    const at = entry + 4 + this.word;
+    if (all * size <= this.word) return { view: this.table, start: at + first * size, count, size, get };
+    return { view: viewOf(file.peek(this.wordAt(at) + first * size, count * size)), start: 0, count, size, get };
   }
 }

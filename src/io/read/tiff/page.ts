@@ -2,11 +2,13 @@
 import { bytesPerSample } from '../../../core/raster/samples.js';
 import type { Slab } from '../canvas.js';
 import { type Encoding, typeOf } from '../encoding.js';
-import { damaged, refuse } from '../file.js';
+import { isDecodable } from '../jpeg2000/codestream.js';
 import { checkLimit, checkSize, LIMITS } from '../limits.js';
+import { damaged, refuseComplex, refuseForGdal } from '../refusals.js';
+import { requireBytes } from '../store/store.js';
 import type { Directory, Tag } from './directory.js';
 
-type Codec = 'none' | 'LZW' | 'deflate' | 'zstd' | 'PackBits' | 'JPEG' | 'WebP' | 'CCITT';
+type Codec = 'none' | 'LZW' | 'deflate' | 'zstd' | 'PackBits' | 'JPEG' | 'WebP' | 'CCITT' | 'JPEG 2000' | 'LERC';
 
 const CODECS: Record<number, Codec> = {
   1: 'none',
@@ -19,22 +21,25 @@ const CODECS: Record<number, Codec> = {
   32771: 'CCITT',
   32773: 'PackBits',
   32946: 'deflate',
+  33003: 'JPEG 2000',
+  33004: 'JPEG 2000',
+  33005: 'JPEG 2000',
+  34712: 'JPEG 2000',
+  34887: 'LERC',
   34926: 'zstd',
   50000: 'zstd',
   50001: 'WebP',
 };
 const UNREAD_CODECS: Record<number, string> = {
   6: 'old-style JPEG',
-  33003: 'JPEG 2000',
-  33005: 'JPEG 2000',
-  34712: 'JPEG 2000',
-  34887: 'LERC',
   34925: 'LZMA',
   50002: 'JPEG XL',
 };
-/** More decoded bytes than one stored byte can stand for.   */
+/** More decoded bytes than one stored byte can stand for. */
 const EXPANSION: Record<Exclude<Codec, 'CCITT'>, number> = {
   WebP: 2 ** 26,
+  'JPEG 2000': 2 ** 26,
+  LERC: 2 ** 26,
   none: 1,
   PackBits: 64,
   deflate: 1032,
@@ -52,7 +57,6 @@ const PREDICTORS: Record<number, ['values' | 'bytes', number]> = {
   34895: ['bytes', 4],
 };
 export const YCBCR = 6;
-const CHECKED_AT_ONCE = 2 ** 14;
 
 export interface Page {
   directory: Directory;
@@ -84,7 +88,7 @@ export interface Extent {
 }
 
 function unsupported({ tiff }: Directory, what: string): never {
-  refuse(tiff.file.path, `${what} cannot be read; convert the file, as with gdal_translate -co COMPRESS=DEFLATE`);
+  refuseForGdal(tiff.file.path, `${what} cannot be read`);
 }
 
 /** GDAL alone stores 24-bit integers against the file's byte order. Other writers give a resolution and no place. */
@@ -99,7 +103,8 @@ function encodingOf(directory: Directory, samples: number): Encoding {
   };
   const [bits, format] = [common('bitsPerSample'), common('sampleFormat')];
   const kind = ({ 1: 'u', 2: 'i', 3: 'f', 4: 'u' } as const)[format];
-  if (!kind) unsupported(directory, format === 5 || format === 6 ? 'complex samples' : `sample format ${format}`);
+  if (format === 5 || format === 6) refuseComplex(directory.tiff.file.path);
+  if (!kind) unsupported(directory, `sample format ${format}`);
   if (kind === 'f' ? ![16, 24, 32, 64].includes(bits) : bits < 1 || bits > 64)
     unsupported(directory, `${bits}-bit ${kind === 'f' ? 'floats' : 'integers'}`);
   const reversed = kind !== 'f' && bits === 24 && looksLikeGdal(directory);
@@ -109,16 +114,22 @@ function encodingOf(directory: Directory, samples: number): Encoding {
 function codecOf(directory: Directory, { kind, bits }: Encoding, chunkSamples: number): Codec {
   const number = directory.integer('compression', 1) || 1;
   const codec = CODECS[number] ?? unsupported(directory, `${UNREAD_CODECS[number] ?? `type ${number}`} compression`);
-  const photographic = codec === 'JPEG' || codec === 'WebP';
-  if (photographic ? bits !== 8 || chunkSamples > 4 : codec === 'CCITT' && (bits * chunkSamples !== 1 || kind !== 'u'))
-    unsupported(directory, `${codec} with ${chunkSamples} × ${bits} bits a pixel`);
+  const photographic = bits === 8 && chunkSamples <= 4;
+  const fits: Partial<Record<Codec, boolean>> = {
+    JPEG: photographic,
+    WebP: photographic,
+    CCITT: bits * chunkSamples === 1 && kind === 'u',
+    'JPEG 2000': [8, 16].includes(bits) && isDecodable(chunkSamples, kind, bits),
+    LERC: (kind === 'f' ? [32, 64] : [8, 16, 32]).includes(bits),
+  };
+  if (fits[codec] === false) unsupported(directory, `${codec} with ${chunkSamples} × ${bits} bits a pixel`);
   return codec;
 }
 
 function predictorOf(directory: Directory, codec: Codec, { kind, bits }: Encoding, samples: number): Page['predictor'] {
   const number = directory.integer('predictor', 1);
   // Converters leave the tag behind on files whose compression has no use for it.
-  if (number <= 1 || ['none', 'JPEG', 'WebP', 'CCITT'].includes(codec)) return undefined;
+  if (number <= 1 || !['LZW', 'deflate', 'zstd', 'PackBits'].includes(codec)) return undefined;
   const [of, pixels] = PREDICTORS[number] ?? unsupported(directory, `predictor ${number}`);
   if (of === 'values' ? ![8, 16, 32, 64].includes(bits) : kind !== 'f')
     unsupported(directory, `predictor ${number} on these ${bits}-bit samples`);
@@ -128,7 +139,7 @@ function predictorOf(directory: Directory, codec: Codec, { kind, bits }: Encodin
 function subsamplingOf(directory: Directory, page: Page): Page['subsampling'] {
   if (directory.integer('photometric', 1) !== YCBCR || page.samples < 3) return undefined;
   const [across = 2, down = 2] = directory.integers('subsampling', 0, 2);
-  if (across * down === 1 || (page.codec === 'JPEG' && page.chunkSamples > 1)) return undefined;
+  if (across * down === 1 || (page.codec.startsWith('JPEG') && page.chunkSamples > 1)) return undefined;
   const plain = page.chunkSamples === 3 && page.encoding.bits === 8 && !page.predictor;
   if (!plain || ![across, down].every((factor) => [1, 2, 4].includes(factor)))
     unsupported(directory, 'this kind of subsampled YCbCr');
@@ -217,18 +228,11 @@ export function extentsOf(page: Page, first: number, count: number): Extent[] {
     if (start === 0 && lengths[index] === 0) return { start, length: 0 };
     const decoded = decodedBytes(page, first + index);
     const length = lengthOf(page, start, lengths[index], decoded);
-    file.require(start, Math.max(length, 1));
+    requireBytes(file, start, Math.max(length, 1));
     // A blank fax row takes one bit, however long it is.
     const expansion = codec === 'CCITT' ? 8 * page.rowBytes : EXPANSION[codec];
     if (start < 8 || length <= 0 || decoded > length * expansion)
       damaged(file.path, `${length} bytes at ${start} cannot hold the ${decoded} of strip or tile ${first + index}`);
     return { start, length };
   });
-}
-
-/** Every extent of a page, a few at a time. */
-export function* allExtents(page: Page): Generator<Extent> {
-  const count = chunkCount(page);
-  for (let first = 0; first < count; first += CHECKED_AT_ONCE)
-    yield* extentsOf(page, first, Math.min(CHECKED_AT_ONCE, count - first));
 }

@@ -3,26 +3,29 @@ import { bytesPerSample } from '../../../core/raster/samples.js';
 import { forEachRun } from '../../../core/raster/window.js';
 import { type Canvas, type Layer, place, type Slab, stage } from '../canvas.js';
 import { typeOf } from '../encoding.js';
-import { InputFile, refuse } from '../file.js';
 import { SLAB_BYTES } from '../kernel.js';
 import { SKIP_BYTES } from '../raw.js';
+import { changedMeanwhile } from '../refusals.js';
 import type { TiffStorage } from '../storage.js';
-import { type ChunkReader, decodedEncoding, isPlain, openChunk } from './chunk.js';
-import { undoFillOrder } from './decompress.js';
+import { type Location, openStore } from '../store/open.js';
+import type { ByteStore, Span } from '../store/store.js';
+import { type ChunkReader, decodedEncoding, FETCH_BYTES, isPlain, openChunk } from './chunk.js';
+import { type Stored, undoFillOrder } from './decompress.js';
 import { Directory, readTiffHeader } from './directory.js';
 import { type Extent, extentsOf, type Page, readPage, rowsIn, signatureOf } from './page.js';
 
-/** What a series of reads from the top of a file down keeps open: the file, and the chunks it is in the middle of. */
-export interface TiffScan {
-  file?: InputFile;
+/** What a series of reads from the top down keeps open, by path: a file, and the chunks that it is in the middle of. */
+export type TiffScan = Map<string, OpenTiff>;
+
+interface OpenTiff {
+  file: ByteStore;
   readers: Map<string, ChunkReader>;
 }
 
-export async function endScan({ file, readers }: TiffScan): Promise<void> {
-  try {
-    for (const reader of readers.values()) await reader.close();
-  } finally {
-    file?.close();
+export async function endScan(scan: TiffScan): Promise<void> {
+  for (const { file, readers } of scan.values()) {
+    for (const reader of readers.values()) await reader.close().catch(() => {});
+    file.close();
   }
 }
 
@@ -34,7 +37,8 @@ interface Job extends Pick<TiffStorage, 'flipped' | 'blank'> {
   layers: Layer[];
   /** Added to every place in the file. */
   shift: number;
-  scan?: TiffScan;
+  /** Those of a scan. */
+  readers?: OpenTiff['readers'];
 }
 
 /** Stages the rows of `part`, whose stored pixels run from column `left` for `columns`, and places each layer. */
@@ -58,32 +62,59 @@ function* slabsOf({ chunkSamples, encoding }: Page, part: Box, columns: number):
 }
 
 /** Uncompressed: only the wanted rows are read, and of long rows only the wanted columns. */
-function paintPlain(job: Job, layers: Layer[], cell: Box, start: number): void {
+async function paintPlain(job: Job, layers: Layer[], cell: Box, start: number): Promise<void> {
   const { page } = job;
   const { file } = page.directory.tiff;
   const part = intersect(cell, job.plane);
   const pixelBits = page.chunkSamples * page.encoding.bits;
-  const narrow = ((cell.width - part.width) * pixelBits) / 8 > SKIP_BYTES;
+  const narrow = !file.fetches && ((cell.width - part.width) * pixelBits) / 8 > SKIP_BYTES;
   // Every eighth pixel starts on a byte, whatever its bits.
   const left = narrow ? part.x - ((part.x - cell.x) % 8) : cell.x;
   const columns = narrow ? part.x + part.width - left : cell.width;
-  for (const slab of slabsOf(page, part, columns))
+  for (const slab of slabsOf(page, part, columns)) {
+    const top = job.shift + start + (slab.y - cell.y) * page.rowBytes;
+    const span = await file.span(top, slab.height * page.rowBytes);
     paintSlab(job, layers, slab, [left, columns], (target, at, length) => {
-      const first = job.shift + start + (slab.y - cell.y) * page.rowBytes + ((left - cell.x) * pixelBits) / 8;
+      const first = top + ((left - cell.x) * pixelBits) / 8;
       const run = narrow ? length / slab.height : length;
       for (let row = 0; row * run < length; row++)
-        file.readInto(target, first + row * page.rowBytes, at + row * run, run);
+        span.readInto(target, first + row * page.rowBytes, at + row * run, run);
       undoFillOrder(page, target.subarray(at, at + length));
     });
+  }
 }
 
-async function paintCompressed(job: Job, layers: Layer[], cell: Box, chunk: number, extent: Extent): Promise<void> {
-  const { page, scan } = job;
+/** Gives each of a run of chunks its bytes. Those that follow each other closely in the file share a span. */
+function gatherer(file: ByteStore, extents: Extent[]): (index: number) => Promise<Stored> {
+  let held: { span: Span; until: number } | undefined;
+  return async (index) => {
+    const { start, length } = extents[index];
+    if (!held || index >= held.until) {
+      let [end, until] = [start + length, index + 1];
+      for (; until < extents.length; until++) {
+        const next = extents[until];
+        if (next.start < end || next.start > end + SKIP_BYTES || next.start + next.length > start + FETCH_BYTES) break;
+        end = next.start + next.length;
+      }
+      held = { span: await file.span(start, end - start), until };
+    }
+    return { start, length, span: held.span };
+  };
+}
+
+async function paintCompressed(
+  job: Job,
+  layers: Layer[],
+  cell: Box,
+  chunk: number,
+  load: () => Promise<Stored>,
+): Promise<void> {
+  const { page, readers } = job;
   const part = intersect(cell, job.plane);
   const rowBytes = page.codec === 'CCITT' ? page.chunkWidth : page.rowBytes;
   const key = `${page.directory.offset} ${chunk} ${part.x}`;
-  const reader = scan?.readers.get(key) ?? openChunk(page, chunk, extent);
-  scan?.readers.set(key, reader);
+  const reader = readers?.get(key) ?? openChunk(page, chunk, await load());
+  readers?.set(key, reader);
   const last = part.y + part.height === Math.min(cell.y + cell.height, page.height);
   try {
     for (const slab of slabsOf(page, part, cell.width)) {
@@ -92,8 +123,8 @@ async function paintCompressed(job: Job, layers: Layer[], cell: Box, chunk: numb
     }
     if (last) await reader.finish();
   } finally {
-    if (last || !scan) {
-      scan?.readers.delete(key);
+    if (last || !readers) {
+      readers?.delete(key);
       await reader.close();
     }
   }
@@ -103,13 +134,15 @@ async function paintCompressed(job: Job, layers: Layer[], cell: Box, chunk: numb
 async function paintChunks(job: Job, layers: Layer[], firstChunk: number): Promise<void> {
   const { page, plane, box } = job;
   const { chunkWidth, chunkHeight, across } = page;
+  const { file } = page.directory.tiff;
   const [left, right] = [plane.x, plane.x + plane.width - 1].map((x) => Math.floor(x / chunkWidth));
   const [top, bottom] = [plane.y, plane.y + plane.height - 1].map((y) => Math.floor(y / chunkHeight));
   // Where whole rows of chunks are wanted, as with strips, they are one run of the tables.
   const rowsInRun = right - left + 1 === across ? bottom - top + 1 : 1;
   for (let row = top; row <= bottom; row += rowsInRun) {
     const first = row * across + left;
-    const extents = extentsOf(page, firstChunk + first, rowsInRun * (right - left + 1));
+    const extents = await file.parse(() => extentsOf(page, firstChunk + first, rowsInRun * (right - left + 1)));
+    const stored = gatherer(file, extents);
     for (let index = 0; index < extents.length; index++) {
       const [chunk, extent] = [first + index, extents[index]];
       const [x, y] = [(chunk % across) * chunkWidth, Math.floor(chunk / across) * chunkHeight];
@@ -121,8 +154,8 @@ async function paintChunks(job: Job, layers: Layer[], firstChunk: number): Promi
       if (extent.length === 0)
         for (const { data } of layers)
           forEachRun(intersect(cell, plane), 1, box, box, (at, _, length) => data.fill(job.blank, at, at + length));
-      else if (isPlain(page)) paintPlain(job, layers, cell, extent.start);
-      else await paintCompressed(job, layers, cell, firstChunk + chunk, extent);
+      else if (isPlain(page)) await paintPlain(job, layers, cell, extent.start);
+      else await paintCompressed(job, layers, cell, firstChunk + chunk, () => stored(index));
     }
   }
 }
@@ -136,13 +169,14 @@ async function paintPage(job: Job): Promise<void> {
   }
 }
 
-export async function paintTiff(path: string, storage: TiffStorage, canvas: Canvas, scan?: TiffScan): Promise<void> {
+export async function paintTiff(at: Location, storage: TiffStorage, canvas: Canvas, scan?: TiffScan): Promise<void> {
   const { directories, pagesPerPlane, onlyDirectory, samples, flipped, blank } = storage;
   const { box, mask } = canvas;
-  const file = scan?.file ?? new InputFile(path);
-  if (scan) scan.file = file;
+  const open = scan?.get(at.path) ?? { file: await openStore(at), readers: new Map() };
+  const { file } = open;
+  scan?.set(at.path, open);
   try {
-    const tiff = readTiffHeader(file);
+    const tiff = await file.parse(() => readTiffHeader(file));
     const layersByPage = new Map<number, Layer[]>();
     for (const { channel, data } of canvas.layers) {
       const index = Math.floor(channel / samples);
@@ -150,22 +184,26 @@ export async function paintTiff(path: string, storage: TiffStorage, canvas: Canv
       layersByPage.get(index)?.push({ channel: channel % samples, data });
     }
     for (let z = box.z; z < box.z + box.depth; z++) {
-      const common = { plane: { ...box, z, depth: 1 }, box, scan };
+      const common = { plane: { ...box, z, depth: 1 }, box, readers: scan && open.readers };
       for (const [index, layers] of layersByPage) {
         const entry = directories[2 * (z * pagesPerPlane + index)];
-        const directory = new Directory(tiff, onlyDirectory ?? entry);
-        if (signatureOf(directory) !== storage.signature) refuse(path, 'it changed while it was read; run again');
-        const page = readPage(directory);
+        const page = await file.parse(() => {
+          const directory = new Directory(tiff, onlyDirectory ?? entry);
+          return signatureOf(directory) === storage.signature ? readPage(directory) : changedMeanwhile(at.path);
+        });
         const shift = onlyDirectory ? (entry * page.rowBytes * page.height * samples) / page.chunkSamples : 0;
         await paintPage({ ...common, page, layers, shift, flipped, blank });
       }
       const maskDirectory = directories[2 * z * pagesPerPlane + 1];
       if (mask && maskDirectory) {
-        const page = readPage(new Directory(tiff, maskDirectory));
+        const page = await file.parse(() => readPage(new Directory(tiff, maskDirectory)));
         await paintPage({ ...common, page, layers: [{ channel: 0, data: mask }], shift: 0, flipped: [], blank: 0 });
       }
     }
   } finally {
-    if (!scan) file.close();
+    if (open.readers.size === 0) {
+      scan?.delete(at.path);
+      file.close();
+    }
   }
 }

@@ -1,19 +1,20 @@
 // Chunks that are pictures in their own right, which sharp decodes: JPEG, WebP, and fax data wrapped as a TIFF.
 import { keepSpace, withSharp } from '../sharp.js';
-import { storedBytes, undecodable } from './decompress.js';
+import { copyOf } from '../store/store.js';
+import { type Stored, storedBytes, undecodable } from './decompress.js';
 import { TAG, type Tag } from './directory.js';
-import { type Extent, type Page, YCBCR } from './page.js';
+import { type Page, YCBCR } from './page.js';
 
 /** A JPEG that stands alone: the page's shared tables, and an Adobe marker to say whether the colours are YCbCr. */
-function wholeJpeg({ directory }: Page, { start, length }: Extent): Buffer {
+function wholeJpeg({ directory }: Page, { span, start, length }: Stored): Buffer {
   const transform = directory.integer('photometric', 1) === YCBCR ? 1 : 0;
   const adobe = Buffer.from(`\xff\xd8\xff\xee\0\x0eAdobe\0\x64\0\0\0\0${String.fromCharCode(transform)}`, 'latin1');
-  const body = directory.tiff.file.read(start, length).subarray(2);
+  const body = copyOf(span, start, length).subarray(2);
   return Buffer.concat([adobe, directory.bytes('jpegTables').subarray(2, -2), body]);
 }
 
 /** A little-endian TIFF of one strip, with every tag a single long. */
-function wholeFax(page: Page, extent: Extent, rows: number): Buffer {
+function wholeFax(page: Page, extent: Stored, rows: number): Buffer {
   const copied = (tag: Tag): [Tag, number] => [tag, page.directory.integer(tag, 0)];
   const group4 = page.directory.integer('compression', 0) === 4;
   const header = Buffer.alloc(128);
@@ -38,15 +39,15 @@ function wholeFax(page: Page, extent: Extent, rows: number): Buffer {
 }
 
 /** The chunk's rows at a byte a sample. */
-export async function decodePicture(page: Page, extent: Extent, rows: number): Promise<Uint8Array> {
+export async function decodePicture(page: Page, extent: Stored, rows: number): Promise<Uint8Array> {
   const { codec, chunkWidth, chunkSamples } = page;
   const { file } = page.directory.tiff;
   const input =
     codec === 'JPEG'
-      ? wholeJpeg(page, extent)
+      ? await file.parse(() => wholeJpeg(page, extent))
       : codec === 'CCITT'
         ? wholeFax(page, extent, rows)
-        : file.read(extent.start, extent.length);
+        : copyOf(extent.span, extent.start, extent.length);
   if (codec === 'WebP' && input.toString('latin1', 8, 12) !== 'WEBP') undecodable(page, extent, 'it is not WebP');
   const space = chunkSamples === 1 ? 'b-w' : codec === 'JPEG' && chunkSamples === 4 ? 'cmyk' : 'srgb';
   // The limit keeps a chunk that lies about its size from taking more memory than the page allows.

@@ -187,8 +187,6 @@ expect('control-points.tif', data, source=dict(georeference=dict(tiepoints=[1, 2
 
 write('complex.tif', np.zeros((1, 4, 4), 'c8'))
 refused('complex.tif', 'complex samples cannot be read')
-write('lerc.tif', data, 'COMPRESS=LERC')
-refused('lerc.tif', 'LERC compression cannot be read.*gdal_translate')
 write('huge-integers.tif', np.array([[[1, 2**53 + 1]]], 'i8'))
 refused('huge-integers.tif', r'beyond ±2\^52')
 

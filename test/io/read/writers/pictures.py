@@ -104,7 +104,7 @@ with open('u1x1.png', 'rb') as small, open('bomb.png', 'wb') as bomb:
     bomb.write(content[:12] + header + struct.pack('>I', zlib.crc32(header)) + content[33:])
 refused('bomb.png', 'cannot hold 100000 × 100000')
 photo.save('bitmap.png', 'bmp')
-refused('bitmap.png', 'not TIFF, PNG, JPEG')
+refused('bitmap.png', 'it is BMP.*gdal_translate')
 open('empty.tif', 'w').close()
 refused('empty.tif', 'the file is empty')
 refused('absent.tif', 'no such file')

@@ -1,0 +1,21 @@
+import { LocalFile } from './local.js';
+import type { ByteStore, Remote } from './store.js';
+
+/** A file on this machine or, with `remote`, on a server. */
+export interface Location {
+  path: string;
+  remote?: Remote;
+}
+
+export async function openStore({ path, remote }: Location): Promise<ByteStore> {
+  return remote ? new (await import('./remote.js')).RemoteFile(remote) : new LocalFile(path);
+}
+
+export async function withStore<Result>(at: Location, use: (store: ByteStore) => Promise<Result>): Promise<Result> {
+  const store = await openStore(at);
+  try {
+    return await use(store);
+  } finally {
+    store.close();
+  }
+}
