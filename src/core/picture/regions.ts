@@ -1,53 +1,122 @@
-// Pictures of a partition, as three planes of bytes: red, green, blue. Masked pixels are black.
-import type { Window } from '../raster/window.js';
-import { measureMeans } from '../regions/measure.js';
-import { countPixels, forEachStretch, type Partition } from '../regions/partition.js';
-import { brightness, channelsOf } from './colours.js';
+// Pictures of regions, painted part by part into a window of red, green, blue and perhaps alpha. It starts as zeros,
+// which is how masked pixels stay. `masked` is their label, if there may be any.
+import { type Box, pixelCount, type Shape } from '../raster/box.js';
+import { allocate, type Samples, sampleTypeOf } from '../raster/samples.js';
+import { bandOf, copySamples, forEachRun, type Window } from '../raster/window.js';
+import { cellsIn, loadCell, OUTSIDE } from '../regions/cell.js';
+import { brightness, type Stretch } from './colours.js';
+
+type Picture = Window<Uint8Array>;
+type Labels = Window<Uint32Array>;
 
 const CONTOUR_COLOUR = [255, 230, 0];
 /** A line gets a pixel wider for this much of the picture's side, so that it shows when the whole is on a screen. */
 const SIDE_PER_LINE_PIXEL = 2048;
+/** It may not hide the regions, though: it is at most this share of the side of a region of the mean size. */
+const LINE_SHARE = 1 / 20;
+const WIDEST_LINE = 16;
+const CONTOUR_CELL: Shape = { width: 256, height: 256, depth: 1 };
 
-export function paintMeans(partition: Partition, source: Window, planes: Uint8Array): void {
-  const { labels } = partition;
-  const pixels = countPixels(partition);
-  for (const [index, channel] of channelsOf(source, labels).entries()) {
-    const shades = brightness(
-      measureMeans(labels, pixels, channel.samples),
-      channel,
-      new Uint8ClampedArray(pixels.length),
-    );
-    shades[0] = 0;
-    const plane = planes.subarray(index * labels.length);
-    for (let at = 0; at < labels.length; at++) plane[at] = shades[labels[at]];
+export function lineWidthFor({ width, height, depth }: Shape, regions: number): number {
+  const forScreen = Math.ceil(Math.min(Math.max(width, height), Math.sqrt(2 * width * height)) / SIDE_PER_LINE_PIXEL);
+  const regionSide = ((width * height * depth) / regions) ** (depth > 1 ? 1 / 3 : 1 / 2);
+  return Math.max(1, Math.min(forScreen, Math.round(regionSide * LINE_SHARE), WIDEST_LINE));
+}
+
+/** The labels that `paintContours` needs around a part. */
+export function contourMargin(lineWidth: number): number {
+  return (lineWidth >> 1) + 1;
+}
+
+/** A contour lies on the pixel to the left of, or above, an edge, or else on the ground. A volume's are in its slices. */
+export function paintContours(picture: Picture, part: Box, labels: Labels, lineWidth: number, masked = OUTSIDE): void {
+  const { box, data } = picture;
+  for (const cell of cellsIn(part, CONTOUR_CELL)) {
+    const kernel = loadCell(labels, cell, contourMargin(lineWidth));
+    const list = kernel.reserve(4 * pixelCount(cell));
+    const count = kernel.listContours(list, box.width, lineWidth, masked);
+    const places = new Uint32Array(kernel.memory.buffer, list, count);
+    const corner = ((cell.z - box.z) * box.height + cell.y - box.y) * box.width + cell.x - box.x;
+    for (const [band, value] of CONTOUR_COLOUR.entries()) {
+      const plane = data.subarray(band * pixelCount(box) + corner);
+      for (let at = 0; at < count; at++) plane[places[at]] = value;
+    }
   }
 }
 
-/** A contour lies on the pixel to the left of, or above, the edge between two regions. A volume's are in its slices. */
-export function paintContours(partition: Partition, source: Window, planes: Uint8Array): void {
-  const { labels, width, height } = partition;
-  const count = labels.length;
-  for (const [index, channel] of channelsOf(source, labels).entries()) {
-    const plane = brightness(channel.samples, channel, new Uint8ClampedArray(planes.buffer, index * count, count));
-    for (let at = 0; at < count; at++) if (labels[at] === 0) plane[at] = 0;
-  }
+/** For 16-bit samples, a table is faster than arithmetic. */
+function paintWords(picture: Picture, part: Box, { box, data }: Window, stretch: Stretch): void {
+  const values = allocate(sampleTypeOf(data), 2 ** 16);
+  for (let word = 0; word < values.length; word++) values[word] = word;
+  const table = brightness(values, stretch, new Uint8ClampedArray(values.length));
+  const [words, bytes] = [new Uint16Array(data.buffer, data.byteOffset, data.length), picture.data];
+  forEachRun(part, 1, box, picture.box, (from, to, length) => {
+    for (let step = 0; step < length; step++) bytes[to + step] = table[words[from + step]];
+  });
+}
 
-  const lineWidth = Math.ceil(Math.min(Math.max(width, height), Math.sqrt(2 * width * height)) / SIDE_PER_LINE_PIXEL);
-  const before = (lineWidth - 1) >> 1;
-  const dot = (x: number, y: number, slice: number): void => {
-    for (let row = Math.max(0, y - before); row < Math.min(height, y - before + lineWidth); row++)
-      for (let column = Math.max(0, x - before); column < Math.min(width, x - before + lineWidth); column++) {
-        const at = slice + row * width + column;
-        if (labels[at] !== 0) for (let band = 0; band < 3; band++) planes[band * count + at] = CONTOUR_COLOUR[band];
-      }
+function paintBand(plane: Picture, part: Box, { window, ...stretch }: Stretch & { window: Window }): void {
+  const samples: Samples = window.data;
+  if (sampleTypeOf(samples) === 'u8') copySamples(window, plane, part);
+  else if (samples.BYTES_PER_ELEMENT === 2 && pixelCount(part) > 2 ** 17) paintWords(plane, part, window, stretch);
+  else
+    forEachRun(part, 1, window.box, plane.box, (from, to, length) => {
+      const bytes = new Uint8ClampedArray(plane.data.buffer, plane.data.byteOffset + to, length);
+      brightness(samples.subarray(from, from + length), stretch, bytes);
+    });
+}
+
+/** One channel shows as grey, two as magenta and green, and three as red, green and blue. */
+export function paintSource(
+  picture: Picture,
+  part: Box,
+  channels: (Stretch & { window: Window })[],
+  labels: Labels,
+  masked?: number,
+): void {
+  const planeOf = (band: number): Picture => bandOf(picture, band) as Picture;
+  for (let band = 0; band < 3; band++)
+    if (band < channels.length) paintBand(planeOf(band), part, channels[band]);
+    else copySamples(planeOf(0), planeOf(band), part);
+  if (masked === undefined) return;
+  const { data, bands } = picture;
+  const pixels = pixelCount(picture.box);
+  forEachRun(part, 1, labels.box, picture.box, (from, to, length) => {
+    if (bands > 3) data.fill(255, 3 * pixels + to, 3 * pixels + to + length);
+    const run = labels.data.subarray(from, from + length);
+    for (let step = run.indexOf(masked); step >= 0 && step < length; step++)
+      if (run[step] === masked) for (let band = 0; band < bands; band++) data[band * pixels + to + step] = 0;
+  });
+}
+
+const PAGE_BITS = 10;
+
+/** Gives a function from a label to its red, green, blue and alpha as one number. It reads only the pages that it needs. */
+export function shadeReader(read: (start: number, length: number) => Uint8Array, size: number): (label: number) => number {
+  const pages = new Map<number, Int32Array>();
+  return (label) => {
+    let page = pages.get(label >>> PAGE_BITS);
+    if (!page) {
+      const start = 4 * (label - (label % 2 ** PAGE_BITS));
+      const { buffer, byteOffset, length } = read(start, Math.min(4 << PAGE_BITS, size - start));
+      page = new Int32Array(buffer, byteOffset, length / 4);
+      pages.set(label >>> PAGE_BITS, page);
+    }
+    return page[label & ((1 << PAGE_BITS) - 1)];
   };
-  forEachStretch(partition, (label, first, y, z, length) => {
-    const slice = z * width * height;
-    const row = slice + y * width;
-    const end = first + length;
-    if (end < width && labels[row + end] !== 0) dot(end - 1, y, slice);
-    if (y + 1 < height)
-      for (let x = first; x < end; x++)
-        if (labels[row + width + x] !== label && labels[row + width + x] !== 0) dot(x, y, slice);
+}
+
+export function paintMeans(picture: Picture, labels: Labels, shadeOf: (label: number) => number, masked?: number): void {
+  const { data, bands } = picture;
+  const pixels = pixelCount(picture.box);
+  forEachRun(labels.box, 1, labels.box, picture.box, (from, to, length) => {
+    const run = labels.data.subarray(from, from + length);
+    for (let step = 0, shade = 0; step < length; step++) {
+      if (step === 0 || run[step] !== run[step - 1]) shade = run[step] === masked ? 0 : shadeOf(run[step]);
+      data[to + step] = shade;
+      data[pixels + to + step] = shade >> 8;
+      data[2 * pixels + to + step] = shade >> 16;
+      if (bands > 3) data[3 * pixels + to + step] = shade >> 24;
+    }
   });
 }

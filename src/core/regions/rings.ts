@@ -1,127 +1,100 @@
-// The outlines of regions, along the sides of pixels.
+// The outline of a region, along the sides of pixels, traced on the map of corners.
 //
 // A piece is a 4-connected part of a region: what OGC calls a polygon, since a polygon's interior must be connected.
-// Where two pixels of one piece meet only at a corner, a ring keeps to the same outside pixel. So no ring touches
-// itself: it parts the piece from one 4-connected part of the outside.
-//
-//        NW | NE       A walk goes from corner to corner. Heading east from (x, y), it has
-//      ---(x,y)--->    SE on its right and NE on its left.
-//        SW | SE
-import type { Partition } from './partition.js';
-
-/** By heading: east, south, west, north. */
-const STEP_X = [1, 0, -1, 0];
-const STEP_Y = [0, 1, 0, -1];
-/** The pixel ahead on the right, from the corner: SE, SW, NW, NE. */
-const AHEAD_X = [0, -1, -1, 0];
-const AHEAD_Y = [0, 0, -1, -1];
-const [EAST, WEST] = [0, 2];
-const NONE = -1;
-
-/** A ring is known by the first pixel whose top side it runs along, and a piece by its first pixel. */
-interface Outlines {
-  width: number;
-  height: number;
-  /** By pixel; NONE where masked. */
-  piece: Int32Array;
-  /** By label, then by ring: a list of the region's rings, in which a piece's holes follow its outer ring. */
-  firstRing: Int32Array;
-  nextRing: Int32Array;
-}
-
-/** Which corners a ring keeps, and which way it goes. */
-interface Tracing {
-  /** Has the region on the left as seen in the image. */
-  reversed: boolean;
-  /** Keeps every corner, not only those where it turns or where its neighbour changes. */
-  dense: boolean;
-}
-
-function findPieces({ labels, width }: Partition): Int32Array {
-  const piece = new Int32Array(labels.length);
-  const find = (from: number): number => {
-    let at = from;
-    while (piece[at] !== at) at = piece[at] = piece[piece[at]];
-    return at;
-  };
-  for (let row = 0; row < labels.length; row += width)
-    for (let at = row; at < row + width; at++) {
-      const label = labels[at];
-      const joinsLeft = at > row && labels[at - 1] === label;
-      piece[at] = label === 0 ? NONE : joinsLeft ? piece[at - 1] : at;
-      if (label === 0 || row === 0 || labels[at - width] !== label) continue;
-      if (joinsLeft && labels[at - width - 1] === label) continue;
-      const [own, above] = [find(at), find(at - width)];
-      piece[Math.max(own, above)] = Math.min(own, above);
-    }
-  // Every link points backwards, so one pass resolves them all.
-  for (let at = 0; at < piece.length; at++) if (piece[at] !== NONE) piece[at] = piece[piece[at]];
-  return piece;
-}
+// A walk that has the region on its right and turns right whenever it can stays with one piece. If it passes a corner
+// twice, two pixels of the piece meet only there, and the walk is made again with a left turn at that corner. So no
+// ring touches itself.
+import { type CornerMap, CROSSING, isVertex, STEP_X, STEP_Y } from './corners.js';
 
 /**
- * Walks once round a ring, and calls `visit` at each corner kept, with the heading that leaves it. Keeping the corners
- * where the neighbour changes gives both sides of a contour the same vertices, so no transform can open a gap.
+ * The x and y of each vertex in turn; the last is not repeated. Vertices are the corners where the ring turns or its
+ * neighbour changes, so both sides of a contour have the same ones, and no transform can open a gap.
  */
-export function traceRing(
-  { piece, width, height }: Outlines,
-  ring: number,
-  { reversed, dense }: Tracing,
-  visit: (x: number, y: number, heading: number) => void,
-): void {
-  const own = piece[ring];
-  const [startX, startY, startHeading] = [
-    (ring % width) + Number(reversed),
-    Math.floor(ring / width),
-    reversed ? WEST : EAST,
-  ];
-  // Added to a heading: the turn away from the region, and the quadrants ahead on the inner and the outer side.
-  const [outwards, inner, outer] = reversed ? [1, 3, 0] : [3, 0, 3];
-  let x = startX;
-  let y = startY;
-  let heading = startHeading;
-  const ahead = (side: number): number => {
-    const column = x + AHEAD_X[(heading + side) & 3];
-    const row = y + AHEAD_Y[(heading + side) & 3];
-    return column < 0 || row < 0 || column === width || row === height ? NONE : piece[row * width + column];
-  };
-  do {
-    const neighbour = ahead(outer);
-    x += STEP_X[heading];
-    y += STEP_Y[heading];
-    const next = ahead(outer);
-    const turn = next === own ? outwards : ahead(inner) === own ? 0 : 4 - outwards;
-    heading = (heading + turn) & 3;
-    if (dense || turn !== 0 || next !== neighbour) visit(x, y, heading);
-  } while (x !== startX || y !== startY || heading !== startHeading);
-}
+export type Ring = number[];
 
-export function findOutlines(partition: Partition): Outlines {
-  const { labels, width, height, regions } = partition;
-  const piece = findPieces(partition);
-  const firstRing = new Int32Array(regions + 1).fill(NONE);
-  const nextRing = new Int32Array(labels.length);
-  const outlines = { width, height, piece, firstRing, nextRing };
-  const topTraced = new Uint8Array(labels.length);
-  const markTop = (x: number, y: number, heading: number): void => {
-    if (heading === EAST) topTraced[y * width + x] = 1;
-  };
-  for (let at = 0; at < labels.length; at++) {
-    const own = piece[at];
-    if (own === NONE || topTraced[at] || (at >= width && piece[at - width] === own)) continue;
-    traceRing(outlines, at, { reversed: false, dense: true }, markTop);
-    const [list, place] = own === at ? [firstRing, labels[at]] : [nextRing, own];
-    nextRing[at] = list[place];
-    list[place] = at;
+/** The outer ring, and then the holes. */
+export type Polygon = Ring[];
+
+const EAST = 0;
+
+/** The index of the last of the sorted tops that is not after a corner. */
+function topBefore(tops: Float64Array, corner: number): number {
+  let low = 0;
+  for (let high = tops.length; high - low > 1; ) {
+    const middle = (low + high) >>> 1;
+    if (tops[middle] <= corner) low = middle;
+    else high = middle;
   }
-  return outlines;
+  return low;
 }
 
-/** A region's polygons: for each piece its outer ring, then its holes. */
-export function polygonsOf({ piece, firstRing, nextRing }: Outlines, label: number): number[][] {
-  const polygons: number[][] = [];
-  for (let ring = firstRing[label]; ring !== NONE; ring = nextRing[ring])
-    if (piece[ring] === ring) polygons.push([ring]);
-    else polygons[polygons.length - 1].push(ring);
-  return polygons.reverse();
+interface Walk {
+  ring: Ring;
+  /** The top that it starts from. */
+  top: number;
+  isHole: boolean;
+}
+
+/** The rings through a region's tops, by raster order of their first; the ring of each top; and the corners passed twice. */
+function walkAll(
+  map: CornerMap,
+  tops: Float64Array,
+  leftTurns?: Set<number>,
+): { walks: Walk[]; walkOf: Int32Array; pinches: Set<number> } {
+  const stride = map.image.width + 1;
+  const walks: Walk[] = [];
+  const walkOf = new Int32Array(tops.length).fill(-1);
+  const pinches = new Set<number>();
+  for (let top = 0; top < tops.length; top++) {
+    if (walkOf[top] >= 0) continue;
+    const startY = Math.floor(tops[top] / stride);
+    const startX = tops[top] - startY * stride;
+    const ring: Ring = [];
+    const crossings: number[] = [];
+    let [x, y, heading, turns] = [startX | 0, startY | 0, EAST, 0];
+    do {
+      x += STEP_X[heading];
+      y += STEP_Y[heading];
+      const ways = map.waysAt(x, y);
+      if (!isVertex(ways)) continue;
+      ring.push(x, y);
+      let turn = ways & (1 << ((heading + 1) & 3)) ? 1 : ways & (1 << heading) ? 0 : -1;
+      if (ways === CROSSING && leftTurns?.has(y * stride + x)) turn = -1;
+      if (ways === CROSSING) crossings.push(y * stride + x);
+      heading = (heading + turn) & 3;
+      turns += turn;
+      if (turn !== 0 && heading === EAST) walkOf[topBefore(tops, y * stride + x)] = walks.length;
+    } while (x !== startX || y !== startY || heading !== EAST);
+    walks.push({ ring, top, isHole: turns < 0 });
+    if (crossings.length < 2) continue;
+    const sorted = Float64Array.from(crossings).sort();
+    for (let at = 1; at < sorted.length; at++) if (sorted[at] === sorted[at - 1]) pinches.add(sorted[at]);
+  }
+  return { walks, walkOf, pinches };
+}
+
+/** A top of the piece that a hole lies in: the one over the pixel that is above the hole's first corner. */
+function topOver(map: CornerMap, tops: Float64Array, { ring }: Walk): number {
+  let [x, y] = ring;
+  for (let at = 2; at < ring.length; at += 2)
+    if (ring[at + 1] < y || (ring[at + 1] === y && ring[at] < x)) [x, y] = [ring[at], ring[at + 1]];
+  do y--;
+  while (!(map.waysAt(x, y) & (1 << EAST)));
+  return topBefore(tops, y * (map.image.width + 1) + x);
+}
+
+/** A region's pieces, in raster order. `tops` has the corners of all its tops, sorted. */
+export function tracePolygons(map: CornerMap, tops: Float64Array): Polygon[] {
+  const first = walkAll(map, tops);
+  const { walks } = first.pinches.size > 0 ? walkAll(map, tops, first.pinches) : first;
+  // A first walk goes round the outside of a piece, or else comes after one of the same piece above it.
+  const several = first.walks.some(({ isHole }, index) => index > 0 && !isHole);
+  const polygons: Polygon[] = [];
+  const polygonOf: Polygon[] = [];
+  for (const walk of first.walks) {
+    if (!walk.isHole) polygons.push([]);
+    polygonOf.push(walk.isHole && several ? polygonOf[first.walkOf[topOver(map, tops, walk)]] : polygons[polygons.length - 1]);
+  }
+  for (const { ring, top } of walks) polygonOf[first.walkOf[top]].push(ring);
+  return polygons.map((rings) => [rings[0]].concat(rings.slice(1).reverse()));
 }

@@ -1,45 +1,70 @@
-import { wholeBox } from '../../core/raster/box.js';
-import type { Partition } from '../../core/regions/partition.js';
-import { type Columns, regionColumns } from '../../core/regions/table.js';
-import { readWindow } from '../../io/read/window.js';
+// The table as values in memory. For sources in memory this runs in a web page too.
+import { groundAreasOf } from '../../core/geo/ground-area.js';
+import { columnsOf, type TableSpec, type Value } from '../../core/regions/columns.js';
+import { cellShape } from '../../core/regions/sums.js';
 import type { WorkContext } from '../../runtime/context.js';
-import { type Labelling, readLabels } from '../values/labelling.js';
-import type { OutputOptions } from './outputs.js';
+import type { Labelling } from '../values/labelling.js';
+import { duringPart, forSize } from './blocks.js';
+import type { OutputOptions } from './options.js';
+import { labelRanges } from './records.js';
+import { addUpRange, frameBatches, type Summing, surveySums } from './survey.js';
 
-export type Row = Record<string, number | string | boolean | null>;
+export type Row = Record<string, Value>;
 
-export async function readPartition(labelling: Labelling, frame: number): Promise<Partition> {
-  const box = wholeBox(labelling.grid);
-  return { ...box, labels: await readLabels(labelling, frame, box), regions: labelling.counts[frame] };
-}
+type MeasureOptions = Pick<OutputOptions, 'measured' | 'bandNumbers'>;
 
-export function namingColumns({ grid, markers, namedByMarkers }: Labelling, frame: number): Columns {
-  return {
-    ...(grid.frames > 1 && { frame: () => frame }),
-    label: (label) => (markers && namedByMarkers ? markers[frame][label] : label),
-    ...(markers && { marker: (label: number) => markers[frame][label] }),
-  };
-}
-
-/** The table as objects, keyed by its columns. */
-export async function measureRows(
-  labelling: Labelling,
-  { measured, bandNumbers }: Pick<OutputOptions, 'measured' | 'bandNumbers'>,
+/** The columns of a table, and what has to be summed for them. */
+export async function planTable(
+  { grid, markers, namedByMarkers }: Labelling,
+  { measured, bandNumbers }: MeasureOptions,
+  hasOwnMask: boolean,
   context: WorkContext,
-): Promise<Row[]> {
-  const { grid } = labelling;
-  const numbers = bandNumbers ?? Array.from({ length: measured?.bands ?? 0 }, (_, band) => band + 1);
+): Promise<{ spec: TableSpec; summing: Summing }> {
+  const groundAreas = await groundAreasOf(grid, context.onWarning);
+  const bands = [...Array(measured?.bands ?? 0).keys()];
+  const spec: TableSpec = {
+    grid,
+    bands: bands.map((band) => ({ ...measured?.bandFacts?.[band], number: bandNumbers?.[band] ?? band + 1 })),
+    integers: !measured?.type.startsWith('f'),
+    hasGroundArea: groundAreas !== undefined,
+    markers: markers && (namedByMarkers ? 'label' : 'column'),
+  };
+  return { spec, summing: { selection: measured && { source: measured, bands, hasOwnMask }, groundAreas } };
+}
+
+/** A region that is called by its marker, and has none, is part of the ground. */
+export function hasRow({ markers }: TableSpec, label: number, markerOf: (label: number) => number): boolean {
+  return label > 0 && (markers !== 'label' || markerOf(label) > 0);
+}
+
+/** An object for each region, keyed by the table's columns. */
+export async function measureRows(labelling: Labelling, options: MeasureOptions, given: WorkContext): Promise<Row[]> {
+  const { grid, counts, markers } = labelling;
+  let { measured } = options;
+  const context = forSize(given, labelling, [measured]);
+  if (measured && measured.storage.kind !== 'memory') {
+    const reading = { cell: cellShape(grid, measured.bands), passes: 1, reserved: 0 };
+    measured = (await (await import('./sources.js')).decodeOnce(measured, reading, context)).source;
+  }
+  const { spec, summing } = await planTable(labelling, { ...options, measured }, false, context);
   const rows: Row[] = [];
-  for (let frame = 0; frame < grid.frames; frame++) {
-    context.signal?.throwIfAborted();
-    const partition = await readPartition(labelling, frame);
-    const samples = measured ? (await readWindow(measured, frame, wholeBox(grid))).data : new Uint8Array();
-    const columns = Object.entries({
-      ...namingColumns(labelling, frame),
-      ...regionColumns(partition, grid, samples, numbers),
-    });
-    for (let label = 1; label <= partition.regions; label++)
-      rows.push(Object.fromEntries(columns.map(([name, cell]) => [name, cell(label)])));
+  for (const frames of frameBatches(grid)) {
+    // The rows will take more memory than the records, so those never go to files.
+    const survey = { labelling, frames, room: Number.MAX_SAFE_INTEGER };
+    const part = duringPart(context, frames[0] / grid.frames, (frames[0] + frames.length) / grid.frames);
+    const found = await surveySums(survey, summing, part);
+    for (const [index, frame] of frames.entries()) {
+      const markerOf = (label: number): number => markers?.[frame][label] ?? 0;
+      const columns = columnsOf(spec, { frame, markerOf });
+      for (const range of labelRanges(counts[frame], [found[index]])) {
+        const sumsOf = addUpRange(range, spec.bands.length);
+        for (let label = range.first; label < range.end; label++) {
+          const sums = sumsOf(label);
+          if (hasRow(spec, label, markerOf))
+            rows.push(Object.fromEntries(columns.map(({ name, value }) => [name, value(sums)])));
+        }
+      }
+    }
   }
   return rows;
 }

@@ -1,109 +1,97 @@
-// The files that are made from a set of regions.
-import { extname } from 'node:path';
-import { groundOf } from '../../core/geo/ground.js';
-import { paintContours, paintMeans } from '../../core/picture/regions.js';
-import { pixelCount, wholeBox } from '../../core/raster/box.js';
-import { bytesPerSample } from '../../core/raster/samples.js';
-import { COLLECTION_END, collectionStart, placementWarning, printFeatures } from '../../core/regions/geojson.js';
-import { sizeColumns } from '../../core/regions/table.js';
-import { loadSharp } from '../../io/read/sharp.js';
-import type { Source } from '../../io/read/source.js';
-import { readWindow } from '../../io/read/window.js';
-import { writeLabels } from '../../io/result/labels.js';
-import { writeParts } from '../../io/write/file.js';
-import { writeRaster } from '../../io/write/whole.js';
+// The files that are made from a set of regions. All of them stream, and no byte depends on the memory or the threads.
+import { randomUUID } from 'node:crypto';
+import { rmSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { chunkShape } from '../../core/atoms/runs.js';
+import { cellShape } from '../../core/regions/sums.js';
+import { labelFile } from '../../io/result/labels.js';
 import type { WorkContext } from '../../runtime/context.js';
-import { type Need, NO_NEED } from '../need.js';
-import type { Grid } from '../values/grid.js';
 import type { Labelling } from '../values/labelling.js';
-import { measureRows, namingColumns, readPartition } from './measure.js';
+import { duringPart, forSize, withLanes } from './blocks.js';
+import { checkLabelsFit, writeLabelFile } from './labels.js';
+import { type Demand, firstBands, labelDemand, type Output, pictureDemand, picturePasses, tableDemand } from './need.js';
+import type { OutputFiles, OutputOptions } from './options.js';
+import { writePicture } from './pictures.js';
+import { bandsWithin, decodeOnce, type Selection, selectBands } from './sources.js';
+import { writeTables } from './tables.js';
 
-/** Where each wanted output goes. The extension chooses the format. */
-export type OutputFiles = Partial<Record<'labels' | 'mean' | 'contours' | 'table' | 'polygons', string>>;
+export { outputsNeed } from './need.js';
+export type { OutputFiles, OutputOptions } from './options.js';
 
-export interface OutputOptions {
-  /** The pixels under pictures. */
-  shown?: Source;
-  /** The bands that tables describe. */
-  measured?: Source;
-  /** The number in its file of each band of `measured`, from 1. */
-  bandNumbers?: number[];
-  /** How far, in pixels, an outline may stray from the sides of the pixels. */
-  simplify?: number;
-  labelType?: 'u16' | 'u32';
-  compression?: 'deflate' | 'none';
+/** The time that each output takes, roughly, for the progress. */
+const EFFORT: Record<Output, number> = { labels: 1, table: 2, polygons: 3, mean: 3, contours: 4 };
+
+/** As many threads as fit, and the memory that is left over. */
+function share(context: WorkContext, { lane, fixed }: Demand): { context: WorkContext; room: number } {
+  const limited = withLanes(context, lane, context.memory - fixed);
+  // The kernels' arenas, and garbage that is not yet collected, come out of the same memory.
+  return { context: limited, room: Math.max(0, context.memory - fixed - limited.runner.threads * lane) / 2 };
 }
 
-export function outputsNeed(
-  grid: Grid,
-  _outputs: (keyof OutputFiles)[],
-  { shown, measured = shown }: OutputOptions,
-  _threads: number,
-  _regions?: number,
-): Need {
-  const bytes = pixelCount(grid) * (24 + (measured ? measured.bands * bytesPerSample(measured.type) : 0));
-  return { ...NO_NEED, least: bytes, most: bytes };
+async function writeAll(labelling: Labelling, files: OutputFiles, options: OutputOptions, whole: WorkContext): Promise<void> {
+  const { grid } = labelling;
+  const { shown, compression = 'deflate' } = options;
+  const outputs = (Object.keys(EFFORT) as Output[]).filter((output) => files[output] !== undefined);
+  const effortOf = (some: Output[]): number => some.reduce((sum, output) => sum + (files[output] ? EFFORT[output] : 0), 0);
+  let [done, held] = [0, 0];
+  const start = (next: Output[], demand: Demand): ReturnType<typeof share> => {
+    const from = done;
+    done += effortOf(next) / effortOf(outputs);
+    return share({ ...duringPart(whole, from, done), memory: whole.memory - held }, demand);
+  };
+
+  if (files.labels) {
+    const file = labelFile(files.labels, grid, options.labelType, compression);
+    checkLabelsFit(labelling, file);
+    await writeLabelFile(labelling, file, start(['labels'], labelDemand(grid)).context);
+  }
+
+  const passes = shown ? picturePasses(outputs, shown) : 0;
+  const forPictures = shown && passes > 0 ? pictureDemand(grid, selectBands(shown, firstBands(shown), true).source) : undefined;
+  const reserve = (demand?: Demand): number => (demand ? demand.fixed + whole.runner.threads * demand.lane : 0);
+  let selection: Selection | undefined;
+  if (files.table || files.polygons) {
+    let { measured } = options;
+    const demand = tableDemand(grid, Boolean(files.polygons), measured);
+    const within = shown && measured && bandsWithin(shown, measured);
+    const hasOwnMask = Boolean(within) && shown?.bands === measured?.bands;
+    if (measured) {
+      const reserved = Math.max(reserve(demand), reserve(forPictures));
+      const reading = { cell: cellShape(grid, measured.bands), passes: 1 + (within ? passes : 0), reserved };
+      ({ source: measured, held } = await decodeOnce(measured, reading, whole));
+      if (within) selection = selectBands(measured, within.slice(0, 3), hasOwnMask);
+    }
+    const { context, room } = start(['table', 'polygons'], demand);
+    await writeTables(labelling, files, { ...options, measured, hasOwnMask, room }, context);
+  }
+
+  if (!shown || !forPictures) return;
+  selection ??= selectBands(shown, firstBands(shown), true);
+  const reading = { cell: chunkShape(grid), passes, reserved: reserve(forPictures) };
+  const decoded = await decodeOnce(selection.source, reading, { ...whole, memory: whole.memory - held });
+  held += decoded.held;
+  selection = { ...selection, source: decoded.source };
+  for (const kind of ['mean', 'contours'] as const) {
+    const path = files[kind];
+    if (!path) continue;
+    const format = extname(path).toLowerCase() === '.png' ? 'png' : 'tiff';
+    const { context, room } = start([kind], forPictures);
+    await writePicture(labelling, { kind, path, options: { format, compression }, selection, room }, context);
+  }
 }
 
+/** Each file appears only once it is whole. Pictures need `options.shown`. */
 export async function writeOutputs(
   labelling: Labelling,
   files: OutputFiles,
   options: OutputOptions,
-  context: WorkContext,
+  given: WorkContext,
 ): Promise<void> {
-  const { grid, masked } = labelling;
-  const { compression = 'deflate' } = options;
-  if (files.labels)
-    await writeLabels(files.labels, grid, async (frame) => (await readPartition(labelling, frame)).labels, context);
-  if (files.table) {
-    const rows = await measureRows(labelling, options, context);
-    const lines = [Object.keys(rows[0] ?? {}), ...rows.map(Object.values)].map((cells) => `${cells.join(',')}\n`);
-    writeParts(files.table, [Buffer.from(lines.join(''))]);
-  }
-  if (files.polygons) {
-    const warning = placementWarning(grid.georeference);
-    if (warning) context.onWarning?.(warning);
-    const ground = groundOf(grid.georeference);
-    let text = collectionStart(ground);
-    for (let frame = 0; frame < grid.frames; frame++) {
-      const partition = await readPartition(labelling, frame);
-      if (partition.regions > 0 && text.endsWith('}')) text += ',';
-      printFeatures(
-        partition,
-        ground,
-        { ...namingColumns(labelling, frame), ...sizeColumns(partition, grid) },
-        (more) => {
-          text += more;
-        },
-      );
-    }
-    writeParts(files.polygons, [Buffer.from(text + COLLECTION_END)]);
-  }
-  for (const kind of ['mean', 'contours'] as const) {
-    const path = files[kind];
-    if (!path) continue;
-    const paint = async (frame: number): Promise<{ planes: Uint8Array; labels: Uint32Array }> => {
-      const partition = await readPartition(labelling, frame);
-      const planes = new Uint8Array(3 * partition.labels.length);
-      const pixels = await readWindow(options.shown as Source, frame, wholeBox(grid));
-      (kind === 'mean' ? paintMeans : paintContours)(partition, pixels, planes);
-      return { planes, labels: partition.labels };
-    };
-    if (extname(path).toLowerCase() !== '.png') {
-      const colours = { bands: 3, bandNames: ['red', 'green', 'blue'], nodata: masked ? 0 : undefined };
-      const planesOf = async (frame: number): Promise<Uint8Array> => (await paint(frame)).planes;
-      await writeRaster(path, { ...grid, type: 'u8', ...colours }, planesOf, { format: 'tiff', compression }, context);
-      continue;
-    }
-    const { planes, labels } = await paint(0);
-    const channels = masked ? 4 : 3;
-    const pixels = new Uint8Array(channels * labels.length);
-    for (let at = 0; at < labels.length; at++) {
-      for (let band = 0; band < 3; band++) pixels[at * channels + band] = planes[band * labels.length + at];
-      if (masked && labels[at] !== 0) pixels[4 * at + 3] = 255;
-    }
-    const raw = { width: grid.width, height: grid.height, channels } as const;
-    const picture = loadSharp()(pixels, { raw, limitInputPixels: false });
-    writeParts(path, [await picture.png({ compressionLevel: 2 }).toBuffer()]);
+  if ((files.mean || files.contours) && !options.shown) throw new Error('a picture needs the pixels to show');
+  const scratch = join(given.scratch, `outputs-${randomUUID()}`);
+  try {
+    await writeAll(labelling, files, options, { ...forSize(given, labelling, [options.shown, options.measured]), scratch });
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
   }
 }

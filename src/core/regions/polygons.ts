@@ -1,0 +1,41 @@
+// A region's polygons, ready to be placed on the map.
+import { type Ground, signedPixelArea } from '../geo/ground.js';
+import type { CornerMap } from './corners.js';
+import { type Polygon, type Ring, tracePolygons } from './rings.js';
+import { simplifyRing } from './simplify.js';
+
+/** Where straight lines bend on the way to the map, no simplified side is longer than this many pixels. */
+const LONGEST_CURVED_SIDE = 16;
+
+/** Adds vertices so that no side is longer than `step`. They are the same whichever way a side runs. */
+function subdivided(ring: Ring, step: number): Ring {
+  const points: Ring = [];
+  for (let at = 0, last = ring.length - 2; at < ring.length; last = at, at += 2) {
+    const parts = Math.ceil(Math.hypot(ring[at] - ring[last], ring[at + 1] - ring[last + 1]) / step);
+    for (let part = 1; part <= parts; part++)
+      for (const axis of [0, 1]) points.push((ring[last + axis] * (parts - part) + ring[at + axis] * part) / parts);
+  }
+  return points;
+}
+
+function reversed(ring: Ring): Ring {
+  return ring.map((_, at) => ring[(ring.length - 1 - at) ^ 1]);
+}
+
+/**
+ * Gives a function from a region's sorted tops to its polygons. They are in pixel coordinates, and run so that outer
+ * rings are anticlockwise on the map.
+ */
+export function polygonTracer(
+  map: CornerMap,
+  ground: Ground | undefined,
+  tolerance = 0,
+): (tops: Float64Array) => Polygon[] {
+  const mirrored = ground !== undefined && signedPixelArea(ground, map.image.width / 2, map.image.height / 2) < 0;
+  const finish = (traced: Ring): Ring => {
+    let ring = tolerance > 0 ? simplifyRing(map, traced, tolerance) : traced;
+    if (ground?.curved) ring = subdivided(ring, tolerance > 0 ? LONGEST_CURVED_SIDE : 1);
+    return mirrored ? reversed(ring) : ring;
+  };
+  return (tops) => tracePolygons(map, tops).map((rings) => rings.map(finish));
+}

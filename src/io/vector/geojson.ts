@@ -1,0 +1,61 @@
+// GeoJSON, with a feature on each line.
+import type { Ground } from '../../core/geo/ground.js';
+import type { Shape } from '../../core/raster/box.js';
+import type { Value } from '../../core/regions/columns.js';
+import type { Polygon, Ring } from '../../core/regions/rings.js';
+
+export type Print = (text: string) => void;
+
+/** With no `crs`, readers take coordinates for longitudes and latitudes. */
+const UNKNOWN_CRS = 'LOCAL_CS["unknown",UNIT["unknown",1]]';
+
+/** The features follow this, then `COLLECTION_END`. Pixel coordinates are not `onMap`. */
+export function collectionStart(onMap: boolean, crsName = UNKNOWN_CRS): string {
+  const crs = onMap ? { type: 'name', properties: { name: crsName } } : undefined;
+  return `${JSON.stringify({ type: 'FeatureCollection', crs }).slice(0, -1)},"features":[`;
+}
+
+export const COLLECTION_END = '\n]}\n';
+
+function positionWriter({ width, height }: Shape, ground: Ground | undefined): (x: number, y: number) => string {
+  const place = ground?.place ?? ((x: number, y: number): number[] => [x, y]);
+  const upright = !ground?.curved && place(0, height)[0] === place(0, 0)[0] && place(width, 0)[1] === place(0, 0)[1];
+  if (!upright) return (x, y) => `[${place(x, y).join(',')}]`;
+  // Spelling numbers out takes most of the time, and here each column and row needs it only once.
+  const [columns, rows]: string[][] = [new Array(width + 1), new Array(height + 1)];
+  return (x, y) => {
+    columns[x] ??= `[${place(x, 0)[0]},`;
+    rows[y] ??= `${place(0, y)[1]}]`;
+    return columns[x] + rows[y];
+  };
+}
+
+/** Gives a function that prints a feature. Each starts with a comma, which the file's first must lose. */
+export function featurePrinter(
+  image: Shape,
+  ground: Ground | undefined,
+  names: string[],
+  print: Print,
+): (values: Value[], polygons: Polygon[]) => void {
+  const position = positionWriter(image, ground);
+  const keys = names.map((name) => `${JSON.stringify(name)}:`);
+  const printRing = (ring: Ring): void => {
+    for (let at = 0; at < ring.length; at += 2) print(`${position(ring[at], ring[at + 1])},`);
+    print(position(ring[0], ring[1]));
+  };
+  const printEach = <Item>(items: Item[], printItem: (item: Item) => void): void => {
+    for (const [index, item] of items.entries()) {
+      print(index > 0 ? ',[' : '[');
+      printItem(item);
+      print(']');
+    }
+  };
+  return (values, polygons) => {
+    const properties = values.map((value, index) => keys[index] + JSON.stringify(value)).join(',');
+    const type = polygons.length > 1 ? 'MultiPolygon' : 'Polygon';
+    print(`,\n{"type":"Feature","properties":{${properties}},"geometry":{"type":"${type}","coordinates":[`);
+    if (polygons.length > 1) printEach(polygons, (rings) => printEach(rings, printRing));
+    else printEach(polygons[0], printRing);
+    print(']}}');
+  };
+}

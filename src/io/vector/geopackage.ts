@@ -1,0 +1,101 @@
+// Writes a GeoPackage feature by feature, through SQLite in WebAssembly, which keeps only a few pages in memory.
+import type { Database, Statement } from 'node-sqlite3-wasm';
+import { InputError, messageOf } from '../../core/errors.js';
+import type { Crs } from '../../core/geo/crs.js';
+import type { Column } from '../../core/regions/columns.js';
+import { createDraft } from '../write/file.js';
+import { boundsOf, type Feature } from './geometry.js';
+import { INDEX, LAYER, schemaOf, TRIGGERS } from './geopackage-schema.js';
+import { createRTree, widen } from './rtree.js';
+
+export interface GeoPackage {
+  /** For `encodeGeometry`. */
+  srsId: number;
+  add(features: Feature[]): void;
+  /** Gives the file its name. */
+  finish(): void;
+  /** Removes all that was written. Does nothing after `finish`. */
+  abort(): void;
+}
+
+/** What SQLite allows, less the feature's number and its geometry. */
+const MOST_COLUMNS = 2000 - 2;
+const [NO_SRS, OWN_SRS] = [-1, 100_000];
+
+export async function createGeoPackage(path: string, columns: Column[], { code, wkt }: Crs): Promise<GeoPackage> {
+  if (columns.length > MOST_COLUMNS)
+    throw new InputError(
+      `${path}: a GeoPackage holds ${MOST_COLUMNS} columns, but these bands make ${columns.length}; name fewer with ‘measure’, or write .geojson`,
+    );
+  const { default: sqlite } = await import('node-sqlite3-wasm');
+  const srsId = code ?? (wkt ? OWN_SRS : NO_SRS);
+  const draft = createDraft(path);
+  let extent = [Infinity, -Infinity, Infinity, -Infinity];
+  let database: Database | undefined;
+  let insert: Statement | undefined;
+  let index: ReturnType<typeof createRTree>;
+  let count = 0;
+
+  /** The user knows the file by its final name. */
+  function named(work: (open: Database) => void): void {
+    try {
+      database ??= new sqlite.Database(draft.path);
+      work(database);
+    } catch (error) {
+      abort();
+      throw Object.assign(new Error(`cannot write ${path}: ${messageOf(error)}`), { code: 'EIO' });
+    }
+  }
+
+  function close(): void {
+    try {
+      if (!insert?.isFinalized) insert?.finalize();
+    } catch {
+      // It only repeats the failure of its last run.
+    }
+    if (database?.isOpen) database.close();
+  }
+
+  function abort(): void {
+    try {
+      close();
+    } finally {
+      draft.discard();
+    }
+  }
+
+  named((open) => {
+    // The file has no name until it is whole, so it needs no journal.
+    open.exec('PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA page_size = 16384');
+    open.exec(`BEGIN; ${schemaOf(columns, srsId)}`);
+    const name = /^\w+\["([^"]*)/.exec(wkt ?? '')?.[1] ?? `EPSG:${code}`;
+    const system = [name, srsId, code ? 'EPSG' : 'NONE', srsId, wkt ?? 'undefined'];
+    open.run('INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)', system);
+    insert = open.prepare(`INSERT INTO ${LAYER} VALUES (?, ?${', ?'.repeat(columns.length)})`);
+    index = createRTree(open, INDEX);
+  });
+
+  return {
+    srsId,
+    abort,
+    add: (features) =>
+      named(() => {
+        for (const { values, geometry } of features) {
+          const bounds = boundsOf(geometry);
+          insert?.run([++count, geometry, ...values]);
+          index.add(count, bounds);
+          extent = widen(extent, bounds);
+        }
+      }),
+    finish() {
+      named((open) => {
+        if (count > 0) open.run('UPDATE gpkg_contents SET min_x = ?, max_x = ?, min_y = ?, max_y = ?', extent);
+        open.exec(TRIGGERS);
+        index.finish();
+        open.exec('COMMIT');
+        close();
+      });
+      draft.commit();
+    },
+  };
+}

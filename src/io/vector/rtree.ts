@@ -1,0 +1,89 @@
+// A GeoPackage's spatial index, packed by sort-tile-recursive (Leutenegger, López and Edgington, 1997) straight into the
+// tables of SQLite's R*Tree module. That is many times faster than inserting boxes one by one, and needs no such module.
+//
+// A node is a blob, big-endian: 2 bytes for the tree's depth (in the root, which is node 1), 2 for the number of its
+// entries, and for each an 8-byte id and four f32: the least and greatest x, and then y.
+import type { Database } from 'node-sqlite3-wasm';
+
+/** An id, and then its bounds. */
+type Entry = number[];
+
+const NODE_ENTRIES = 51;
+const ENTRY_BYTES = 24;
+/** Features come from the top of the image down, so this many at a time are neighbours, and can be packed by themselves. */
+const BATCH = NODE_ENTRIES * 32 ** 2;
+const ROOT = 1;
+
+/** A float of 32 bits that is not below (`side` 1) or not above (−1) the value. */
+function roundedOut(value: number, side: number): number {
+  const nearest = Math.fround(value);
+  return (nearest - value) * side >= 0 ? nearest : Math.fround(value + side * Math.abs(value) * 2 ** -23);
+}
+
+/** The least bounds that hold those of both. */
+export function widen(bounds: number[], other: number[]): number[] {
+  return bounds.map((bound, side) => (side % 2 ? Math.max : Math.min)(bound, other[side]));
+}
+
+function* slices<Item>(items: Item[], size: number): Generator<Item[]> {
+  for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
+}
+
+function* tiles(entries: Entry[]): Generator<Entry[]> {
+  const along = (at: number) => (a: Entry, b: Entry) => a[at] + a[at + 1] - b[at] - b[at + 1];
+  const nodesInColumn = Math.ceil(Math.sqrt(entries.length / NODE_ENTRIES));
+  for (const column of slices(entries.sort(along(1)), nodesInColumn * NODE_ENTRIES))
+    yield* slices(column.sort(along(3)), NODE_ENTRIES);
+}
+
+function nodeBlob(entries: Entry[], depth: number): Uint8Array {
+  const view = new DataView(new ArrayBuffer(4 + NODE_ENTRIES * ENTRY_BYTES));
+  view.setUint16(0, depth);
+  view.setUint16(2, entries.length);
+  for (const [index, entry] of entries.entries()) {
+    view.setBigInt64(4 + index * ENTRY_BYTES, BigInt(entry[0]));
+    for (let side = 0; side < 4; side++) view.setFloat32(12 + index * ENTRY_BYTES + 4 * side, entry[1 + side]);
+  }
+  return new Uint8Array(view.buffer);
+}
+
+export function createRTree(database: Database, name: string): { add(id: number, bounds: number[]): void; finish(): void } {
+  database.exec(`
+    CREATE TABLE "${name}_rowid" (rowid INTEGER PRIMARY KEY, nodeno);
+    CREATE TABLE "${name}_node" (nodeno INTEGER PRIMARY KEY, data);
+    CREATE TABLE "${name}_parent" (nodeno INTEGER PRIMARY KEY, parentnode);`);
+  /** By depth, from the features up: the entries that are in no node yet. */
+  const waiting: Entry[][] = [[]];
+  let lastNode = ROOT;
+
+  function store(node: number, entries: Entry[], depth: number): void {
+    database.run(`INSERT INTO "${name}_node" VALUES (?, ?)`, [node, nodeBlob(entries, node === ROOT ? depth : 0)]);
+    const links = entries.map(([id]) => `(${id},${node})`);
+    if (links.length > 0) database.exec(`INSERT INTO "${name}_${depth > 0 ? 'parent' : 'rowid'}" VALUES ${links}`);
+  }
+
+  function pack(depth: number): void {
+    waiting[depth + 1] ??= [];
+    for (const entries of tiles(waiting[depth].splice(0))) {
+      store(++lastNode, entries, depth);
+      push(depth + 1, [lastNode, ...entries.map((entry) => entry.slice(1)).reduce(widen)]);
+    }
+  }
+
+  function push(depth: number, entry: Entry): void {
+    if (waiting[depth].push(entry) === BATCH) pack(depth);
+  }
+
+  return {
+    add: (id, bounds) => push(0, [id, ...bounds.map((bound, side) => roundedOut(bound, side % 2 ? 1 : -1))]),
+    /** Nothing else can be written afterwards, since this SQLite does not know the module that the schema then names. */
+    finish() {
+      let depth = 0;
+      while (depth + 1 < waiting.length || waiting[depth].length > NODE_ENTRIES) pack(depth++);
+      store(ROOT, waiting[depth], depth);
+      const definition = `CREATE VIRTUAL TABLE "${name}" USING rtree(id, minx, maxx, miny, maxy)`;
+      database.exec('PRAGMA writable_schema = ON');
+      database.run(`INSERT INTO sqlite_master VALUES ('table', ?, ?, 0, ?)`, [name, name, definition]);
+    },
+  };
+}

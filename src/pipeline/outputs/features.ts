@@ -1,0 +1,96 @@
+// The rows and features of a range of labels, made in any thread in the form that their files store.
+import { groundOf } from '../../core/geo/ground.js';
+import { columnsOf, type TableSpec } from '../../core/regions/columns.js';
+import { CornerMap, TOP_LENGTH } from '../../core/regions/corners.js';
+import { csvRow } from '../../core/regions/csv.js';
+import { polygonTracer } from '../../core/regions/polygons.js';
+import { type Bytes, readBytes } from '../../io/bytes.js';
+import { featurePrinter } from '../../io/vector/geojson.js';
+import { encodeGeometry, type Feature } from '../../io/vector/geometry.js';
+import { defineTask } from '../../runtime/task.js';
+import { handOver, release } from '../../runtime/transfer.js';
+import { hasRow } from './measure.js';
+import { keepBytes, type LabelRange, readRecords } from './records.js';
+import { addUpRange } from './survey.js';
+
+export interface RangeTask {
+  spec: TableSpec;
+  frame: number;
+  /** Its records are sums and, for polygons, tops. */
+  range: LabelRange;
+  /** Of the range's labels. */
+  markers?: Uint32Array;
+  table: boolean;
+  /** A GeoPackage's geometries each name their coordinate system. */
+  polygons?: { corners: Bytes; simplify?: number; srsId?: number };
+  scratch: string;
+}
+
+export interface Described {
+  csv: Bytes[];
+  geojson: Bytes[];
+  features: Feature[];
+}
+
+const TEXT_PIECE_BYTES = 2 ** 18;
+/** One region's outline can be of any length, so text past this size waits in files. */
+export const TEXT_BYTES = 2 ** 23;
+
+function textCollector(scratch: string): { print(text: string): void; finish(): Bytes[] } {
+  const store = { room: TEXT_BYTES, scratch };
+  const pieces: Bytes[] = [];
+  let pending = '';
+  const finish = (): Bytes[] => {
+    const bytes = new TextEncoder().encode(pending);
+    if (pending) pieces.push(keepBytes(bytes, store));
+    release(bytes);
+    pending = '';
+    return pieces;
+  };
+  const print = (text: string): void => {
+    pending += text;
+    if (pending.length > TEXT_PIECE_BYTES) finish();
+  };
+  return { print, finish };
+}
+
+/** Gives a function from a label of the range to the corners of its tops, sorted. */
+function gatherTops({ first, end, records }: LabelRange): (label: number) => Float64Array {
+  const parts = records[1].map(readRecords);
+  const starts = new Uint32Array(end - first + 2);
+  for (const part of parts) for (let at = 0; at < part.length; at += TOP_LENGTH) starts[part[at] - first + 2]++;
+  for (let place = 1; place < starts.length; place++) starts[place] += starts[place - 1];
+  const corners = new Float64Array(starts[starts.length - 1]);
+  for (const part of parts)
+    for (let at = 0; at < part.length; at += TOP_LENGTH) corners[starts[part[at] - first + 1]++] = part[at + 1];
+  release(...parts.filter(({ length }) => length > TEXT_PIECE_BYTES / 64));
+  return (label) => corners.subarray(starts[label - first], starts[label - first + 1]).sort();
+}
+
+export const describeRange = defineTask(import.meta.url, 'describeRange', (task: RangeTask): Described => {
+  const { spec, frame, range, markers, table, polygons, scratch } = task;
+  const { grid } = spec;
+  const markerOf = (label: number): number => markers?.[label - range.first] ?? 0;
+  const columns = columnsOf(spec, { frame, markerOf });
+  const sumsOf = addUpRange(range, spec.bands.length);
+  const [csv, geojson] = [textCollector(scratch), textCollector(scratch)];
+  const features: Feature[] = [];
+
+  const ground = groundOf(grid.georeference);
+  const map = polygons && new CornerMap(grid, (start, length) => readBytes(polygons.corners, start, length));
+  const outlines = map && { topsOf: gatherTops(range), trace: polygonTracer(map, ground, polygons.simplify) };
+  const names = columns.map(({ name }) => name);
+  const printFeature = featurePrinter(grid, ground, names, geojson.print);
+
+  for (let label = range.first; label < range.end; label++) {
+    if (!hasRow(spec, label, markerOf)) continue;
+    const sums = sumsOf(label);
+    const values = columns.map(({ value }) => value(sums));
+    if (table) csv.print(csvRow(values));
+    if (!outlines) continue;
+    const traced = outlines.trace(outlines.topsOf(label));
+    if (polygons.srsId === undefined) printFeature(values, traced);
+    else features.push({ values, geometry: handOver(encodeGeometry(traced, ground, polygons.srsId)) });
+  }
+  return { csv: csv.finish(), geojson: geojson.finish(), features };
+});

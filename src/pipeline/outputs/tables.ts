@@ -1,0 +1,141 @@
+// The table and the polygons: one survey of the pixels serves both, and then ranges of labels are written in order.
+import { rmSync } from 'node:fs';
+import { extname, join } from 'node:path';
+import { crsOf, geoJsonName } from '../../core/geo/crs.js';
+import { groundOf } from '../../core/geo/ground.js';
+import { columnsOf, type TableSpec } from '../../core/regions/columns.js';
+import { cornerBytes } from '../../core/regions/corners.js';
+import { type Bytes, createBytes, partOf, readBytes } from '../../io/bytes.js';
+import { COLLECTION_END, collectionStart } from '../../io/vector/geojson.js';
+import { createDraft } from '../../io/write/file.js';
+import type { WorkContext } from '../../runtime/context.js';
+import { release } from '../../runtime/transfer.js';
+import type { Labelling } from '../values/labelling.js';
+import { duringPart, tasksAtOnce } from './blocks.js';
+import { type Described, describeRange, type RangeTask } from './features.js';
+import { planTable } from './measure.js';
+import type { OutputFiles, OutputOptions } from './options.js';
+import { labelRanges } from './records.js';
+import { frameBatches, framesAtOnce, surveyOutlines, surveySums } from './survey.js';
+
+interface FeatureFile {
+  add(described: Described): void;
+  finish(): void;
+  /** Does nothing after `finish`. */
+  abort(): void;
+  /** Of a GeoPackage. */
+  srsId?: number;
+}
+
+function textFile(path: string, kind: 'csv' | 'geojson', head: string, tail: string): FeatureFile {
+  const draft = createDraft(path);
+  let started = false;
+  const start = (): void => draft.append(Buffer.from(head));
+  return {
+    add(described) {
+      for (const piece of described[kind]) {
+        if (!started) start();
+        const bytes = readBytes(piece);
+        draft.append(kind === 'geojson' && !started ? bytes.subarray(1) : bytes);
+        started = true;
+        release(bytes);
+        if (!(piece instanceof Uint8Array)) rmSync(piece.file);
+      }
+    },
+    finish() {
+      if (!started) start();
+      draft.append(Buffer.from(tail));
+      draft.commit();
+    },
+    abort: draft.discard,
+  };
+}
+
+async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkContext): Promise<FeatureFile> {
+  const { georeference } = spec.grid;
+  const onMap = groundOf(georeference) !== undefined;
+  const crs = onMap ? await crsOf(georeference) : {};
+  if (crs.warning) onWarning?.(crs.warning);
+  if (georeference && !onMap)
+    onWarning?.('the source has no geotransform and no usable control points: the polygons are in pixel coordinates');
+  if (extname(path).toLowerCase() !== '.gpkg')
+    return textFile(path, 'geojson', collectionStart(onMap, geoJsonName(crs)), COLLECTION_END);
+  const { createGeoPackage } = await import('../../io/vector/geopackage.js');
+  const file = await createGeoPackage(path, columnsOf(spec), crs);
+  return { ...file, add: ({ features }) => file.add(features) };
+}
+
+/** Runs the tasks, several at a time, and passes on their outputs in order. None is left running after a failure. */
+async function describeInOrder(
+  tasks: Iterable<RangeTask>,
+  take: (described: Described, task: RangeTask) => void,
+  context: WorkContext,
+): Promise<void> {
+  const running: [RangeTask, Promise<Described>][] = [];
+  const takeFirst = async (): Promise<void> => {
+    const [task, output] = running[0];
+    take(await output, task);
+    running.shift();
+  };
+  try {
+    for (const task of tasks) {
+      context.signal?.throwIfAborted();
+      const output = context.runner.run(describeRange, task);
+      // A failure is met when its turn comes.
+      output.catch(() => {});
+      if (running.push([task, output]) >= tasksAtOnce(context)) await takeFirst();
+    }
+    while (running.length > 0) await takeFirst();
+  } finally {
+    await Promise.allSettled(running.map(([, output]) => output));
+  }
+}
+
+/** `room` is the memory that records and maps of corners may take. `hasOwnMask` is as in a `Selection`. */
+export async function writeTables(
+  labelling: Labelling,
+  { table, polygons }: OutputFiles,
+  options: OutputOptions & { hasOwnMask: boolean; room: number },
+  outer: WorkContext,
+): Promise<void> {
+  const { grid, counts, markers } = labelling;
+  const { spec, summing } = await planTable(labelling, options, options.hasOwnMask, outer);
+  const mapBytes = polygons ? cornerBytes(grid) : 0;
+  const streamed = framesAtOnce(grid) * mapBytes > options.room / 2;
+  const allMaps = createBytes(framesAtOnce(grid) * mapBytes, { ...outer, streamed });
+  const room = options.room - (streamed ? 0 : allMaps.length);
+  const files: FeatureFile[] = [];
+  try {
+    const names = columnsOf(spec).map(({ name }) => name);
+    if (table) files.push(textFile(table, 'csv', `${names.join(',')}\n`, ''));
+    if (polygons) files.push(await polygonFile(polygons, spec, outer));
+    for (const frames of frameBatches(grid)) {
+      const scratch = join(outer.scratch, 'records');
+      const context = duringPart({ ...outer, scratch }, frames[0] / grid.frames, (frames[0] + frames.length) / grid.frames);
+      const survey = { labelling, frames, room };
+      const maps: Bytes[] = frames.map((_, index) => partOf(allMaps, index * mapBytes, mapBytes));
+      const [summed, surveyed] = polygons ? [0.3, 0.4] : [0.7, 0.7];
+      const kinds = [await surveySums(survey, summing, duringPart(context, 0, summed))];
+      if (polygons) kinds.push(await surveyOutlines(survey, maps, duringPart(context, summed, surveyed)));
+
+      const tasks = function* (): Generator<RangeTask> {
+        for (const [index, frame] of frames.entries()) {
+          const outlines = { corners: maps[index], simplify: options.simplify, srsId: files.at(-1)?.srsId };
+          const shared = { spec, frame, scratch, table: Boolean(table), polygons: polygons ? outlines : undefined };
+          for (const range of labelRanges(counts[frame], kinds.map((kind) => kind[index])))
+            yield { ...shared, range, markers: markers?.[frame].slice(range.first, range.end) };
+        }
+      };
+      const writing = duringPart(context, surveyed, 1);
+      const take = (described: Described, { frame, range }: RangeTask): void => {
+        for (const file of files) file.add(described);
+        writing.onProgress?.((frame - frames[0] + range.end / (counts[frame] + 1)) / frames.length);
+      };
+      await describeInOrder(tasks(), take, context);
+      rmSync(scratch, { recursive: true, force: true });
+    }
+    for (const file of files) file.finish();
+  } finally {
+    for (const file of files) file.abort();
+  }
+}
