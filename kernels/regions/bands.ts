@@ -43,7 +43,7 @@ export function sumFloats(samples: usize, field: u32): void {
     const end = startOf(run) + run.length;
     let i = startOf(run);
     if (sums.count === 0) {
-      while (i < end && !isFinite(get<f64>(samples, i))) i++;
+      while (i < end && !F64.isFinite(get<f64>(samples, i))) i++;
       if (i === end) continue;
       sums.min = sums.max = sums.origin = get<f64>(samples, i);
     }
@@ -55,7 +55,7 @@ export function sumFloats(samples: usize, field: u32): void {
     let squares: f64 = 0;
     for (; i < end; i++) {
       const value = get<f64>(samples, i);
-      if (!isFinite(value)) continue;
+      if (!F64.isFinite(value)) continue;
       // The scalar minimum and maximum take branches.
       low = f64x2.pmin(low, f64x2.splat(value));
       high = f64x2.pmax(high, f64x2.splat(value));
@@ -132,8 +132,8 @@ export function sumIntegers(samples: usize, field: u32, bytes: u32, bias: i32, a
     const run = runAt(index);
     const lanes = changetype<Lanes>(all + run.slot * LANES_BYTES);
     const first = samples + startOf(run) * bytes;
-    if (bytes === 1) inline.always(addRun<u8>(lanes, first, run.length, flip, missing, skips));
-    else inline.always(addRun<u16>(lanes, first, run.length, flip, missing, skips));
+    if (bytes === 1) addRun<u8>(lanes, first, run.length, flip, missing, skips);
+    else addRun<u16>(lanes, first, run.length, flip, missing, skips);
   }
   for (let slot: u32 = 0; slot < slotCount; slot++) {
     const lanes = changetype<Lanes>(all + slot * LANES_BYTES);

@@ -2,8 +2,7 @@
 // for touching the mask.
 import { equals, length, reservePlane, rowStep, same, sliceStep } from './cell';
 
-export const COUNT_BITS: u64 = 0x0303030303030303;
-export const TOUCH_BITS: u64 = 0x4040404040404040;
+export const TOUCH_BIT: i8 = 0x40;
 
 /** Ones where a pixel has the label of the one `step` after it. */
 function likePlane(step: u32): usize {
@@ -68,7 +67,7 @@ function markTouching(counts: usize, masked: u32): void {
     let near = v128.or(v128.load(here - 1), v128.load(here + 1));
     near = v128.or(near, v128.or(v128.load(here - rowStep), v128.load(here + rowStep)));
     near = v128.or(near, v128.or(v128.load(here - sliceStep), v128.load(here + sliceStep)));
-    v128.store(counts + i, v128.or(v128.load(counts + i), v128.and(near, i8x16.splat(<i8>TOUCH_BITS))));
+    v128.store(counts + i, v128.or(v128.load(counts + i), v128.and(near, i8x16.splat(TOUCH_BIT))));
   }
 }
 

@@ -1,6 +1,6 @@
 // The first part of each region's record. src/core/regions/sums.ts describes the fields.
 import { at, get, reserveArray } from '../memory';
-import { COUNT_BITS, countBorders, TOUCH_BITS } from './borders';
+import { countBorders, TOUCH_BIT } from './borders';
 import { indexOf } from './cell';
 import { Run, runAt, runCount, slotCount, slotLabels } from './runs';
 
@@ -31,6 +31,9 @@ class Sums {
   border2: f64 = 0;
   touchesMask: f64 = 0;
 }
+
+/** A 1 in each of eight bytes. */
+const EACH_BYTE: u64 = u64.MAX_VALUE / 255;
 
 let records: usize = 0;
 let recordLength: u32 = 0;
@@ -77,7 +80,7 @@ function addMoments(sums: Sums, x: f64, y: f64, z: f64, n: f64): void {
 
 /** The sum of the two-bit counts in eight bytes. */
 function sumCounts(word: u64): u32 {
-  return <u32>(((word & COUNT_BITS) * 0x0101010101010101) >> 56);
+  return <u32>(((word & (3 * EACH_BYTE)) * EACH_BYTE) >> 56);
 }
 
 function addBorders(sums: Sums, run: Run, counts: usize): void {
@@ -96,7 +99,7 @@ function addBorders(sums: Sums, run: Run, counts: usize): void {
   sums.border0 += first;
   sums.border1 += second;
   sums.border2 += third;
-  if (any & TOUCH_BITS) sums.touchesMask = 1;
+  if (any & (TOUCH_BIT * EACH_BYTE)) sums.touchesMask = 1;
 }
 
 /** The cell's corner is at (x, y, z) in the image. */
@@ -105,7 +108,7 @@ export function sumShapes(x: f64, y: f64, z: f64, anyMasked: bool, masked: u32):
   for (let index: u32 = 0; index < runCount; index++) {
     const run = runAt(index);
     const sums = changetype<Sums>(recordOf(run.slot));
-    inline.always(addMoments(sums, x + run.x, y + run.y, z + run.z, run.length));
-    inline.always(addBorders(sums, run, counts));
+    addMoments(sums, x + run.x, y + run.y, z + run.z, run.length);
+    addBorders(sums, run, counts);
   }
 }

@@ -41,7 +41,7 @@ function forDisplay(planes: Plane[], shown: NonNullable<Layer['shown']>): Plane[
   return shown.map(({ band, ...contrast }) => {
     const { box, data: samples } = planes[band];
     if (samples instanceof Uint8Array && contrast.low === 0 && contrast.high === 255) return planes[band];
-    const bytes = brightness(samples, { samples, ...contrast }, new Uint8ClampedArray(samples.length));
+    const bytes = brightness(samples, contrast, new Uint8ClampedArray(samples.length));
     return { box, data: new Uint8Array(bytes.buffer) };
   });
 }

@@ -68,7 +68,9 @@ export function channelsOf({ box, bands, data }: Window, labels: Uint32Array): C
     const samples = data.subarray(band * count, (band + 1) * count);
     return {
       samples,
-      ...(data[Symbol.toStringTag] === 'Uint8Array' ? { low: 0, high: 255 } : usefulRange(validSamples(samples, labels))),
+      ...(data[Symbol.toStringTag] === 'Uint8Array'
+        ? { low: 0, high: 255 }
+        : usefulRange(validSamples(samples, labels))),
     };
   });
   return [shown[0], shown[1] ?? shown[0], shown[2] ?? shown[0]];

@@ -92,7 +92,10 @@ export function paintSource(
 const PAGE_BITS = 10;
 
 /** Gives a function from a label to its red, green, blue and alpha as one number. It reads only the pages that it needs. */
-export function shadeReader(read: (start: number, length: number) => Uint8Array, size: number): (label: number) => number {
+export function shadeReader(
+  read: (start: number, length: number) => Uint8Array,
+  size: number,
+): (label: number) => number {
   const pages = new Map<number, Int32Array>();
   return (label) => {
     let page = pages.get(label >>> PAGE_BITS);
@@ -106,7 +109,12 @@ export function shadeReader(read: (start: number, length: number) => Uint8Array,
   };
 }
 
-export function paintMeans(picture: Picture, labels: Labels, shadeOf: (label: number) => number, masked?: number): void {
+export function paintMeans(
+  picture: Picture,
+  labels: Labels,
+  shadeOf: (label: number) => number,
+  masked?: number,
+): void {
   const { data, bands } = picture;
   const pixels = pixelCount(picture.box);
   forEachRun(labels.box, 1, labels.box, picture.box, (from, to, length) => {

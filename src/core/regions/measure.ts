@@ -71,7 +71,8 @@ function sumBands(kernel: CellKernel, measuring: Measuring, cell: Box): void {
     const data = viewSamples(bias === undefined ? 'f64' : type, kernel.memory.buffer, place, pixels);
     copySamples(window, { box: cell, bands: 1, data });
     if (bias !== undefined) {
-      const possible = nodata !== undefined && (window.data.constructor as typeof Int16Array).of(nodata.value)[0] === nodata.value;
+      const possible =
+        nodata !== undefined && (window.data.constructor as typeof Int16Array).of(nodata.value)[0] === nodata.value;
       kernel.sumIntegers(place, bandField(band), bytesPerSample(type), bias, Number(possible), nodata?.value ?? 0);
       continue;
     }

@@ -93,7 +93,9 @@ export function tracePolygons(map: CornerMap, tops: Float64Array): Polygon[] {
   const polygonOf: Polygon[] = [];
   for (const walk of first.walks) {
     if (!walk.isHole) polygons.push([]);
-    polygonOf.push(walk.isHole && several ? polygonOf[first.walkOf[topOver(map, tops, walk)]] : polygons[polygons.length - 1]);
+    polygonOf.push(
+      walk.isHole && several ? polygonOf[first.walkOf[topOver(map, tops, walk)]] : polygons[polygons.length - 1],
+    );
   }
   for (const { ring, top } of walks) polygonOf[first.walkOf[top]].push(ring);
   return polygons.map((rings) => [rings[0]].concat(rings.slice(1).reverse()));

@@ -19,7 +19,8 @@ function covariance(sums: Float64Array, sides: Sides, pair: number): number {
   const i = AXIS_PAIRS[pair][0];
   const j = AXIS_PAIRS[pair][1];
   const pixels = sums[FIELD.pixels];
-  const central = pixels * sums[FIELD.secondMoments + pair] - sums[FIELD.firstMoments + i] * sums[FIELD.firstMoments + j];
+  const central =
+    pixels * sums[FIELD.secondMoments + pair] - sums[FIELD.firstMoments + i] * sums[FIELD.firstMoments + j];
   return (central / (pixels * pixels)) * sides[i] * sides[j];
 }
 

@@ -56,5 +56,8 @@ export const TRIGGERS = [
   ['update4', 'UPDATE', `OLD.fid != NEW.fid AND ${ABSENT}`, `DELETE FROM ${INDEX} WHERE id IN (OLD.fid, NEW.fid);`],
   ['delete', 'DELETE', 'OLD.geom NOT NULL', REMOVE],
 ]
-  .map(([name, event, when, act]) => `CREATE TRIGGER ${INDEX}_${name} AFTER ${event} ON ${LAYER} WHEN ${when} BEGIN ${act} END;`)
+  .map(
+    ([name, event, when, act]) =>
+      `CREATE TRIGGER ${INDEX}_${name} AFTER ${event} ON ${LAYER} WHEN ${when} BEGIN ${act} END;`,
+  )
   .join('\n');

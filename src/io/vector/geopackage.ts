@@ -66,7 +66,9 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
 
   named((open) => {
     // The file has no name until it is whole, so it needs no journal.
-    open.exec('PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA page_size = 16384');
+    open.exec(
+      'PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA page_size = 16384',
+    );
     open.exec(`BEGIN; ${schemaOf(columns, srsId)}`);
     const name = /^\w+\["([^"]*)/.exec(wkt ?? '')?.[1] ?? `EPSG:${code}`;
     const system = [name, srsId, code ? 'EPSG' : 'NONE', srsId, wkt ?? 'undefined'];

@@ -47,7 +47,10 @@ function nodeBlob(entries: Entry[], depth: number): Uint8Array {
   return new Uint8Array(view.buffer);
 }
 
-export function createRTree(database: Database, name: string): { add(id: number, bounds: number[]): void; finish(): void } {
+export function createRTree(
+  database: Database,
+  name: string,
+): { add(id: number, bounds: number[]): void; finish(): void } {
   database.exec(`
     CREATE TABLE "${name}_rowid" (rowid INTEGER PRIMARY KEY, nodeno);
     CREATE TABLE "${name}_node" (nodeno INTEGER PRIMARY KEY, data);

@@ -59,7 +59,11 @@ export function tasksAtOnce({ runner }: WorkContext): number {
 }
 
 /** Keeps the work in this thread if there is little, or if other threads would need copies of its inputs. */
-export function forSize(context: WorkContext, { grid, labels }: Labelling, sources: (Source | undefined)[]): WorkContext {
+export function forSize(
+  context: WorkContext,
+  { grid, labels }: Labelling,
+  sources: (Source | undefined)[],
+): WorkContext {
   const arrays = [...sources, 'raster' in labels ? labels.raster : undefined].map((source) =>
     source?.storage.kind === 'memory' ? source.storage.data : undefined,
   );
@@ -83,14 +87,20 @@ export function frameLabels(labelling: Labelling, frame: number): FrameLabels {
   return { labelling: { ...onlyFrame(labelling, frame), counts: [], markers: undefined }, frame };
 }
 
-export async function readAround({ labelling, frame }: FrameLabels, box: Box, margin: number): Promise<Window<Uint32Array>> {
+export async function readAround(
+  { labelling, frame }: FrameLabels,
+  box: Box,
+  margin: number,
+): Promise<Window<Uint32Array>> {
   const around = grow(box, margin, labelling.grid);
   return { box: around, bands: 1, data: await readLabels(labelling, frame, around) };
 }
 
 /** A window that holds the box: of a source in memory, a view of the whole frame. Pass it to `releasePixels`. */
 export async function readPixels(source: Source, frame: number, box: Box): Promise<Window> {
-  return source.storage.kind === 'memory' ? frameInMemory(source, source.storage, frame) : readWindow(source, frame, box);
+  return source.storage.kind === 'memory'
+    ? frameInMemory(source, source.storage, frame)
+    : readWindow(source, frame, box);
 }
 
 export function releasePixels(source: Source, { data, mask }: Window): void {

@@ -37,6 +37,11 @@ export function checkLabelsFit(labelling: Labelling, file: LabelFile): void {
 
 export function writeLabelFile(labelling: Labelling, file: LabelFile, context: WorkContext): Promise<void> {
   const encoderOf: FrameEncoder = async (frame, target) => (box) =>
-    context.runner.run(encodeLabels, { ...frameLabels(labelling, frame), box, target, names: namesOf(labelling, frame) });
+    context.runner.run(encodeLabels, {
+      ...frameLabels(labelling, frame),
+      box,
+      target,
+      names: namesOf(labelling, frame),
+    });
   return writeWindows(file, windowShape(labelling.grid, file.options.format), encoderOf, context);
 }

@@ -79,12 +79,19 @@ export function picturePasses(outputs: Output[], { type }: Source): number {
 }
 
 /** Without `regions`, the most that a frame may have, it allows for a region in every pixel. */
-export function outputsNeed(grid: Grid, outputs: Output[], options: OutputOptions, threads: number, regions?: number): Need {
+export function outputsNeed(
+  grid: Grid,
+  outputs: Output[],
+  options: OutputOptions,
+  threads: number,
+  regions?: number,
+): Need {
   const polygons = outputs.includes('polygons');
   const tables = polygons || outputs.includes('table');
   const measured = tables ? options.measured : undefined;
   const passes = options.shown ? picturePasses(outputs, options.shown) : 0;
-  const shown = options.shown && passes > 0 ? selectBands(options.shown, firstBands(options.shown), true).source : undefined;
+  const shown =
+    options.shown && passes > 0 ? selectBands(options.shown, firstBands(options.shown), true).source : undefined;
   const demands = [
     ...(outputs.includes('labels') ? [labelDemand(grid)] : []),
     ...(shown ? [pictureDemand(grid, shown)] : []),
@@ -100,11 +107,16 @@ export function outputsNeed(grid: Grid, outputs: Output[], options: OutputOption
   const cellPixels = pixelCount(clipped(cellShape(grid, bands), grid));
   const recordBytes = summed ? 8 * recordLength(Math.max(bands, shown?.bands ?? 0)) : 0;
   // Regions are seldom so small that more records would be worth keeping in memory.
-  const records = framesAtOnce(grid) * Math.min(recordBytes * 2 * (regions ?? Infinity), 8 * pixelCount(grid) * Number(summed));
+  const records =
+    framesAtOnce(grid) * Math.min(recordBytes * 2 * (regions ?? Infinity), 8 * pixelCount(grid) * Number(summed));
   const kept = records + (polygons ? framesAtOnce(grid) * (2 * cornerBytes(grid) + pixelCount(grid)) : 0);
   const copy = Math.max(0, ...decodings.map((decoding) => decoding.copy));
   const all = inTurn([
-    ...demands.map(({ lane, fixed }) => ({ ...NO_NEED, least: lane + fixed, most: threads * lane + fixed + kept + copy })),
+    ...demands.map(({ lane, fixed }) => ({
+      ...NO_NEED,
+      least: lane + fixed,
+      most: threads * lane + fixed + kept + copy,
+    })),
     ...decodings.map(({ least, most }) => ({ ...NO_NEED, least, most })),
   ]);
   const arena = summed || shown ? CELL_BYTES + Math.min(cellPixels, regions ?? cellPixels / 2) * recordBytes : 0;

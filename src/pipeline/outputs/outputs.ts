@@ -9,7 +9,15 @@ import type { WorkContext } from '../../runtime/context.js';
 import type { Labelling } from '../values/labelling.js';
 import { duringPart, forSize, withLanes } from './blocks.js';
 import { checkLabelsFit, writeLabelFile } from './labels.js';
-import { type Demand, firstBands, labelDemand, type Output, pictureDemand, picturePasses, tableDemand } from './need.js';
+import {
+  type Demand,
+  firstBands,
+  labelDemand,
+  type Output,
+  pictureDemand,
+  picturePasses,
+  tableDemand,
+} from './need.js';
 import type { OutputFiles, OutputOptions } from './options.js';
 import { writePicture } from './pictures.js';
 import { bandsWithin, decodeOnce, type Selection, selectBands } from './sources.js';
@@ -28,11 +36,17 @@ function share(context: WorkContext, { lane, fixed }: Demand): { context: WorkCo
   return { context: limited, room: Math.max(0, context.memory - fixed - limited.runner.threads * lane) / 2 };
 }
 
-async function writeAll(labelling: Labelling, files: OutputFiles, options: OutputOptions, whole: WorkContext): Promise<void> {
+async function writeAll(
+  labelling: Labelling,
+  files: OutputFiles,
+  options: OutputOptions,
+  whole: WorkContext,
+): Promise<void> {
   const { grid } = labelling;
   const { shown, compression = 'deflate' } = options;
   const outputs = (Object.keys(EFFORT) as Output[]).filter((output) => files[output] !== undefined);
-  const effortOf = (some: Output[]): number => some.reduce((sum, output) => sum + (files[output] ? EFFORT[output] : 0), 0);
+  const effortOf = (some: Output[]): number =>
+    some.reduce((sum, output) => sum + (files[output] ? EFFORT[output] : 0), 0);
   let [done, held] = [0, 0];
   const start = (next: Output[], demand: Demand): ReturnType<typeof share> => {
     const from = done;
@@ -47,7 +61,8 @@ async function writeAll(labelling: Labelling, files: OutputFiles, options: Outpu
   }
 
   const passes = shown ? picturePasses(outputs, shown) : 0;
-  const forPictures = shown && passes > 0 ? pictureDemand(grid, selectBands(shown, firstBands(shown), true).source) : undefined;
+  const forPictures =
+    shown && passes > 0 ? pictureDemand(grid, selectBands(shown, firstBands(shown), true).source) : undefined;
   const reserve = (demand?: Demand): number => (demand ? demand.fixed + whole.runner.threads * demand.lane : 0);
   let selection: Selection | undefined;
   if (files.table || files.polygons) {
@@ -90,7 +105,10 @@ export async function writeOutputs(
   if ((files.mean || files.contours) && !options.shown) throw new Error('a picture needs the pixels to show');
   const scratch = join(given.scratch, `outputs-${randomUUID()}`);
   try {
-    await writeAll(labelling, files, options, { ...forSize(given, labelling, [options.shown, options.measured]), scratch });
+    await writeAll(labelling, files, options, {
+      ...forSize(given, labelling, [options.shown, options.measured]),
+      scratch,
+    });
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }

@@ -1,7 +1,14 @@
 // The picture of each region's mean colour, and that of the contours over the source.
 import { chunkShape } from '../../core/atoms/runs.js';
 import { brightness, type Stretch } from '../../core/picture/colours.js';
-import { contourMargin, lineWidthFor, paintContours, paintMeans, paintSource, shadeReader } from '../../core/picture/regions.js';
+import {
+  contourMargin,
+  lineWidthFor,
+  paintContours,
+  paintMeans,
+  paintSource,
+  shadeReader,
+} from '../../core/picture/regions.js';
 import { type Box, pixelCount } from '../../core/raster/box.js';
 import { bandOf, type Window } from '../../core/raster/window.js';
 import { cellsIn } from '../../core/regions/cell.js';
@@ -37,16 +44,24 @@ type PaintTask = FrameLabels & Style & { selection: Selection; box: Box; target:
 export const paintWindow = defineTask(import.meta.url, 'paintWindow', async (task: PaintTask): Promise<Encoded> => {
   const { labelling, frame, selection, box, target } = task;
   const { grid, masked: anyMasked, ground } = labelling;
-  const picture: Window<Uint8Array> = { box, bands: target.bands, data: new Uint8Array(target.bands * pixelCount(box)) };
+  const picture: Window<Uint8Array> = {
+    box,
+    bands: target.bands,
+    data: new Uint8Array(target.bands * pixelCount(box)),
+  };
   const source = 'stretches' in task || (anyMasked && ground) ? selection.source : undefined;
-  const shadeOf = 'shades' in task && shadeReader((start, length) => readBytes(task.shades, start, length), task.shades.length);
+  const shadeOf =
+    'shades' in task && shadeReader((start, length) => readBytes(task.shades, start, length), task.shades.length);
   for (const part of cellsIn(box, blockShape(grid, chunkShape(grid), source))) {
     const labels = await readAround(task, part, 'lineWidth' in task ? contourMargin(task.lineWidth) : 0);
     const { pixels, masked } = await readUnder(task, labels, source, part);
     if (shadeOf) paintMeans(picture, labels, shadeOf, masked);
     if ('stretches' in task && pixels) {
       if (selection.hasOwnMask) checkIsSource(selection.source, labels, pixels, part);
-      const channels = selection.bands.map((band, index) => ({ window: bandOf(pixels, band), ...task.stretches[index] }));
+      const channels = selection.bands.map((band, index) => ({
+        window: bandOf(pixels, band),
+        ...task.stretches[index],
+      }));
       paintSource(picture, part, channels, labels, masked);
       paintContours(picture, part, labels, task.lineWidth, masked);
     }
@@ -97,7 +112,9 @@ export function writePicture(labelling: Labelling, request: PictureRequest, cont
   const { grid, counts, masked } = labelling;
   const { kind, path, options, selection } = request;
   const png = options.format === 'png';
-  const colours = png ? { bands: masked ? 4 : 3 } : { bands: 3, bandNames: ['red', 'green', 'blue'], nodata: masked ? 0 : undefined };
+  const colours = png
+    ? { bands: masked ? 4 : 3 }
+    : { bands: 3, bandNames: ['red', 'green', 'blue'], nodata: masked ? 0 : undefined };
   const layout = { ...grid, ...colours, type: 'u8', content: 'picture' } as const;
   const encoderOf: FrameEncoder = async (frame, target) => {
     const labels = frameLabels(labelling, frame);
@@ -108,5 +125,10 @@ export function writePicture(labelling: Labelling, request: PictureRequest, cont
         : { stretches, lineWidth: lineWidthFor(grid, counts[frame]) };
     return (box) => context.runner.run(paintWindow, { ...labels, ...style, selection, box, target });
   };
-  return writeWindows({ path, layout, options }, windowShape(grid, options.format, selection.source.grain.height), encoderOf, context);
+  return writeWindows(
+    { path, layout, options },
+    windowShape(grid, options.format, selection.source.grain.height),
+    encoderOf,
+    context,
+  );
 }

@@ -37,7 +37,11 @@ export function asDecoded(source: Source, cell: Shape): Source {
 }
 
 /** What `decodeOnce` takes at least, what it takes to make a copy in memory, and the size of that copy. */
-export function decodingNeed(source: Source, cell: Shape, passes: number): { least: number; most: number; copy: number } {
+export function decodingNeed(
+  source: Source,
+  cell: Shape,
+  passes: number,
+): { least: number; most: number; copy: number } {
   const needed = lacksRandomAccess(source, cell);
   const compressed = !['memory', 'raw'].includes(source.storage.kind);
   const copy = (needed || (compressed && passes > 1)) && copyBytes(source) < LARGEST_COPY_BYTES ? copyBytes(source) : 0;
@@ -97,7 +101,11 @@ export function selectBands(source: Source, bands: number[], whole: boolean): Se
   if (source.storage.kind === 'memory' || bands.length === source.bands) return { source, bands, hasOwnMask: whole };
   const channels = bands.map((band) => source.channels[band]);
   const bandFacts = source.bandFacts && bands.map((band) => source.bandFacts?.[band] ?? {});
-  return { source: { ...source, bands: bands.length, channels, bandFacts }, bands: [...bands.keys()], hasOwnMask: false };
+  return {
+    source: { ...source, bands: bands.length, channels, bandFacts },
+    bands: [...bands.keys()],
+    hasOwnMask: false,
+  };
 }
 
 /** Where each band of `part` is in `whole`, if both are the same file and it has them all. */

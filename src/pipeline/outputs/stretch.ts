@@ -1,8 +1,9 @@
 // The range over which each band of a picture is stretched, from samples taken at a fixed step in raster order.
+
+import { chunkShape } from '../../core/atoms/runs.js';
 import { type Stretch, sampleStep, usefulRange } from '../../core/picture/colours.js';
 import { type Box, gridBoxes, pixelCount } from '../../core/raster/box.js';
 import { bandOf } from '../../core/raster/window.js';
-import { chunkShape } from '../../core/atoms/runs.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask, forEachLimited } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
@@ -31,41 +32,43 @@ export const countLabelled = defineTask(import.meta.url, 'countLabelled', async 
   return counts;
 });
 
-export const sampleBlock = defineTask(import.meta.url, 'sampleBlock', async (task: SampleTask): Promise<Float64Array[]> => {
-  const { labelling, frame, selection, box, step, skips, labelled } = task;
-  const labels = labelled ? await readLabels(labelling, frame, box) : undefined;
-  const pixels = await readPixels(selection.source, frame, box);
-  const { box: read, mask } = pixels;
-  const places: number[] = [];
-  for (const [row, skip] of skips.entries()) {
-    if (skip < 0) continue;
-    const [y, z] = [box.y + (row % box.height), box.z + Math.floor(row / box.height)];
-    const start = ((z - read.z) * read.height + y - read.y) * read.width + box.x - read.x;
-    if (!labels) for (let x = skip; x < box.width; x += step) places.push(start + x);
-    else
-      for (let x = 0, left = skip; x < box.width; x++)
-        if (labels[row * box.width + x] !== 0 && left-- === 0) {
-          places.push(start + x);
-          left = step - 1;
-        }
-  }
-  const samples = selection.bands.map((band) => {
-    const { data } = bandOf(pixels, band);
-    const taken = new Float64Array(places.length);
-    let count = 0;
-    for (const at of places) if (mask?.[at] !== 0 && Number.isFinite(data[at])) taken[count++] = data[at];
-    return taken.slice(0, count);
-  });
-  release(labels);
-  releasePixels(selection.source, pixels);
-  return samples;
-});
+export const sampleBlock = defineTask(
+  import.meta.url,
+  'sampleBlock',
+  async (task: SampleTask): Promise<Float64Array[]> => {
+    const { labelling, frame, selection, box, step, skips, labelled } = task;
+    const labels = labelled ? await readLabels(labelling, frame, box) : undefined;
+    const pixels = await readPixels(selection.source, frame, box);
+    const { box: read, mask } = pixels;
+    const places: number[] = [];
+    for (const [row, skip] of skips.entries()) {
+      if (skip < 0) continue;
+      const [y, z] = [box.y + (row % box.height), box.z + Math.floor(row / box.height)];
+      const start = ((z - read.z) * read.height + y - read.y) * read.width + box.x - read.x;
+      if (!labels) for (let x = skip; x < box.width; x += step) places.push(start + x);
+      else
+        for (let x = 0, left = skip; x < box.width; x++)
+          if (labels[row * box.width + x] !== 0 && left-- === 0) {
+            places.push(start + x);
+            left = step - 1;
+          }
+    }
+    const samples = selection.bands.map((band) => {
+      const { data } = bandOf(pixels, band);
+      const taken = new Float64Array(places.length);
+      let count = 0;
+      for (const at of places) if (mask?.[at] !== 0 && Number.isFinite(data[at])) taken[count++] = data[at];
+      return taken.slice(0, count);
+    });
+    release(labels);
+    releasePixels(selection.source, pixels);
+    return samples;
+  },
+);
 
 /** Turns each block's counts by row into what `SampleTask` calls skips. The boxes are in raster order. */
 function countsToSkips(boxes: Box[], counts: Int32Array[], step: number): void {
-  const rows = boxes.flatMap((box, block) =>
-    Array.from({ length: box.depth }, (_, slice) => ({ block, slice, box })),
-  );
+  const rows = boxes.flatMap((box, block) => Array.from({ length: box.depth }, (_, slice) => ({ block, slice, box })));
   rows.sort((a, b) => a.box.z + a.slice - b.box.z - b.slice);
   let skip = 0;
   for (let first = 0, end = 0; first < rows.length; first = end) {
@@ -84,7 +87,12 @@ function countsToSkips(boxes: Box[], counts: Int32Array[], step: number): void {
 /** A rough stretch looks at one band of this many rows in every few, so that a large file is not decoded twice. */
 const ROUGH = { rows: 512, pixels: 2 ** 24, mostSkipped: 4, samples: 50_000, least: 1000 };
 
-async function takeSamples(frame: FrameLabels, selection: Selection, rough: boolean, context: WorkContext): Promise<Float64Array[]> {
+async function takeSamples(
+  frame: FrameLabels,
+  selection: Selection,
+  rough: boolean,
+  context: WorkContext,
+): Promise<Float64Array[]> {
   const { grid, masked, ground } = frame.labelling;
   const boxes = [...gridBoxes(grid, blockShape(grid, chunkShape(grid), selection.source))];
   const eachBlock = (work: (box: Box, block: number) => Promise<void>): Promise<void> =>
@@ -95,7 +103,9 @@ async function takeSamples(frame: FrameLabels, selection: Selection, rough: bool
   const labelled = masked && !ground && !rough;
   const period = rough ? Math.min(ROUGH.mostSkipped, Math.ceil(pixelCount(grid) / ROUGH.pixels)) : 1;
   const isTaken = (box: Box, row: number): boolean =>
-    Math.floor(((box.z + Math.floor(row / box.height)) * grid.height + box.y + (row % box.height)) / ROUGH.rows) % period === 0;
+    Math.floor(((box.z + Math.floor(row / box.height)) * grid.height + box.y + (row % box.height)) / ROUGH.rows) %
+      period ===
+    0;
   const counts: Int32Array[] = [];
   await eachBlock(async (box, block) => {
     counts[block] = labelled
@@ -110,14 +120,23 @@ async function takeSamples(frame: FrameLabels, selection: Selection, rough: bool
   const lengths = selection.bands.map(() => 0);
   await eachBlock(async (box, block) => {
     if (counts[block].every((skip) => skip < 0)) return;
-    const taken = await context.runner.run(sampleBlock, { ...frame, selection, box, step, skips: counts[block], labelled });
+    const taken = await context.runner.run(sampleBlock, {
+      ...frame,
+      selection,
+      box,
+      step,
+      skips: counts[block],
+      labelled,
+    });
     for (const [band, part] of taken.entries()) {
       samples[band].set(part, lengths[band]);
       lengths[band] += part.length;
     }
   });
   const enough = !rough || step === 1 || lengths[0] >= ROUGH.least;
-  return enough ? samples.map((all, band) => all.subarray(0, lengths[band])) : takeSamples(frame, selection, false, context);
+  return enough
+    ? samples.map((all, band) => all.subarray(0, lengths[band]))
+    : takeSamples(frame, selection, false, context);
 }
 
 /** Bytes show as they are. A `rough` stretch will do for a picture that is only looked at. */

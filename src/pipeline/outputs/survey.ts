@@ -8,7 +8,6 @@ import { MEASURE_MARGIN, type MeasuredBand, measureCell, type RunArea } from '..
 import { pixelSizeOf } from '../../core/regions/pixel-size.js';
 import { addSums, cellShape, recordLength } from '../../core/regions/sums.js';
 import { type Bytes, writeBytes } from '../../io/bytes.js';
-import { isNodata } from '../../io/read/nodata.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask, forEachLimited, type Task } from '../../runtime/task.js';
@@ -73,9 +72,9 @@ function mapAreaOf(grid: Grid): RunArea | undefined {
   };
 }
 
-function nodataOf({ bandFacts, type }: Source, band: number): MeasuredBand['nodata'] {
-  const value = bandFacts?.[band]?.nodata;
-  return value === undefined ? undefined : { value, matches: (sample) => isNodata(sample, value, type) };
+function nodataOf({ bandFacts }: Source, band: number): MeasuredBand['nodata'] {
+  const value = (bandFacts?.[band] as { nodata?: number } | undefined)?.nodata;
+  return value === undefined ? undefined : { value, matches: (sample) => sample === value };
 }
 
 export const sumBlock = defineTask(import.meta.url, 'sumBlock', async (task: BlockTask & Summing): Promise<Found[]> => {
@@ -151,7 +150,12 @@ async function surveyBlocks<More>(
     const room = Math.floor(survey.room / limit);
     const store = { room, scratch: context.scratch, groupSize: groupSizeFor(regions) };
     survey.room -= room;
-    const cells = await context.runner.run(task, { ...frameLabels(labelling, frames[index]), box, store, ...moreFor(index) });
+    const cells = await context.runner.run(task, {
+      ...frameLabels(labelling, frames[index]),
+      box,
+      store,
+      ...moreFor(index),
+    });
     survey.room += cells.reduce((left, { bytes }) => left - (bytes instanceof Uint8Array ? bytes.length : 0), room);
     for (const cell of cells) if (cell.index.length > 0) found[index].push(cell);
     context.onProgress?.(++done / total);

@@ -111,7 +111,11 @@ export async function writeTables(
     if (polygons) files.push(await polygonFile(polygons, spec, outer));
     for (const frames of frameBatches(grid)) {
       const scratch = join(outer.scratch, 'records');
-      const context = duringPart({ ...outer, scratch }, frames[0] / grid.frames, (frames[0] + frames.length) / grid.frames);
+      const context = duringPart(
+        { ...outer, scratch },
+        frames[0] / grid.frames,
+        (frames[0] + frames.length) / grid.frames,
+      );
       const survey = { labelling, frames, room };
       const maps: Bytes[] = frames.map((_, index) => partOf(allMaps, index * mapBytes, mapBytes));
       const [summed, surveyed] = polygons ? [0.3, 0.4] : [0.7, 0.7];
@@ -122,7 +126,10 @@ export async function writeTables(
         for (const [index, frame] of frames.entries()) {
           const outlines = { corners: maps[index], simplify: options.simplify, srsId: files.at(-1)?.srsId };
           const shared = { spec, frame, scratch, table: Boolean(table), polygons: polygons ? outlines : undefined };
-          for (const range of labelRanges(counts[frame], kinds.map((kind) => kind[index])))
+          for (const range of labelRanges(
+            counts[frame],
+            kinds.map((kind) => kind[index]),
+          ))
             yield { ...shared, range, markers: markers?.[frame].slice(range.first, range.end) };
         }
       };
