@@ -52,6 +52,8 @@ async function conversions(definition: string): Promise<Conversions | undefined>
     // In text, it overlooks the parallel of true scale of these two.
     const parsed = proj4.defs(PARSED);
     if (/^(cea|merc)/i.test(parsed.projName ?? '')) parsed.lat_ts ??= parsed.lat1;
+    // At a pole, that parallel would take the place of the scale factor.
+    if (near(Math.abs(parsed.lat_ts ?? 0), Math.PI / 2)) parsed.lat_ts = undefined;
     const { forward, inverse } = proj4('EPSG:4326', PARSED);
     return { toMap: guarded((point) => turned(forward(point))), fromMap: guarded((point) => inverse(turned(point))) };
   } catch {

@@ -21,6 +21,7 @@ const FORMATS: Record<string, WriteOptions['format']> = {
   '.tiff': 'tiff',
   '.npy': 'npy',
   '.png': 'png',
+  '.zarr': 'zarr',
 };
 
 export type LabelType = 'u16' | 'u32';
@@ -36,7 +37,7 @@ export function labelFile(
   compression: WriteOptions['compression'] = 'meta' in of ? of.meta.options.compression : 'deflate',
 ): LabelFile {
   const format = FORMATS[extname(path).toLowerCase()];
-  if (!format) throw new UsageError(`a label file must end in .tif, .npy or .png, but is "${path}"`);
+  if (!format) throw new UsageError(`a label file must end in .tif, .npy, .png or .zarr, but is "${path}"`);
   if (format === 'png' && labelType === 'u32')
     throw new UsageError(`${path}: a PNG cannot hold ‘labelType’ u32; write .tif or .npy`);
   const type = labelType ?? (format === 'png' ? 'u16' : 'u32');

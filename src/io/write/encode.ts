@@ -1,14 +1,43 @@
-import { type Box, gridBoxes, intersect, pixelCount } from '../../core/raster/box.js';
-import { allocate, bytesOf, type Samples, sampleTypeOf } from '../../core/raster/samples.js';
+// The work on a file that any thread can do.
+import { closeSync, openSync } from 'node:fs';
+import { type Box, intersect, pixelCount } from '../../core/raster/box.js';
+import {
+  bytesOf,
+  bytesPerSample,
+  type Samples,
+  sampleTypeOf,
+  unclearedBytes,
+  viewSamples,
+} from '../../core/raster/samples.js';
 import { bandOf, copySamples, cropWindow, type Window } from '../../core/raster/window.js';
-import { handOver } from '../../runtime/transfer.js';
+import { defineTask } from '../../runtime/task.js';
+import { handOver, release } from '../../runtime/transfer.js';
 import { deflate } from './deflate.js';
-import { stripBytes, writeInPlace } from './npy-rows.js';
+import { writeAt } from './file.js';
+import { halved } from './overview.js';
 import { joined, lengthOf } from './pack.js';
 import { colourStrip, pngStrip } from './png.js';
-import { type Encoded, type TileRow, tileNumber, type WriteTarget } from './target.js';
+import {
+  type Chunk,
+  chunkIndex,
+  chunkPlace,
+  type Encoded,
+  flatPosition,
+  isFlat,
+  type Level,
+  type Piece,
+  type WriteTarget,
+} from './target.js';
+import { writeZarrChunk } from './zarr.js';
 
-type Content = Pick<TileRow, 'bytes' | 'facts'>;
+/** Each holds a chunk, or a band of one, during a call. Reusing them saves the page faults of fresh memory. */
+const workspaces = { gathering: new Uint8Array(), staging: new Uint8Array() };
+
+function workspace(name: keyof typeof workspaces, { type }: WriteTarget, length: number): Samples {
+  const bytes = length * bytesPerSample(type);
+  if (workspaces[name].length < bytes) workspaces[name] = unclearedBytes(bytes);
+  return viewSamples(type, workspaces[name].buffer, 0, length);
+}
 
 function checkWindow(target: WriteTarget, frame: number, { box, bands, data }: Window): void {
   const aligned = (start: number, side: 'width' | 'height' | 'depth'): boolean => {
@@ -25,47 +54,113 @@ function checkWindow(target: WriteTarget, frame: number, { box, bands, data }: W
     throw new Error(`a window of this file must hold ${target.bands} whole bands of ${target.type}`);
 }
 
-/** `staging` holds one band of one tile at a time. */
-function tiffTiles(target: WriteTarget, window: Window, row: Box, staging: Samples): Content {
-  const bytes = bytesOf(staging);
-  const strides = { sample: staging.BYTES_PER_ELEMENT, row: target.tile.width * staging.BYTES_PER_ELEMENT };
-  const tiles: Uint8Array[][] = [];
-  for (let x = row.x; x < row.x + row.width; x += target.tile.width) {
-    const box = { ...row, ...target.tile, x };
-    if (pixelCount(intersect(box, row)) < staging.length) staging.fill(0);
-    for (let band = 0; band < window.bands; band++) {
-      copySamples(bandOf(window, band), { box, bands: 1, data: staging });
-      tiles.push(target.compression === 'none' ? [bytes.slice()] : deflate(bytes, strides));
-    }
+/** One band of a box of one plane, with zeros where the window has nothing. Valid until the next call. */
+function samplesIn(target: WriteTarget, window: Window, band: number, box: Box): Samples {
+  const from = bandOf(window, band);
+  const inside = pixelCount(intersect(box, window.box)) === pixelCount(box);
+  if (inside && box.width === window.box.width) {
+    const start = ((box.z - window.box.z) * window.box.height + box.y - window.box.y) * box.width;
+    return from.data.subarray(start, start + pixelCount(box));
   }
-  return { bytes: handOver(joined(tiles.flat())), facts: tiles.map(lengthOf) };
+  const data = workspace('staging', target, pixelCount(box));
+  if (!inside) data.fill(0);
+  copySamples(from, { box, bands: 1, data });
+  return data;
 }
 
-function pngRows(window: Window, row: Box): Content {
-  const { box, bands, data } = window;
-  const start = (row.y - box.y) * box.width;
-  const { bytes, facts } =
-    bands > 1
-      ? colourStrip(window, row)
-      : pngStrip(data.subarray(start, start + pixelCount(row)) as Uint16Array, box.width);
-  return { bytes: handOver(bytes), facts };
+/** The bytes of a band of a TIFF's or a Zarr's chunk, in parts. */
+function stored({ compression }: WriteTarget, samples: Samples, width: number): Uint8Array[] {
+  const sample = samples.BYTES_PER_ELEMENT;
+  return compression === 'none'
+    ? [bytesOf(samples).slice()]
+    : deflate(bytesOf(samples), { sample, row: width * sample });
+}
+
+/** `file` is the open draft of a flat file. */
+function encodeChunk(target: WriteTarget, index: number, window: Window, file: number): Chunk {
+  const { level, frame, box } = chunkPlace(target, index);
+  const { format } = target;
+  if (format === 'png') {
+    const { bytes, facts } =
+      window.bands > 1
+        ? colourStrip(window, box)
+        : pngStrip(samplesIn(target, window, 0, box) as Uint16Array, box.width);
+    return { index, bytes: handOver(bytes), facts };
+  }
+  // Tiles keep their size at the raster's edge. The last strip is cut short.
+  const extent = target.tiled || format === 'zarr' ? { ...box, ...target.levels[level].chunk } : box;
+  const parts: Uint8Array[][] = [];
+  for (let band = 0; band < window.bands; band++) {
+    const samples = samplesIn(target, window, band, extent);
+    if (isFlat(target)) writeAt(file, bytesOf(samples), flatPosition(target, frame, band, box));
+    else if (format === 'zarr') writeZarrChunk(target, index, band, stored(target, samples, extent.width));
+    else parts.push(stored(target, samples, extent.width));
+  }
+  return { index, bytes: handOver(joined(parts.flat())), facts: parts.map(lengthOf) };
+}
+
+function withFile<Result>(target: WriteTarget, use: (file: number) => Result): Result {
+  if (!isFlat(target)) return use(-1);
+  const file = openSync(target.path, 'r+');
+  try {
+    return use(file);
+  } finally {
+    closeSync(file);
+  }
+}
+
+/** The part of a box in each chunk that it meets. */
+function* partsOf(box: Box, { chunk }: Level): Generator<Box> {
+  for (let z = box.z; z < box.z + box.depth; z++)
+    for (let y = box.y - (box.y % chunk.height); y < box.y + box.height; y += chunk.height)
+      for (let x = box.x - (box.x % chunk.width); x < box.x + box.width; x += chunk.width)
+        yield intersect({ ...chunk, x, y, z }, box);
+}
+
+function highestOf({ box, bands, data }: Window): number {
+  let highest = 0;
+  for (let at = bands * pixelCount(box) - 1; at >= 0; at--)
+    if (data[at] > highest && data[at] < Number.POSITIVE_INFINITY) highest = data[at];
+  return highest;
 }
 
 /** Does all the work on a window that needs no other window. Pass the result to the writer's `add`. */
-export function encodeWindow(target: WriteTarget, frame: number, window: Window): Encoded {
-  checkWindow(target, frame, window);
-  const { box } = window;
-  const { format, tile } = target;
-  const inPlace = format === 'npy' && (box.width === target.width || stripBytes(target) === 0);
-  if (inPlace) writeInPlace(target, frame, window);
-  const staging = allocate(target.type, format === 'tiff' ? pixelCount(tile) : 0);
-  const contentOf = (row: Box): Content => {
-    if (format === 'tiff') return tiffTiles(target, window, row, staging);
-    if (format === 'png') return pngRows(window, row);
-    return { bytes: inPlace ? new Uint8Array() : handOver(bytesOf(cropWindow(window, row).data)), facts: [] };
-  };
-  return Array.from(gridBoxes(box, { ...tile, width: box.width }), (part) => {
-    const row = { ...part, x: box.x, y: box.y + part.y, z: box.z + part.z };
-    return { first: tileNumber(target, frame, row), count: Math.ceil(row.width / tile.width), ...contentOf(row) };
+export function encodeWindow(target: WriteTarget, frame: number, whole: Window): Encoded {
+  checkWindow(target, frame, whole);
+  const encoded: Encoded = [];
+  const windows: Window[] = [{ box: whole.box, bands: whole.bands, data: whole.data }];
+  withFile(target, (file) => {
+    for (const [rank, level] of target.levels.entries()) {
+      windows[rank] ??= halved(windows[rank - 1], target.content);
+      for (const box of partsOf(windows[rank].box, level)) {
+        const index = chunkIndex(level, frame, box);
+        if (pixelCount(box) === pixelCount(chunkPlace(target, index).box))
+          encoded.push(encodeChunk(target, index, windows[rank], file));
+        else encoded.push({ index, box, bytes: handOver(bytesOf(cropWindow(windows[rank], box).data)) });
+      }
+    }
   });
+  // The overviews of a map keep its highest level.
+  if (target.findsHighest) encoded.push({ highest: highestOf(windows[target.content ? 0 : windows.length - 1]) });
+  release(...windows.slice(1).map(({ data }) => data));
+  return encoded;
 }
+
+/** Encodes chunks that came in pieces. Each list holds all the pieces of one. */
+export const encodePieces = defineTask(
+  import.meta.url,
+  'encodePieces',
+  ({ target, lists }: { target: WriteTarget; lists: Piece[][] }): Chunk[] =>
+    withFile(target, (file) =>
+      lists.map((pieces) => {
+        const [{ index }, { bands, type }] = [pieces[0], target];
+        const { box } = chunkPlace(target, index);
+        const window = { box, bands, data: workspace('gathering', target, bands * pixelCount(box)) };
+        for (const piece of pieces) {
+          copySamples({ box: piece.box, bands, data: viewSamples(type, piece.bytes.buffer) }, window);
+          release(piece.bytes);
+        }
+        return encodeChunk(target, index, window, file);
+      }),
+    ),
+);

@@ -2,6 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { whenFreeSync } from '../busy.js';
 
 /** A file that takes its name, and replaces any other of that name, only once it is whole. */
 export interface Draft {
@@ -22,19 +23,27 @@ export function writeAt(file: number, bytes: Uint8Array, position: number): void
     done += writeSync(file, bytes.subarray(done, done + LARGEST_WRITE), 0, undefined, position + done);
 }
 
+/** Where a file or folder is until it is whole. */
+export function draftPath(finalPath: string): string {
+  return join(dirname(finalPath), `.ultrashed-${randomUUID()}.part`);
+}
+
+/** Runs an action on a draft. Its errors name the file as the user knows it. */
+export function writing<Value>(finalPath: string, action: () => Value): Value {
+  try {
+    return action();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    const cause = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
+    throw Object.assign(new Error(`cannot write ${finalPath}: ${cause}`), { code });
+  }
+}
+
 export function createDraft(finalPath: string): Draft {
-  const path = join(dirname(finalPath), `.ultrashed-${randomUUID()}.part`);
-  // The user knows the file by its final name.
-  const named = <Value>(action: () => Value): Value => {
-    try {
-      return action();
-    } catch (error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      const cause = /^\w+: ([^,]+)/.exec(message)?.[1] ?? message;
-      throw Object.assign(new Error(`cannot write ${finalPath}: ${cause}`), { code });
-    }
-  };
+  const path = draftPath(finalPath);
+  const named = <Value>(action: () => Value): Value => writing(finalPath, action);
   let file: number | undefined = named(() => openSync(path, 'wx'));
+  let committed = false;
   const close = (): void => {
     const open = file;
     file = undefined;
@@ -51,10 +60,11 @@ export function createDraft(finalPath: string): Draft {
     commit: () =>
       named(() => {
         close();
-        renameSync(path, finalPath);
+        whenFreeSync(() => renameSync(path, finalPath));
+        committed = true;
       }),
     discard() {
-      rmSync(path, { force: true });
+      if (!committed) rmSync(path, { force: true });
       close();
     },
   };

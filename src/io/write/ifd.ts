@@ -1,6 +1,5 @@
 // The directories of a little-endian TIFF or BigTIFF.
 import { bytesOf } from '../../core/raster/samples.js';
-import type { Draft } from './file.js';
 import { pack } from './pack.js';
 
 export interface Entry {
@@ -13,12 +12,17 @@ export interface Entry {
 /** The size of an offset: 4 in a classic TIFF, 8 in a BigTIFF. */
 export type OffsetBytes = 4 | 8;
 
-const [ASCII, SHORT, LONG, RATIONAL, DOUBLE, LONG8] = [2, 3, 4, 5, 12, 16];
+const [BYTE, ASCII, SHORT, LONG, RATIONAL, DOUBLE, LONG8] = [1, 2, 3, 4, 5, 12, 16];
+const SUB_DIRECTORIES = 330;
 const LITTLE_ENDIAN = 0x4949;
 const LARGEST_LONG = 2 ** 32 - 1;
 
 function entry(tag: number, type: number, values: ArrayBufferView & { length: number }): Entry {
   return { tag, type, count: values.length, bytes: bytesOf(values) };
+}
+
+export function raw(tag: number, bytes: Uint8Array): Entry {
+  return entry(tag, BYTE, bytes);
 }
 
 export function shorts(tag: number, values: number[]): Entry {
@@ -54,42 +58,70 @@ export function rational(tag: number, value: number): Entry | undefined {
   return best.includes(0) ? undefined : { ...longs(tag, best), type: RATIONAL, count: 1 };
 }
 
-/** An upper bound on what `appendDirectories` adds for one page. */
-export function directoryBytes(entries: Entry[]): number {
-  return entries.reduce((sum, { bytes }) => sum + 21 + bytes.length, 17);
+/** Other directories are named by their places in the list. */
+export interface Directory {
+  entries: Entry[];
+  next?: number;
+  children?: number[];
 }
 
-/** Appends a chain of directories and points the file's header at it. An entry in several pages is stored once. */
-export function appendDirectories(
-  draft: Draft,
-  pages: number,
-  entriesOf: (page: number) => Entry[],
-  size: OffsetBytes,
-): void {
-  const stored = new WeakMap<Entry, number>();
-  const countBytes = size === 4 ? 2 : 8;
-  // Directories and values start on even bytes.
-  const padding = (length: number): Uint8Array => new Uint8Array(length % 2);
-  draft.append(padding(draft.size));
-  const first = draft.size;
-  for (let page = 0; page < pages; page++) {
-    const entries = entriesOf(page).toSorted((a, b) => a.tag - b.tag);
-    const table: Uint8Array[] = [pack([countBytes, entries.length])];
-    const values: Uint8Array[] = [];
-    let end = draft.size + countBytes + entries.length * (4 + 2 * size) + size;
-    for (const entry of entries) {
-      const { tag, type, count, bytes } = entry;
-      if (bytes.length > size && !stored.has(entry)) {
-        stored.set(entry, end);
-        values.push(bytes, padding(bytes.length));
-        end += bytes.length + (bytes.length % 2);
-      }
-      const fields = pack([2, tag], [2, type], [size, count], [size, stored.get(entry) ?? 0]);
-      if (bytes.length <= size) fields.set(bytes, 4 + size);
-      table.push(fields);
-    }
-    draft.append(Buffer.concat([...table, pack([size, page + 1 < pages ? end : 0]), ...values]));
-  }
+export function tiffHeader(firstDirectory: number, size: OffsetBytes): Uint8Array {
   const version = size === 4 ? pack([2, 42]) : pack([2, 43], [2, size], [2, 0]);
-  draft.overwrite(Buffer.concat([pack([2, LITTLE_ENDIAN]), version, pack([size, first])]), 0);
+  return Buffer.concat([pack([2, LITTLE_ENDIAN]), version, pack([size, firstDirectory])]);
+}
+
+/** Where each directory and each value goes, from the even position `start`. An entry in several is stored once. */
+function arrange(
+  lists: Entry[][],
+  start: number,
+  size: OffsetBytes,
+): { tables: number[]; values: Map<Entry, number>; end: number } {
+  const [tables, values] = [[] as number[], new Map<Entry, number>()];
+  let end = start;
+  for (const entries of lists) {
+    tables.push(end);
+    end += (size === 4 ? 2 : 8) + entries.length * (4 + 2 * size) + size;
+    for (const entry of entries)
+      if (entry.bytes.length > size && !values.has(entry)) {
+        values.set(entry, end);
+        end += entry.bytes.length + (entry.bytes.length % 2);
+      }
+  }
+  return { tables, values, end };
+}
+
+/** The bytes of the directories, for the even position `start`. Entries with one tag keep their order. */
+export function encodeDirectories(directories: Directory[], start: number, size: OffsetBytes): Uint8Array {
+  const links = directories.map(({ children }) => (children?.length ? [longs(SUB_DIRECTORIES, children, size)] : []));
+  const lists = directories.map(({ entries }, at) => [...entries, ...links[at]].sort((a, b) => a.tag - b.tag));
+  const { tables, values, end } = arrange(lists, start, size);
+  const bytes = Buffer.alloc(end - start);
+  let cursor = 0;
+  const put = (length: number, value: number): void => {
+    bytes.writeUIntLE(value, cursor, Math.min(length, 6));
+    cursor += length;
+  };
+  for (const [index, { next, children = [] }] of directories.entries()) {
+    for (const link of links[index])
+      Object.assign(
+        link,
+        longs(
+          SUB_DIRECTORIES,
+          children.map((child) => tables[child]),
+          size,
+        ),
+      );
+    cursor = tables[index] - start;
+    put(size === 4 ? 2 : 8, lists[index].length);
+    for (const entry of lists[index]) {
+      put(2, entry.tag);
+      put(2, entry.type);
+      put(size, entry.count);
+      put(size, values.get(entry) ?? 0);
+      if (!values.has(entry)) bytes.set(entry.bytes, cursor - size);
+    }
+    put(size, next === undefined ? 0 : tables[next]);
+  }
+  for (const [entry, position] of values) bytes.set(entry.bytes, position - start);
+  return bytes;
 }

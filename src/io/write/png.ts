@@ -7,7 +7,7 @@ import { loadKernel } from '../../runtime/kernels.js';
 import { release } from '../../runtime/transfer.js';
 import { deflateBlocks, type Strides, ZLIB_HEADER, zlibTrailer } from './deflate.js';
 import { joined, lengthOf } from './pack.js';
-import type { TileRow } from './target.js';
+import type { Chunk } from './target.js';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');
 const INDEXED = 3;
@@ -35,8 +35,8 @@ export function pngHead(shape: Shape & { bands?: number }, bits: number, palette
   return Buffer.concat([SIGNATURE, header, ...(palette ? [chunk('PLTE', palette)] : []), chunk('IDAT', ZLIB_HEADER)]);
 }
 
-/** One chunk. Its facts are the checksum and the length of what was compressed. */
-type Strip = Pick<TileRow, 'bytes' | 'facts'>;
+/** One IDAT. Its facts are the checksum and the length of what was compressed. */
+type Strip = Pick<Chunk, 'bytes' | 'facts'>;
 
 function compressed(rows: Uint8Array, strides: Strides): Strip {
   const { blocks, adler } = deflateBlocks(rows, strides);

@@ -1,4 +1,4 @@
-// The two XML documents that a TIFF of ours can carry.
+// XML as we write it, and the two documents that a TIFF of ours can carry.
 import type { SampleType } from '../../core/raster/samples.js';
 import type { RasterLayout } from './layout.js';
 import { lengthUnit } from './units.js';
@@ -18,11 +18,11 @@ const OME_TYPES: Record<SampleType, string> = {
 type Attributes = Record<string, string | number | undefined>;
 
 /** Also keeps the text ASCII, as a TIFF tag should be. */
-function escaped(text: string): string {
+export function escaped(text: string): string {
   return text.replace(/[<>&"]|[^ -~]/gu, (character) => (character < ' ' ? ' ' : `&#${character.codePointAt(0)};`));
 }
 
-function element(name: string, attributes: Attributes, content = ''): string {
+export function element(name: string, attributes: Attributes, content = ''): string {
   const pairs = Object.entries(attributes).filter(([, value]) => value !== undefined);
   const start = name + pairs.map(([key, value]) => ` ${key}="${escaped(String(value))}"`).join('');
   return content ? `<${start}>${content}</${name}>` : `<${start}/>`;
@@ -38,8 +38,17 @@ function physicalSizes({ spacing }: RasterLayout): Attributes {
   return sizes;
 }
 
-/** Describes pages in (frame, band, z) order. */
-export function omeXml(layout: RasterLayout): string {
+function pageRuns({ depth, bands, frames }: RasterLayout, bandsTogether: boolean): string {
+  const pages = depth * bands * frames;
+  if (!bandsTogether || bands === 1 || depth === 1) return element('TiffData', { IFD: 0, PlaneCount: pages });
+  return Array.from({ length: pages }, (_, IFD) => {
+    const [FirstC, FirstZ, FirstT] = [IFD % bands, Math.floor(IFD / bands) % depth, Math.floor(IFD / bands / depth)];
+    return element('TiffData', { IFD, FirstC, FirstZ, FirstT, PlaneCount: 1 });
+  }).join('');
+}
+
+/** Describes an array in (frame, band, z) order. Its pages are in that order too, or else in (frame, z, band) order. */
+export function omeXml(layout: RasterLayout, bandsTogether: boolean): string {
   const { width, height, depth, bands, frames, type, bandNames } = layout;
   const channels = Array.from({ length: bands }, (_, band) =>
     element('Channel', { ID: `Channel:0:${band}`, Name: bandNames?.[band], SamplesPerPixel: 1 }),
@@ -55,7 +64,7 @@ export function omeXml(layout: RasterLayout): string {
       ...sizes,
       ...physicalSizes(layout),
     },
-    channels.join('') + element('TiffData', { IFD: 0, PlaneCount: depth * bands * frames }),
+    channels.join('') + pageRuns(layout, bandsTogether),
   );
   const root = {
     xmlns: OME_SCHEMA,

@@ -8,14 +8,23 @@ import zipfile
 import numpy
 import tifffile
 from osgeo import gdal
+from osgeo_utils.samples.validate_cloud_optimized_geotiff import validate
 from PIL import Image
 
 gdal.UseExceptions()
+# libtiff remarks on the two descriptions that a stack has, one for OME and one for ImageJ.
+gdal.PushErrorHandler(lambda _, __, text: "not sorted in ascending" in text or print(text, file=sys.stderr))
 
 
 def array(values):
     values = numpy.ascontiguousarray(values)
     return {"shape": values.shape, "dtype": values.dtype.name, "digest": hashlib.sha256(values).hexdigest()}
+
+
+def lon_lat(dataset):
+    """Of one pixel, on the file's own datum."""
+    crs = dataset.GetSpatialRef() or dataset.GetGCPSpatialRef()
+    return crs and gdal.Transformer(dataset, None, [f"DST_SRS={crs.CloneGeogCS().ExportToWkt()}"]).TransformPoint(False, 7, 3)[1][:2]
 
 
 def by_gdal(path):
@@ -25,6 +34,12 @@ def by_gdal(path):
     return {
         "digest": array([page.ReadAsArray() for page in pages])["digest"],
         "names": [band.GetDescription() for band in bands],
+        "overviews": [
+            array([page.GetRasterBand(n + 1).GetOverview(level).ReadAsArray() for page in pages for n in range(len(bands))])["digest"]
+            for level in range(bands[0].GetOverviewCount())
+        ],
+        "colours": [gdal.GetColorInterpretationName(band.GetColorInterpretation()) for band in bands],
+        "lonLat": lon_lat(dataset),
         "nodata": bands[0].GetNoDataValue(),
         "place": {
             "transform": pages[-1].GetGeoTransform(),
@@ -45,6 +60,7 @@ def tiff(path):
             "tiled": file.pages[0].is_tiled,
             "ome": file.is_ome and tifffile.xml2dict(file.ome_metadata)["OME"]["Image"]["Pixels"],
             "resolution": [tags[name].value for name in ("XResolution", "YResolution", "ResolutionUnit") if name in tags],
+            "cog": file.is_geotiff and validate(str(path), full_check=True)[:2],
             "gdal": by_gdal(path),
         }
 
@@ -59,6 +75,14 @@ def png(path):
     return {**array(numpy.array(Image.open(path)).astype("uint16")), "gdal": by_gdal(path)}
 
 
-READERS = {".tif": tiff, ".npy": lambda path: array(numpy.load(path)), ".npz": npz, ".png": png}
+def zarr_levels(path):
+    import zarr
+
+    group = zarr.open_group(str(path), mode="r")
+    levels = [array(group[level["path"]][...]) for level in group.attrs["multiscales"][0]["datasets"]]
+    return {"attributes": group.attrs.asdict(), "levels": levels}
+
+
+READERS = {".zarr": zarr_levels, ".tif": tiff, ".npy": lambda path: array(numpy.load(path)), ".npz": npz, ".png": png}
 files = [path for path in pathlib.Path(sys.argv[1]).iterdir() if path.suffix in READERS]
 print(json.dumps({path.name: READERS[path.suffix](path) for path in files}))

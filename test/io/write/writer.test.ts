@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
 import { gridBoxes } from '../../../src/core/raster/box.js';
@@ -16,6 +16,7 @@ import { inlineContext } from '../../support/results.js';
 
 const PLANE = { width: 600, height: 530, depth: 1, frames: 1, bands: 2, type: 'u16' };
 const STACK = { width: 270, height: 140, depth: 3, frames: 2, bands: 3, type: 'u8' };
+const GEO = { pixelScale: [1, 1, 0], tiepoints: [0, 0, 0, 5, 5, 0] };
 const TIFF = { format: 'tiff', compression: 'deflate' };
 
 const samples = (layout, frame, box) => generate('noise', { ...layout, seed: frame }, box);
@@ -32,8 +33,14 @@ describe.each([
   ['a TIFF plane', PLANE, TIFF],
   ['a TIFF stack', STACK, TIFF],
   ['an uncompressed TIFF', STACK, { format: 'tiff', compression: 'none' }],
+  ['a cloud-optimised plane', { ...PLANE, width: 1100, georeference: GEO }, TIFF],
+  ['a cloud-optimised stack', { ...STACK, georeference: GEO }, TIFF],
   ['an .npy', STACK, { format: 'npy', compression: 'none' }],
-  ['an .npy too wide to join into strips', { ...PLANE, width: 1030, height: 260, type: 'f64' }, { format: 'npy' }],
+  [
+    'an .npy of several strips in a row of tiles',
+    { ...PLANE, width: 1030, height: 260, type: 'f64' },
+    { format: 'npy' },
+  ],
   ['a PNG', { ...PLANE, bands: 1 }, { format: 'png', compression: 'deflate' }],
   ['an RGBA PNG', { ...PLANE, bands: 4, type: 'u8' }, { format: 'png', compression: 'deflate' }],
 ])('%s', (_, layout, options) => {
@@ -122,4 +129,47 @@ it('refuses labels that the format cannot hold, and leaves nothing', async () =>
   await expect(write('labels.png', { frames: 2 })).rejects.toThrow(/one plane/);
   await expect(write('labels.jpg')).rejects.toMatchObject({ name: 'UsageError' });
   expect(readdirSync(folder)).toEqual([]);
+});
+
+it('replaces an older Zarr whole, and no other folder', async () => {
+  const path = join(temporaryFolder(), 'map.zarr');
+  const write = (layout) =>
+    writeRaster(path, layout, () => samples(layout, 0), { format: 'zarr', compression: 'deflate' }, inlineContext());
+  mkdirSync(path);
+  writeFileSync(join(path, 'notes.txt'), 'mine');
+  await expect(write(PLANE)).rejects.toThrow(/is not a Zarr/);
+  rmSync(join(path, 'notes.txt'));
+  await write(PLANE);
+  await write({ ...PLANE, width: 9, height: 9 });
+  expect([readdirSync(dirname(path)), readdirSync(path)]).toEqual([['map.zarr'], ['.zattrs', '.zgroup', '0']]);
+});
+
+it('gives georeferenced labels a style with a colour for each, unless the user has one of that name', async () => {
+  const folder = temporaryFolder();
+  const image = { width: 300, height: 1, depth: 1, frames: 1, georeference: GEO };
+  const write = (count) =>
+    writeLabels(join(folder, 'labels.tif'), image, () => new Uint32Array(300).fill(count, 1, 2), inlineContext());
+  const style = () => readFileSync(join(folder, 'labels.qml'), 'utf8');
+  for (const count of [7, 300]) {
+    await write(count);
+    expect(new Set(style().match(/#\w{6}/g)).size).toBe(count);
+  }
+  writeFileSync(join(folder, 'labels.qml'), 'mine');
+  await write(7);
+  expect(style()).toBe('mine');
+});
+
+it('removes its own sidecar when a PNG with no place replaces one that had a place', async () => {
+  const folder = temporaryFolder();
+  const write = (georeference) =>
+    writeLabels(
+      join(folder, 'a.png'),
+      { width: 1, height: 1, depth: 1, frames: 1, georeference },
+      () => Uint32Array.of(1),
+      inlineContext(),
+    );
+  await write(GEO);
+  expect(readdirSync(folder)).toContain('a.png.aux.xml');
+  await write(undefined);
+  expect(readdirSync(folder)).not.toContain('a.png.aux.xml');
 });
