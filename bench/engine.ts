@@ -91,7 +91,7 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     throw new Error(`${name}: the maps depend on the tiling`);
   if (outside && !sameMaps(ours, outside)) throw new Error(`${name}: the maps differ from those of ${against}`);
   const stages = await profile(image, problem, threads);
-  const chain = median(Array.from({ length: WARM_UPS + 3 }, () => mergeChain(image, problem, threads)));
+  const chain = await mergeChain(image, problem, threads);
 
   const rate = (seconds: number): string => (pixels / seconds / 1e6).toPrecision(3);
   const share = (seconds: number): string => `${((100 * seconds) / median(alone)).toFixed(1)}%`;

@@ -2,16 +2,14 @@
 
 import type { Profiler } from 'node:inspector';
 import { Session } from 'node:inspector/promises';
-import { pixelCount } from '../src/core/raster/box.js';
-import { allocateShared, sampleTypeOf } from '../src/core/raster/samples.js';
+import { isDeepStrictEqual } from 'node:util';
+import { type Box, pixelCount } from '../src/core/raster/box.js';
 import type { Window } from '../src/core/raster/window.js';
-import { Block } from '../src/engine/block.js';
 import type { Part } from '../src/engine/border-graph.js';
 import { solveInMemory } from '../src/engine/in-memory.js';
-import { merge } from '../src/engine/merge.js';
-import type { Problem } from '../src/engine/patches.js';
-import { layOut, type Place } from '../src/engine/team.js';
-import { inlineRunner } from '../src/runtime/task.js';
+import { mergeDown, mergeUp } from '../src/engine/merge.js';
+import { divideIntoStripes, type PatchTree, type Problem } from '../src/engine/patches.js';
+import { inlineRunner, type Runner } from '../src/runtime/task.js';
 
 /** A sample belongs to the innermost function on its stack that one of these matches. */
 const STAGES: [stage: string, pattern: RegExp][] = [
@@ -21,9 +19,9 @@ const STAGES: [stage: string, pattern: RegExp][] = [
   ['α-tree', /engine\/alpha-tree\/growTree/],
   ['ranges', /engine\/ranges\/measure/],
   ['leaf order', /engine\/dendrogram\/(write|order)/],
-  ['borders', /engine\/(report|vertices|timeline|project|border-tree\/build|block\/addTiles)/],
+  ['borders', /engine\/(report|vertices|timeline|summary|context|border-tree\/\w+BorderTree|block\/addTiles)/],
   ['queries', /engine\/(queries\/|origins\/|block\/answerTiles)/],
-  ['copies', /^(forEachRun|copySamples|touchPages|saveState|restoreState)$/],
+  ['copies', /^(forEachRun|copySamples|saveState|restoreState|appendEvents|readEvents)$/],
 ];
 
 function secondsByStage({ nodes, samples = [], timeDeltas = [] }: Profiler.Profile): Map<string, number> {
@@ -43,19 +41,9 @@ function secondsByStage({ nodes, samples = [], timeDeltas = [] }: Profiler.Profi
   return seconds;
 }
 
-/** In this thread a team has no calling thread beside it, so it needs pixels that it can see. */
-function shared(image: Window): Window {
-  const data = allocateShared(sampleTypeOf(image.data), image.data.length);
-  const mask = image.mask && allocateShared('u8', image.mask.length);
-  data.set(image.data);
-  mask?.set(image.mask ?? []);
-  return { ...image, data, mask };
-}
-
 /** Nanoseconds a pixel, for the work of `threads` done in this thread. The copies include the new maps' page faults. */
 export async function profile(image: Window, problem: Problem, threads: number): Promise<Record<string, number>> {
-  const pixels = shared(image);
-  const solve = (): Promise<unknown> => solveInMemory(pixels, { problem, runner: { ...inlineRunner, threads } });
+  const solve = (): Promise<unknown> => solveInMemory(image, { problem, runner: { ...inlineRunner, threads } });
   await solve();
   await solve();
   const session = new Session();
@@ -68,35 +56,27 @@ export async function profile(image: Window, problem: Problem, threads: number):
   return Object.fromEntries([...seconds].map(([stage, time]) => [stage, (time * 1e9) / pixelCount(image.box)]));
 }
 
-/** The seconds from the end of the first pass until every block has its surroundings, with a thread for each merge. */
-export function mergeChain(pixels: Window, problem: Problem, threads: number): number {
-  type Timed = Part & { ready: number };
-  const summaries = new Map<Place, Timed>();
-  const merged = ({ patch }: Place, parts: Timed[]): Timed => {
-    const start = performance.now();
-    const events = merge({ problem, patch, parts });
-    const seconds = (performance.now() - start) / 1000;
-    return { patch, events, ready: Math.max(...parts.map(({ ready }) => ready)) + seconds };
+/** The seconds of the longest chain of merges that wait for each other, up the tree of patches and down again. */
+export async function mergeChain(image: Window, problem: Problem, threads: number): Promise<number> {
+  const merges: { task: string; core: Box; seconds: number }[] = [];
+  const runner: Runner = {
+    ...inlineRunner,
+    threads,
+    async run(task, input) {
+      const start = performance.now();
+      const output = task.run(input);
+      const { halves } = input as { halves?: Part[] };
+      if (halves)
+        merges.push({ task: task.name, core: halves[0].patch.core, seconds: (performance.now() - start) / 1000 });
+      return output;
+    },
   };
-  const { blocks } = layOut(problem, threads);
-  for (const block of blocks) {
-    const { summary } = new Block(problem, block.patch).summarise({ pixels }, false);
-    summaries.set(block, { patch: block.patch, events: summary, ready: 0 });
-    for (let place = block; place.parent?.parent && summaries.has(place.sibling as Place); place = place.parent)
-      summaries.set(
-        place.parent,
-        merged(
-          place.parent,
-          [place, place.sibling].map((half) => summaries.get(half as Place) as Timed),
-        ),
-      );
-  }
-  const contexts = new Map<Place, Timed[]>();
-  const surroundingsOf = ({ parent, sibling }: Place): Timed[] => {
-    if (!parent || !sibling) return [];
-    if (!contexts.has(parent))
-      contexts.set(parent, parent.parent?.parent ? [merged(parent, surroundingsOf(parent))] : surroundingsOf(parent));
-    return [...(contexts.get(parent) as Timed[]), summaries.get(sibling) as Timed];
+  await solveInMemory(image, { problem, runner });
+  const longest = ({ halves }: PatchTree, name: string): number => {
+    if (!halves) return 0;
+    const own = merges.find(({ task, core }) => task === name && isDeepStrictEqual(core, halves[0].core));
+    return (own?.seconds ?? 0) + Math.max(...halves.map((half) => longest(half, name)));
   };
-  return Math.max(0, ...blocks.flatMap(surroundingsOf).map(({ ready }) => ready));
+  const whole = divideIntoStripes(problem, threads);
+  return longest(whole, mergeUp.name) + longest(whole, mergeDown.name);
 }

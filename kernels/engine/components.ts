@@ -44,25 +44,19 @@ export function plantComponents(word: u32): void {
   }
 }
 
-export function findRoot(record: usize): usize {
+/** The root of a vertex, to which the vertex then leads straight. Three hops nearly always reach it. */
+export function rootOf(vertex: u32): usize {
+  const record = recordOf(vertex);
   let root = parentOf(parentOf(parentOf(record)));
   while (parentOf(root) !== root) {
     const grandparent = parentOf(parentOf(root));
-    store<usize>(root, grandparent);
+    attach(root, grandparent);
     root = grandparent;
   }
+  attach(record, root);
   return root;
 }
 
 export function attach(record: usize, root: usize): void {
   store<usize>(record, root);
-}
-
-/** Joins two roots, which may be the same, and returns the winner. `x` and `y` led to them, and now lead straight there. */
-export function unite(a: usize, b: usize, x: usize, y: usize): usize {
-  const winner = min(a, b);
-  attach(max(a, b), winner);
-  attach(x, winner);
-  attach(y, winner);
-  return winner;
 }

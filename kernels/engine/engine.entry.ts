@@ -1,6 +1,6 @@
 // What src/engine/kernel.ts calls, and the hot loops: an export is not inlined, so it shows in profiles and gets all
 // the registers.
-export { reserve, resetArena } from '../memory';
+export { arenaMark, releaseTo, reserve, resetArena } from '../memory';
 export { growTree } from './alpha-tree';
 export { findDescents, labelBasins, seedBasins } from './basins';
 export {
@@ -14,7 +14,8 @@ export {
   eventsEnd,
   solveTiles,
 } from './block';
-export { buildBorderTree, replay } from './border-tree';
+export { closeBorderTree, growBorderTree, openBorderTree } from './border-tree';
+export { extendContexts, openContexts, openHalf } from './context';
 export { orderBasins, writeDendrogram } from './dendrogram';
 export { eventBytes } from './events';
 export { spanGaps } from './gap-table';
@@ -23,10 +24,11 @@ export { setDirection } from './grid';
 export { sortCrossings, spanningForest } from './kruskal';
 export { setBands } from './norm';
 export { locatePixels, placeBorder, traceOrigins } from './origins';
-export { project } from './project';
+export { clearOutput, openOutput, outputBytes } from './output';
 export { answerEdges } from './queries';
 export { measureBand, measureNodes } from './ranges';
 export { listAnchors, reportLinks, reportWidenings } from './report';
-export { openTimeline, scheduleAnchors, scheduleEvents, sortTimeline } from './timeline';
+export { effective, effectiveEnd, extendSummary, openSummary } from './summary';
+export { interleave, itemBytes, listEvents, sortAnchors, sortEvents, takenFromFirst } from './timeline';
 export { addBorder, openGraph } from './vertices';
 export { flagCandidates, loadTile } from './weights';

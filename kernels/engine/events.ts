@@ -4,7 +4,7 @@
 //     │ a: u32 │ b: u32 │ level │ low, high of band 0 │ low, high of band 1 │ …
 //                               └──────────────── extent ─────────────────────┘
 import { at, get, set } from '../memory';
-import { greater, highest, lesser, lowest } from './lanes';
+import { copyPair, highest, lowest, maxLanes, minLanes, PAIR_BYTES } from './lanes';
 import { Level } from './level';
 import { bands, distance } from './norm';
 
@@ -55,21 +55,44 @@ export function clearExtent(extent: usize): void {
   for (let band: u32 = 0; band < bands; band++) setExtent(extent, band, highest(), lowest());
 }
 
-/** Makes `extent` cover two others too, repeats it in `copy`, and tells whether it had to grow. */
-export function widen(extent: usize, a: usize, b: usize, copy: usize, bytes: usize): bool {
+export function copyExtent(target: usize, source: usize, bytes: usize): void {
+  let i: usize = 0;
+  do {
+    copyPair(target + i, source + i);
+    i += PAIR_BYTES;
+  } while (i < bytes);
+}
+
+function widenFloats(pair: usize, other: usize): bool {
+  const before = sizeof<Level>() === 4 ? v128.load64_zero(pair) : v128.load(pair);
+  const added = sizeof<Level>() === 4 ? v128.load64_zero(other) : v128.load(other);
+  const low = minLanes(before, added);
+  const high = maxLanes(before, added);
+  const after = sizeof<Level>() === 4 ? i32x4.shuffle(low, high, 0, 5, 2, 3) : i64x2.shuffle(low, high, 0, 3);
+  if (sizeof<Level>() === 4) v128.store64_lane(pair, after, 0);
+  else v128.store(pair, after);
+  return v128.any_true(v128.xor(before, after));
+}
+
+function widenIntegers(pair: usize, other: usize): bool {
+  const low = get<Level>(pair, 0);
+  const high = get<Level>(pair, 1);
+  const addedLow = get<Level>(other, 0);
+  const addedHigh = get<Level>(other, 1);
+  setExtent(pair, 0, min(low, addedLow), max(high, addedHigh));
+  return <bool>(<u32>(addedLow < low) | <u32>(addedHigh > high));
+}
+
+/** Makes an extent cover another too. Returns 1 if it had to grow, and otherwise 0. */
+export function widen(extent: usize, other: usize, bytes: usize): u32 {
   let grown: u32 = 0;
   let i: usize = 0;
   do {
-    const lowBefore = get<Level>(extent + i, 0);
-    const highBefore = get<Level>(extent + i, 1);
-    const low = lesser(lowBefore, lesser(get<Level>(a + i, 0), get<Level>(b + i, 0)));
-    const high = greater(highBefore, greater(get<Level>(a + i, 1), get<Level>(b + i, 1)));
-    setExtent(extent + i, 0, low, high);
-    setExtent(copy + i, 0, low, high);
-    grown |= <u32>(low < lowBefore) | <u32>(high > highBefore);
-    i += 2 * sizeof<Level>();
+    if (isFloat<Level>()) grown |= <u32>inline.always(widenFloats(extent + i, other + i));
+    else grown |= <u32>inline.always(widenIntegers(extent + i, other + i));
+    i += PAIR_BYTES;
   } while (i < bytes);
-  return grown !== 0;
+  return grown;
 }
 
 /** A component that no event has widened is flat. */

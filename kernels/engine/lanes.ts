@@ -53,6 +53,16 @@ export function greater(a: Level, b: Level): Level {
   else return max<Level>(a, b);
 }
 
+export const PAIR_BYTES: usize = 2 * sizeof<Level>();
+
+/** Copies two levels that lie side by side. */
+export function copyPair(to: usize, from: usize): void {
+  if (PAIR_BYTES === 2) store<u16>(to, load<u16>(from));
+  else if (PAIR_BYTES === 4) store<u32>(to, load<u32>(from));
+  else if (PAIR_BYTES === 8) store<u64>(to, load<u64>(from));
+  else v128.store(to, v128.load(from));
+}
+
 export function fillLanes(array: usize, count: u32, lanes: v128): void {
   for (let i: u32 = 0; i < count; i += LANES) setLanes(array, i, lanes);
 }

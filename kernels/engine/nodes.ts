@@ -1,6 +1,6 @@
 // Arrays of dendrogram nodes. A node is its level and then its range: the W¹ and W² of the edges that it answers.
 import { set } from '../memory';
-import { getLanes, LANES, setLanes } from './lanes';
+import { copyPair, getLanes, LANES, setLanes } from './lanes';
 import { Level } from './level';
 
 export const NODE_BYTES: usize = 2 * sizeof<Level>();
@@ -20,12 +20,7 @@ export function setNode(nodes: usize, node: u32, level: Level, range: Level): vo
 }
 
 export function copyNode(targets: usize, target: u32, sources: usize, source: u32): void {
-  const from = sources + source * NODE_BYTES;
-  const to = targets + target * NODE_BYTES;
-  if (NODE_BYTES === 2) store<u16>(to, load<u16>(from));
-  else if (NODE_BYTES === 4) store<u32>(to, load<u32>(from));
-  else if (NODE_BYTES === 8) store<u64>(to, load<u64>(from));
-  else v128.store(to, v128.load(from));
+  copyPair(targets + target * NODE_BYTES, sources + source * NODE_BYTES);
 }
 
 /** A vector of the nodes that lie at the next few addresses of a list. */

@@ -2,6 +2,7 @@
 import { get, set } from '../memory';
 import { NODE_LEVELS, nodeCount, nodeOfMerge, STEMS } from './alpha-tree';
 import { basinCount } from './basins';
+import { binOf } from './bins';
 import { eventBytes, extentOf, setEvent, setExtent } from './events';
 import { merges, mergesEnd } from './kruskal';
 import { Level } from './level';
@@ -60,7 +61,16 @@ export function reportLinks(border: Border, event: usize): usize {
   return event;
 }
 
-/** Appends an event for each other node that widens a component on the border, and returns the end of the list. */
+/** Whether a node is the first of its component in a bin of levels. With a single bin, the first node also widens. */
+function entersBin(node: u32, before: u32): bool {
+  if (sizeof<Level>() < 4) return false;
+  return <bool>(
+    (<u32>(before < basinCount) |
+      <u32>(binOf(get<Level>(NODE_LEVELS, node)) !== binOf(get<Level>(NODE_LEVELS, before))))
+  );
+}
+
+/** Appends an event for each other node on the border that widens its component or enters a bin, and returns the end. */
 export function reportWidenings(border: Border, event: usize): usize {
   const borderCount = border.length;
   let count: u32 = 0;
@@ -73,7 +83,9 @@ export function reportWidenings(border: Border, event: usize): usize {
     const node: u32 = get<u16>(TOUCHING, i);
     const stem = get<u32>(STEMS, node);
     const vertex = vertexOf(border, firstOf(stem));
-    event += <usize>inline.always(describe(event, vertex, vertex, node, secondOf(stem))) * eventBytes();
+    const before = secondOf(stem);
+    const widens = inline.always(describe(event, vertex, vertex, node, before));
+    event += (<usize>widens | <usize>entersBin(node, before)) * eventBytes();
   }
   return event;
 }

@@ -33,6 +33,10 @@ export function keyAt(address: usize): u64 {
   return sizeof<Level>() === 4 ? <u64>load<u32>(address) : load<u64>(address);
 }
 
+export function keyOf(item: usize): u64 {
+  return keyAt(item + ITEM_BYTES / 2);
+}
+
 /** Returns the bucket as it was, and moves it on by an item. */
 function advance(digit: u32): u32 {
   const bucket = load<u32>(digit * 4, BUCKETS);
@@ -45,9 +49,14 @@ export function openItems(): void {
   memory.fill(BUCKETS, 0, 4 << LOW_BITS);
 }
 
-export function addItem(item: usize, key: u64, payload: u32): void {
+export function setItem(item: usize, key: u64, payload: u32): void {
   if (sizeof<Level>() < 8) store<u64>(item, (key << 32) | payload);
   else v128.store(item, i64x2(payload, key));
+}
+
+/** Writes an item of the open list. */
+export function addItem(item: usize, key: u64, payload: u32): void {
+  setItem(item, key, payload);
   advance(<u32>key & LOW_MASK);
 }
 

@@ -8,8 +8,8 @@ import { discard, type EventBuffer, type EventStorage } from './event-buffer.js'
 import { loadPixels } from './gradient.js';
 import { Kernel } from './kernel.js';
 import { type Patch, type Problem, tilesOf } from './patches.js';
-import { Store } from './shared/store.js';
-import { type BlockState, type Lists, restoreState, type Stowage, saveState } from './state.js';
+import { type BlockState, type Lists, restoreState, type SpareRoom, saveState } from './state.js';
+import { anchorTimeline, eventTimeline, interleaved } from './timeline.js';
 
 export interface BlockPixels {
   /** Covers the block's box, or more. */
@@ -30,18 +30,21 @@ export interface BlockMaps {
   w2: Window<Levels>;
 }
 
+/** Serves one pass. */
 export class Block {
   private readonly patch: Patch;
   private readonly kernel: Kernel;
   private readonly graph: BorderGraph;
-  private readonly stowage?: Stowage;
+  private readonly spare?: SpareRoom;
 
   /** `maps` are the whole image's edge maps, where they are held in memory. */
   constructor(problem: Problem, patch: Patch, maps?: Window[]) {
     this.patch = patch;
     this.kernel = new Kernel(problem);
-    this.graph = new BorderGraph(this.kernel, problem, patch, tilesOf(patch, problem));
-    this.stowage = maps && { maps, core: patch.core };
+    this.graph = new BorderGraph(this.kernel, problem);
+    this.graph.addBorder(patch);
+    this.graph.addTiles(tilesOf(patch, problem));
+    this.spare = maps && { maps, core: patch.core };
   }
 
   private solveTiles({ pixels, gradient }: BlockPixels, eventsOnly: boolean): Lists {
@@ -53,21 +56,33 @@ export class Block {
 
   /** The first pass. */
   summarise(input: BlockPixels, keep: boolean, storage?: EventStorage): Summarised {
-    const { kernel, graph } = this;
+    const { kernel, graph, patch } = this;
     const lists = this.solveTiles(input, !keep);
-    graph.schedule([{ span: lists.events }]);
-    const summary = graph.project(storage);
-    const store = storage instanceof Store ? storage : undefined;
-    return keep ? { summary, state: saveState(kernel, lists, store, this.stowage) } : { summary };
+    const summary = graph.summary(patch, eventTimeline(kernel, lists.events), storage, keep ? lists.events.bytes : 0);
+    if (!keep) return { summary };
+    return { summary, state: saveState(kernel, { ...lists, events: kernel.list('effective') }, this.spare) };
   }
 
-  /** The second pass, from the state that the first kept or else from the pixels. It uses up the surroundings. */
-  finish(input: BlockState | BlockPixels, surroundings: Part[]): BlockMaps {
-    const { kernel, graph, patch } = this;
-    const lists = 'pixels' in input ? this.solveTiles(input, false) : restoreState(kernel, input, this.stowage);
-    graph.schedule([{ span: lists.events }, ...surroundings.map((part) => graph.addPart(part))], lists);
-    for (const { events } of surroundings) discard(events);
-    kernel.call.buildBorderTree(lists.anchors.address, lists.anchors.bytes, lists.dendrograms.address);
+  /** Gives each anchor its range, and builds the dendrogram of the tiles' border pixels. It uses up the context. */
+  private buildBorderTree({ events, anchors, dendrograms }: Lists, sorted: boolean, context?: Part): void {
+    const { kernel } = this;
+    const outside = context ? [this.graph.addPart(context).timeline] : [];
+    kernel.call.openBorderTree();
+    const mark = kernel.call.arenaMark();
+    // An anchor has to come after all events of its level.
+    const timelines = [...outside, eventTimeline(kernel, events, sorted), anchorTimeline(kernel, anchors, dendrograms)];
+    for (const { address, bytes } of interleaved(kernel, timelines))
+      kernel.call.growBorderTree(address, bytes, anchors.address, anchors.bytes, dendrograms.address);
+    kernel.call.releaseTo(mark);
+    kernel.call.closeBorderTree();
+    if (context) discard(context.events);
+  }
+
+  /** The second pass, from the state that the first kept or else from the pixels. A lone block has no context. */
+  finish(input: BlockState | BlockPixels, context?: Part): BlockMaps {
+    const { kernel, patch } = this;
+    const lists = 'pixels' in input ? this.solveTiles(input, false) : restoreState(kernel, input, this.spare);
+    this.buildBorderTree(lists, !('pixels' in input), context);
 
     const length = kernel.directions * pixelCount(patch.core);
     const core = kernel.putBoxes([patch.core]);

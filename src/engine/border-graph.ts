@@ -1,8 +1,10 @@
+// The graph on the borders of some patches, which turns timelines of their events into summaries and contexts.
 import type { Box } from '../core/raster/box.js';
-import { type EventBuffer, type EventStorage, pack, unpack } from './event-buffer.js';
-import { summaryBytes } from './footprint.js';
+import { appendEvents, type EventBuffer, type EventStorage } from './event-buffer.js';
+import { batchLength, OUTPUT_BATCHES, summaryBytes } from './footprint.js';
 import type { Address, Kernel, Span } from './kernel.js';
 import { borderLength, type Patch, type Problem } from './patches.js';
+import { interleaved, storedTimeline, type Timeline } from './timeline.js';
 
 /** A summary or a context: what is known, from one side, about the border of a patch. */
 export interface Part {
@@ -10,28 +12,29 @@ export interface Part {
   events: EventBuffer;
 }
 
-/** Events that name pixels by their rank on a patch's border or, with no patch, as the graph's own vertices. */
-interface EventList {
-  span: Span;
-  border?: Address;
+/** A border in the graph, the array through which its part's events pass, and their timeline. */
+interface Input {
+  border: Address;
+  batch: Span;
+  timeline: Timeline;
 }
 
-const ANCHOR_BYTES = 8;
+/** A summary or a context in the making. See kernels/engine/output.ts. */
+interface Output {
+  address: Address;
+  /** To be called before each batch. */
+  makeRoom(items: Span): void;
+  close(): EventBuffer;
+}
 
-/** The graph on the borders of a patch, of its tiles if it is a block, and of the parts that are added. */
 export class BorderGraph {
   private readonly kernel: Kernel;
   private readonly problem: Problem;
-  private readonly patch: Patch;
-  private eventBytes = 0;
 
-  constructor(kernel: Kernel, problem: Problem, patch: Patch, tiles: Patch[] = []) {
+  constructor(kernel: Kernel, problem: Problem) {
     this.kernel = kernel;
     this.problem = problem;
-    this.patch = patch;
     kernel.call.openGraph();
-    kernel.call.addBorder(this.put([patch]));
-    kernel.call.addTiles(this.put(tiles), tiles.length);
   }
 
   private put(patches: Patch[]): Address {
@@ -40,25 +43,74 @@ export class BorderGraph {
     return this.kernel.putBoxes(boxes);
   }
 
-  addPart({ patch, events }: Part): EventList {
-    return { border: this.kernel.call.addBorder(this.put([patch])), span: unpack(this.kernel, events) };
+  private reserveBatches(count: number): Span {
+    const bytes = this.kernel.call.eventBytes();
+    return this.kernel.reserve(count * batchLength(bytes) * bytes);
   }
 
-  /** Brings the events, and the anchors that wait for their ranges, into one order of level. */
-  schedule(lists: EventList[], waiting?: { anchors: Span; dendrograms: Span }): void {
+  addBorder(patch: Patch): Address {
+    return this.kernel.call.addBorder(this.put([patch]));
+  }
+
+  addTiles(tiles: Patch[]): void {
+    this.kernel.call.addTiles(this.put(tiles), tiles.length);
+  }
+
+  addPart({ patch, events }: Part): Input {
+    const [border, batch] = [this.addBorder(patch), this.reserveBatches(1)];
+    return { border, batch, timeline: storedTimeline(this.kernel, events, border, batch) };
+  }
+
+  private openOutput(patch: Patch, storage?: EventStorage): Output {
+    const { kernel } = this;
+    const { call } = kernel;
+    const buffer: EventBuffer = { pieces: [] };
+    const span = this.reserveBatches(OUTPUT_BATCHES);
+    const address = call.openOutput(span.address);
+    const flush = (): EventBuffer => {
+      const events = kernel.bytes({ address: span.address, bytes: call.outputBytes(address) });
+      appendEvents(buffer, events, summaryBytes(patch, this.problem), storage);
+      call.clearOutput(address);
+      return buffer;
+    };
+    return {
+      address,
+      makeRoom(items) {
+        if (call.outputBytes(address) + (items.bytes / call.itemBytes()) * call.eventBytes() > span.bytes) flush();
+      },
+      close: flush,
+    };
+  }
+
+  /**
+   * The summary of the patch whose border was added first, from the timeline of all that lies inside it. Given
+   * `keptBytes` of room for them, the kernel also lists the events that had any effect.
+   */
+  summary(patch: Patch, inside: Timeline, storage?: EventStorage, keptBytes = 0): EventBuffer {
     const { call } = this.kernel;
-    this.eventBytes = lists.reduce((sum, { span }) => sum + span.bytes, 0);
-    call.openTimeline(this.eventBytes / call.eventBytes() + (waiting?.anchors.bytes ?? 0) / ANCHOR_BYTES);
-    for (const { span, border } of lists) call.scheduleEvents(span.address, span.bytes, border ?? 0);
-    if (waiting) call.scheduleAnchors(waiting.anchors.address, waiting.anchors.bytes, waiting.dendrograms.address);
-    call.sortTimeline();
+    const output = this.openOutput(patch, storage);
+    call.openSummary(borderLength(patch), keptBytes);
+    for (const items of inside) {
+      output.makeRoom(items);
+      call.extendSummary(items.address, items.bytes, output.address);
+    }
+    return output.close();
   }
 
-  /** What the scheduled events say about the patch's border. */
-  project(storage?: EventStorage): EventBuffer {
-    const { patch } = this;
-    const { address } = this.kernel.reserve(this.eventBytes);
-    const bytes = this.kernel.call.project(borderLength(patch), address) >>> 0;
-    return pack(this.kernel, { address, bytes }, summaryBytes(patch, this.problem), storage);
+  /** The contexts of two halves, from their summaries and the context of their union. */
+  contexts(halves: Part[], context: Part, storage?: EventStorage): EventBuffer[] {
+    const { kernel } = this;
+    const inputs = [...halves, context].map((part) => this.addPart(part));
+    const outputs = halves.map(({ patch }) => this.openOutput(patch, storage));
+    kernel.call.openContexts();
+    const [first, second] = outputs.map(({ address }, i) =>
+      kernel.call.openHalf(inputs[i].border, inputs[i].batch.address, inputs[i].batch.bytes, address),
+    );
+    const timelines = inputs.map(({ timeline }) => timeline);
+    for (const items of interleaved(kernel, timelines)) {
+      for (const output of outputs) output.makeRoom(items);
+      kernel.call.extendContexts(items.address, items.bytes, first, second);
+    }
+    return outputs.map((output) => output.close());
   }
 }

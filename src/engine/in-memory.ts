@@ -1,72 +1,83 @@
-// The engine between arrays, as the calling thread sees it: pixels in memory to edge maps in shared memory.
+// The engine between arrays: pixels in memory to edge maps in memory, which the threads of a runner share.
 
+import { InputError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
 import { DIRECTIONS, levelTypeOf } from '../core/raster/grid.js';
-import { allocateUntouched, type Levels } from '../core/raster/samples.js';
-import type { Window } from '../core/raster/window.js';
-import { weighShared } from '../runtime/garbage.js';
-import type { BlockMaps } from './block.js';
-import { teamBytes } from './footprint.js';
-import type { Problem } from './patches.js';
-import { Board, Stopped, shareBoard } from './shared/board.js';
-import { closeBanks, openBanks } from './shared/store.js';
-import { stagePixels } from './staging.js';
-import { FIRST_PASS_SHARE, type Sweep } from './sweep.js';
-import { joinTeam, layOut, type Place } from './team.js';
+import { isShared, type Levels } from '../core/raster/samples.js';
+import { copySamples, cropWindow, type Window } from '../core/raster/window.js';
+import { reportSharedBytes } from '../runtime/garbage.js';
+import { allocateFor, defineTask } from '../runtime/task.js';
+import { handOverWindow, releaseWindow } from '../runtime/transfer.js';
+import { Block, type BlockMaps, type Summarised } from './block.js';
+import type { Part } from './border-graph.js';
+import { footprintOf, MAX_ARENA } from './footprint.js';
+import { divideIntoStripes, type Patch, type Problem } from './patches.js';
+import type { BlockState } from './state.js';
+import { type Sweep, sweep } from './sweep.js';
 
-type Job = Pick<Sweep, 'problem' | 'runner' | 'signal' | 'onProgress'>;
-
-function newMap({ box }: Window, { type, bands, metric, connectivity }: Problem): Window<Levels> {
-  const directions = DIRECTIONS[connectivity].length;
-  const data = allocateUntouched(levelTypeOf(type, bands, metric), directions * pixelCount(box));
-  weighShared(data.buffer);
-  return { box, bands: directions, data };
+interface Visit {
+  problem: Problem;
+  block: Patch;
+  /** W¹ and W² of the whole image. */
+  maps: Window[];
+  /** The block's part of the shared memory that each thread sees during the call. */
+  sharedBytes: number;
 }
 
-async function reportProgress(blocks: Place[], board: Board, { problem, onProgress }: Job): Promise<void> {
-  if (!onProgress) return;
-  const firstShare = blocks.length > 1 ? FIRST_PASS_SHARE : 0;
-  let work = 0;
-  for (const step of firstShare ? (['state', 'finished'] as const) : (['finished'] as const))
-    for (const { patch, entries } of blocks) {
-      await board.posted(entries[step]);
-      work += pixelCount(patch.core) * (step === 'state' ? firstShare : 1 - firstShare);
-      onProgress(work / pixelCount(problem.image));
-    }
-}
+/** The whole image where the thread can see it, and otherwise a copy of the block's box. */
+type Pixels = { pixels: Window; copied: boolean };
+
+export const summariseInMemory = defineTask(
+  import.meta.url,
+  'summariseInMemory',
+  ({ problem, block, maps, pixels, copied }: Visit & Pixels): Summarised => {
+    const summarised = new Block(problem, block, maps).summarise({ pixels }, true);
+    if (copied) releaseWindow(pixels);
+    return summarised;
+  },
+);
+
+export const finishInMemory = defineTask(
+  import.meta.url,
+  'finishInMemory',
+  (visit: Visit & { input: BlockState | Pixels; context?: Part }): void => {
+    const { problem, block, maps } = visit;
+    const { w1, w2 } = new Block(problem, block, maps).finish(visit.input, visit.context);
+    copySamples(w1, maps[0]);
+    copySamples(w2, maps[1]);
+    reportSharedBytes(visit.sharedBytes);
+  },
+);
 
 /** Settles only once no thread works on the image any more. */
-export async function solveInMemory(image: Window, job: Job): Promise<BlockMaps> {
+export async function solveInMemory(image: Window, job: Omit<Sweep, 'summarise' | 'finish'>): Promise<BlockMaps> {
   const { problem, runner, signal } = job;
-  const { threads } = runner;
   signal?.throwIfAborted();
-  const maps = [newMap(image, problem), newMap(image, problem)];
-  const { blocks, entries, counters } = layOut(problem, threads);
-  const shared = shareBoard(openBanks(teamBytes(problem)), entries, counters);
-  const board = new Board(shared);
-  const visible = [image.data, image.mask].every((array) => !array || array.buffer instanceof SharedArrayBuffer);
-  const team = { problem, threads, maps, board: shared, pixels: visible ? image : { masked: !!image.mask } };
-  const deliveries = blocks.map(({ patch, entries }) => ({
-    box: patch.box,
-    entry: entries.pixels,
-    receipt: entries.state,
-  }));
+  const blocks = divideIntoStripes(problem, runner.threads);
+  if (footprintOf(blocks, problem).arena > MAX_ARENA)
+    throw new InputError('the borders in this image are too long for a thread to merge; split the image');
+  const { box } = image;
+  const bands = DIRECTIONS[problem.connectivity].length;
+  const level = levelTypeOf(problem.type, problem.bands, problem.metric);
+  const newMap = (): Window<Levels> => ({ box, bands, data: allocateFor(runner, level, bands * pixelCount(box)) });
+  const maps = [newMap(), newMap()];
+  const sharedBytes = [image, ...maps].reduce((sum, { data }) => sum + (isShared(data) ? data.byteLength : 0), 0);
+  reportSharedBytes(sharedBytes);
 
-  const failures: unknown[] = [];
-  const fail = (error: unknown): void => {
-    if (!(error instanceof Stopped)) failures.push(error);
-    board.stop();
+  const visit = (block: Patch): Visit => {
+    const share = Math.min(1, (runner.threads * pixelCount(block.core)) / pixelCount(box));
+    return { problem, block, maps, sharedBytes: share * sharedBytes };
   };
-  const abort = (): void => fail(signal?.reason);
-  signal?.addEventListener('abort', abort);
-  const tasks = [
-    ...blocks.slice(0, threads).map(() => runner.run(joinTeam, team)),
-    ...(visible ? [] : [stagePixels(image, deliveries, { problem, threads, board })]),
-    reportProgress(blocks, board, job),
-  ];
-  await Promise.all(tasks.map((task) => task.catch(fail)));
-  signal?.removeEventListener('abort', abort);
-  closeBanks(shared.banks);
-  if (failures.length > 0) throw failures[0];
+  const visible = runner.inline || [image.data, image.mask].every((array) => !array || isShared(array));
+  const pixelsOf = (block: Patch): Pixels => ({
+    pixels: visible ? image : handOverWindow(cropWindow(image, block.box)),
+    copied: !visible,
+  });
+  await sweep(blocks, {
+    ...job,
+    summarise: (block) => runner.run(summariseInMemory, { ...visit(block), ...pixelsOf(block) }),
+    finish: (block, context, state) =>
+      runner.run(finishInMemory, { ...visit(block), input: state ?? pixelsOf(block), context }),
+  });
   return { w1: maps[0], w2: maps[1] };
 }

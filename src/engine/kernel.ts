@@ -26,6 +26,8 @@ export type Address = number;
 interface Exports {
   resetArena(): void;
   reserve(bytes: number): Address;
+  arenaMark(): Address;
+  releaseTo(mark: Address): void;
   setBands(count: number, norm: number): void;
   setDirection(direction: number, dx: number, dy: number, dz: number): void;
   loadPixels(box: Address, samples: Address, signed: boolean, mask: Address): void;
@@ -36,17 +38,28 @@ interface Exports {
   addTiles(patches: Address, count: number): void;
   solveTiles(gradient: Address, eventsOnly: boolean): void;
   eventBytes(): number;
-  openTimeline(capacity: number): void;
-  scheduleEvents(events: Address, bytes: number, border: Address): void;
-  scheduleAnchors(anchors: Address, bytes: number, dendrograms: Address): void;
-  sortTimeline(): void;
-  project(borderCount: number, output: Address): number;
-  buildBorderTree(anchors: Address, anchorBytes: number, dendrograms: Address): void;
+  itemBytes(): number;
+  sortEvents(events: Address, count: number, sorted: boolean): Address;
+  sortAnchors(anchors: Address, count: number, dendrograms: Address): Address;
+  listEvents(events: Address, count: number, border: Address, items: Address): void;
+  interleave(a: Address, aBytes: number, b: Address, bBytes: number, output: Address): number;
+  takenFromFirst: WebAssembly.Global;
+  openOutput(events: Address): Address;
+  outputBytes(output: Address): number;
+  clearOutput(output: Address): void;
+  openSummary(borderCount: number, keptBytes: number): void;
+  extendSummary(items: Address, bytes: number, output: Address): void;
+  openContexts(): void;
+  openHalf(border: Address, own: Address, ownBytes: number, output: Address): Address;
+  extendContexts(items: Address, bytes: number, first: Address, second: Address): void;
+  openBorderTree(): void;
+  growBorderTree(items: Address, bytes: number, anchors: Address, anchorBytes: number, dendrograms: Address): void;
+  closeBorderTree(): void;
   answerTiles(dendrograms: Address, output: Address, w1: Address, w2: Address): void;
 }
 
 /** The lists that the first pass over a block leaves. */
-export type ListName = 'events' | 'anchors' | 'dendrograms';
+type ListName = 'events' | 'effective' | 'anchors' | 'dendrograms';
 
 /** A stretch of the arena. */
 export interface Span {

@@ -1,5 +1,5 @@
-// The order of the work when blocks come from files and go to files: a task for each block and each merge, up the tree
-// of patches with summaries, then down it with contexts.
+// The order of the work: a task for each block and each merge, up the tree of patches with summaries, and then down it
+// with contexts.
 
 import { pixelCount } from '../core/raster/box.js';
 import { createLanes, type Runner } from '../runtime/task.js';
@@ -7,7 +7,7 @@ import { handOver } from '../runtime/transfer.js';
 import type { Summarised } from './block.js';
 import type { Part } from './border-graph.js';
 import { type EventStorage, forward } from './event-buffer.js';
-import { checkMerge, type Merge, mergeDown, mergeUp } from './merge.js';
+import { mergeDown, mergeUp } from './merge.js';
 import type { Patch, PatchTree, Problem } from './patches.js';
 import type { BlockState } from './state.js';
 
@@ -16,10 +16,8 @@ export interface Sweep {
   problem: Problem;
   runner: Runner;
   summarise(block: Patch): Promise<Summarised>;
-  finish(block: Patch, surroundings: Part[], state?: BlockState): Promise<void>;
+  finish(block: Patch, context?: Part, state?: BlockState): Promise<void>;
   storage?: EventStorage;
-  /** Called with the arena that a merge is about to need, so that it can refuse by throwing. */
-  onMerge?: (bytes: number) => void;
   signal?: AbortSignal;
   onProgress?: (fraction: number) => void;
 }
@@ -31,7 +29,7 @@ interface Solved extends Summarised {
 }
 
 /** The first pass's rough share of the time. */
-export const FIRST_PASS_SHARE = 0.625;
+const FIRST_PASS_SHARE = 0.625;
 
 function withoutHalves({ core, box, interior }: Patch): Patch {
   return { core, box, interior };
@@ -66,29 +64,27 @@ export async function sweep(whole: PatchTree, job: Sweep): Promise<void> {
     });
   }
 
-  function mergeOf(tree: PatchTree, parts: Part[]): Merge {
-    const merge = { problem, patch: withoutHalves(tree), parts, storage };
-    const arena = checkMerge(merge);
-    job.onMerge?.(arena);
-    return merge;
-  }
-
   async function up(tree: PatchTree): Promise<Solved> {
     if (!tree.halves) return { tree, ...(await visit(tree, FIRST_PASS_SHARE, () => job.summarise(tree))) };
     const halves = await both(tree.halves.map(up));
-    const merged = await runner.run(mergeUp, mergeOf(tree, halves.map(summaryOf)));
+    const merged = await runner.run(mergeUp, {
+      problem,
+      storage,
+      patch: withoutHalves(tree),
+      halves: halves.map(summaryOf),
+    });
     return { tree, summary: merged.summary, halves: halves.map((half, i) => ({ ...half, summary: merged.halves[i] })) };
   }
 
-  async function down({ tree, halves, state }: Omit<Solved, 'summary'>, surroundings: Part[]): Promise<void> {
-    if (!halves)
-      return visit(tree, 1 - FIRST_PASS_SHARE, () => job.finish(tree, surroundings, state && handOver(state)));
+  async function down({ tree, halves, state }: Solved, context: Part): Promise<void> {
+    if (!halves) return visit(tree, 1 - FIRST_PASS_SHARE, () => job.finish(tree, context, state && handOver(state)));
     signal?.throwIfAborted();
-    const copies = tree === whole ? [] : await runner.run(mergeDown, mergeOf(tree, surroundings));
-    const contexts = copies.map((events) => [{ patch: withoutHalves(tree), events: forward(events) }]);
-    await both(halves.map((half, i) => down(half, [summaryOf(halves[1 - i]), ...(contexts[i] ?? [])])));
+    const contexts = await runner.run(mergeDown, { problem, storage, halves: halves.map(summaryOf), context });
+    await both(halves.map((half, i) => down(half, { patch: withoutHalves(half.tree), events: forward(contexts[i]) })));
   }
 
-  if (whole.halves) await down({ tree: whole, halves: await both(whole.halves.map(up)) }, []);
-  else await visit(whole, 1, () => job.finish(whole, []));
+  if (!whole.halves) return visit(whole, 1, () => job.finish(whole));
+  const halves = await both(whole.halves.map(up));
+  // The other half of the image is a context as it stands.
+  await both(halves.map((half, i) => down(half, summaryOf(halves[1 - i]))));
 }

@@ -15,15 +15,16 @@ saveArray(
 const run = (memory) =>
   ultrashed(['run', input, '--out', join(folder, memory), '--format', 'npy', '--threads', 1, '--memory', memory]);
 
-it('computes a row of squares when the memory is there', () => {
-  expect(run('2G').status).toBe(0);
-  const { data } = loadArray(join(folder, '2G/squares.npy/w2.npy'));
+function expectSquares(memory) {
+  expect(run(memory)).toMatchObject({ status: 0 });
+  const { data } = loadArray(join(folder, memory, 'squares.npy/w2.npy'));
   expect(data.subarray(0, LENGTH - 1).every((range, x) => range === (x + 1) ** 2)).toBe(true);
-});
+}
 
-it('refuses it with a figure when the memory is not', () => {
-  expect(run('400M')).toMatchObject({
-    status: 1,
-    stderr: expect.stringMatching(/squares\.npy: needs --memory [\d.]+[MG] or more/),
-  });
+it('computes a row of squares in memory', () => expectSquares('2G'));
+
+it('computes it in the memory that its refusal names', () => {
+  const { status, stderr } = run('200M');
+  expect(status).toBe(1);
+  expectSquares(/squares\.npy: needs --memory (\d+M)/.exec(stderr)[1]);
 });

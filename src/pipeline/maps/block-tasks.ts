@@ -117,11 +117,11 @@ export const summariseBlock = defineTask(
 export const finishBlock = defineTask(
   import.meta.url,
   'finishBlock',
-  async (visit: Visit & { input: Input | BlockState; surroundings: Part[] }): Promise<Yield> => {
+  async (visit: Visit & { input: Input | BlockState; context?: Part }): Promise<Yield> => {
     const { problem, input } = visit;
     const out: Yield = { tiles: {}, masked: false };
     const finish = (from: BlockPixels | BlockState): void => {
-      const { w1, w2 } = new Block(problem, visit.block).finish(from, visit.surroundings);
+      const { w1, w2 } = new Block(problem, visit.block).finish(from, visit.context);
       emit(visit, out, 'w1', w1);
       emit(visit, out, 'w2', w2);
       if (visit.preview) out.preview = previewCells(problem.image, problem.connectivity, w2);

@@ -9,7 +9,6 @@ import { spillSource } from '../../io/read/spill.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { forEachLimited } from '../../runtime/task.js';
 import { handOverWindow, release } from '../../runtime/transfer.js';
-import { tooLittleMemory } from '../need.js';
 import type { Preview } from '../preview/preview.js';
 import { type Sink, targetOf } from '../values/sink.js';
 import {
@@ -118,12 +117,6 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     storage,
     signal,
     onProgress,
-    // Summaries are small for any measured image, but a computed one can make them as large as it is itself.
-    onMerge(bytes) {
-      const { least, most, values } = plan.need;
-      const needed = (streamed ? least : most + values) + plan.threads * bytes;
-      if (needed > context.memory && bytes > plan.arena) throw tooLittleMemory(job.source.path, needed, context);
-    },
     async summarise(block) {
       const keep = !streamed && keptBytes <= plan.stateBytes;
       const input = await inputOf(block, true);
@@ -137,11 +130,11 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
       await collect(made);
       return { summary, state };
     },
-    async finish(block, surroundings, state) {
+    async finish(block, outside, state) {
       const only = block === plan.blocks;
       const visit = visitOf(block, only ? [...PIXEL_MAPS, ...WATERSHEDS] : WATERSHEDS);
       const input = state ?? (await inputOf(block, only));
-      await collect(await runner.run(finishBlock, { ...visit, input, surroundings }));
+      await collect(await runner.run(finishBlock, { ...visit, input, context: outside }));
     },
   });
 }

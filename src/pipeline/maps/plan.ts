@@ -82,7 +82,7 @@ export function planMaps(source: Source, options: MapsRequest, threads: number):
 
   const frameLanes = pixels <= SMALL_PIXELS && threads > 1 ? Math.min(frames, threads + 1) : 1;
   const blocks = divideIntoBlocks(problem, frameLanes > 1 ? 1 : threads, writeGrain(image));
-  const { arena, state, summaries, blockPixels } = footprintOf(blocks, problem);
+  const { arena, state, blockState, summaries, blockPixels } = footprintOf(blocks, problem);
   if (arena > MAX_ARENA)
     throw new InputError(
       `${source.path}: one step of this image needs ${formatBytes(arena)}, and a thread can address ${formatBytes(MAX_ARENA)}; choose fewer ‘bands’, or split the image`,
@@ -107,7 +107,9 @@ export function planMaps(source: Source, options: MapsRequest, threads: number):
   const piece = rereads > 1.1 ? pieceOf(source) : undefined;
   const decoders = piece ? Math.min(threads, frameLanes * Math.ceil(pixels / pixelCount(piece))) : threads;
   const decoding = decoders * (source.decodeBytes + (piece ? pixelCount(piece) * readBytes + smoothing(piece) : 0));
-  const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + (blocks.halves ? state + summaries : 0));
+  // Blocks stop keeping their state once they have passed the usual amount, which those under way may still add to.
+  const between = blocks.halves ? state + Math.min(leavesOf(blocks).length, threads + 1) * blockState + summaries : 0;
+  const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + between);
 
   const reading = spills ? spillBytes(source) : threads * source.decodeBytes;
   const heldBytes =
