@@ -1,30 +1,31 @@
 // A rerun replaces a result whole, so outputs that it no longer asks for go. Publishing knows exactly which; this tells
 // it beforehand, from the options.
+
 import { join } from 'node:path';
 import type { CutJob } from '../pipeline/cut/request.js';
+import type { ImageOptions } from '../pipeline/options.js';
 import { storedMeta } from './stored.js';
 import type { ImageTask } from './task.js';
 
-/** How the name of an output's file starts, where that is not the output's own name and a dot. */
-const FILE_STARTS: Record<string, string> = { table: 'regions.csv', polygons: 'regions.g' };
 const RASTER = /\.(tif|npy|zarr)$/;
 /** These keep their file type whatever `format` is. */
 const FIXED_FORMAT = /(^|\.)(mean|contours|linkage)\.\w+$/;
 
-function fileStarts(emit: string[], cuts: CutJob[]): string[] {
-  return [
-    ...emit.map((name) => `${name}.`),
-    ...cuts.flatMap(({ name, outputs = ['labels'] }) =>
-      outputs.map((output) => `${name ? `${name}.` : ''}${FILE_STARTS[output] ?? `${output}.`}`),
-    ),
-  ];
+/** How the names of the files that these options ask for start. */
+function fileStarts({ emit, cuts, segment }: ImageOptions): string[] {
+  const ofCut = ({ name, outputs = ['labels'], vector = 'geojson' }: CutJob): string[] => {
+    const named: Record<string, string> = { table: 'regions.csv', polygons: `regions.${vector}` };
+    return outputs.map((output) => `${name ? `${name}.` : ''}${named[output] ?? `${output}.`}`);
+  };
+  const maps = ['mask', ...emit, ...(segment ? ['hierarchy'] : [])];
+  return [...maps.map((name) => `${name}.`), ...cuts.flatMap(ofCut)];
 }
 
 /** The files of the task's earlier result that the new one will not have. */
 export function filesToDrop({ result, options }: ImageTask, output: string): string[] {
   const earlier = storedMeta(join(output, result));
   if (!earlier?.options) return [];
-  const kept = ['mask.', ...fileStarts(options.emit, options.cuts)];
+  const kept = fileStarts(options);
   const reformatted = earlier.options.format !== options.format;
   return Object.keys(earlier.files).filter(
     (file) =>

@@ -42,27 +42,33 @@ describe('where a renamed folder replaces a file, as on Windows', () => {
 });
 
 describe('after SIGKILL', () => {
-  it('at seeded moments, every visible result is whole, and the end equals an undisturbed run', () => {
-    const output = temporaryFolder();
-    const random = seededRandom(7);
-    const progress = new Set();
-    for (let kills = 0; ; kills++) {
-      const nth = 1 + Math.floor(random() * (30 + 6 * kills));
-      const { status, signal } = run(
-        output,
-        [],
-        withFault({ call: CHANGES, path: `^(${slashed(output)}|\\d+$)`, nth, action: 'kill' }),
-      );
-      const visible = resultsIn(output);
-      for (const [name, content] of Object.entries(visible)) expect(content).toEqual(undisturbed[name]);
-      if (status === 0) break;
-      expect({ status, signal }).toEqual(KILLED);
-      progress.add(Object.keys(visible).length);
-    }
-    expect(progress.size).toBeGreaterThan(2);
-    expect(resultsIn(output)).toEqual(undisturbed);
-    expect(readdirSync(output)).toEqual(listing);
-  });
+  it.each(['run', 'segment'])(
+    'at seeded moments of %s, every visible result is whole, and the end is as ever',
+    (command) => {
+      const [output, calm] = [temporaryFolder(), temporaryFolder()];
+      const work = (folder, options = {}) => ultrashed([command, input, '--out', folder, '--threads', 2], options);
+      work(calm);
+      const expected = resultsIn(calm);
+      const random = seededRandom(7);
+      const progress = new Set();
+      for (let kills = 0; ; kills++) {
+        const nth = 1 + Math.floor(random() * (30 + 14 * kills));
+        const { status, signal } = work(
+          output,
+          withFault({ call: CHANGES, path: `^(${slashed(output)}|\\d+$)`, nth, action: 'kill' }),
+        );
+        const visible = resultsIn(output);
+        for (const [name, content] of Object.entries(visible)) expect(content).toEqual(expected[name]);
+        if (status === 0) break;
+        expect({ status, signal }).toEqual(KILLED);
+        progress.add(Object.keys(visible).length);
+      }
+      expect(progress.size).toBeGreaterThan(2);
+      expect(Object.keys(expected)).toHaveLength(12);
+      expect(resultsIn(output)).toEqual(expected);
+      expect(readdirSync(output)).toEqual(listing);
+    },
+  );
 
   it.each([
     ['before the old result steps aside', { call: 'renameSync', path: 'a\\.npy$' }],

@@ -96,6 +96,14 @@ it('a rerun says which earlier outputs it drops, beforehand and in its report', 
   expect(readJson(output, 'report.json').images[0].warnings).toEqual([expect.stringContaining('regions.csv, w1.tif')]);
 });
 
+it('a rerun of `segment` foretells only what it does drop', () => {
+  const { args } = dataset('a');
+  const segment = (...flags) => ultrashed(['segment', ...args.slice(1), ...flags]).stdout;
+  segment();
+  expect(segment('--regions', 3, '--dry-run')).toMatch(/a\.npy\n1 to do/);
+  expect(segment('--outputs', 'labels,table', '--dry-run')).toContain('which drops contours.png\n');
+});
+
 describe('an image that crashes native code', () => {
   const deadly = withFault({ call: 'openSync', path: 'in/b\\.npy$', action: 'segfault' });
 

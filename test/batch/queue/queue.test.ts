@@ -15,7 +15,7 @@ async function stuckWorker(redis, root, lease) {
   const worker = startWorker(
     redis,
     root,
-    withFault({ call: 'renameSync', to: 'w2\\.tif', nth: 2, action: 'hang', touch }),
+    withFault({ call: 'renameSync', to: '(w2|labels)\\.tif', nth: 2, action: 'hang', touch }),
     lease,
   );
   await until(() => existsSync(touch));
@@ -23,27 +23,33 @@ async function stuckWorker(redis, root, lease) {
 }
 
 describeNeeding('redis-server', succeeds('redis-server', '--version'), 'the queue', () => {
-  it("ends with a local run's results, though a worker is killed in mid-image and Redis restarts", async () => {
-    const redis = await startRedis();
-    const { root, output, file } = dataset('abcdefghijkl');
-    const job = start(['job', file, '--queue', redis.url, '--wait', '--json']);
-    const doomed = await stuckWorker(redis, root, 4);
-    const survivor = startWorker(redis, root, {}, 4);
-    await until(async () => (await redis.status()).images.done >= 4);
+  it.each([
+    ['run', '', []],
+    ['segment', 'options: { find: regions }\ncuts: [{ regions: 7 }]', ['--regions', 7]],
+  ])(
+    'ends with the results of a local %s, though a worker is killed in mid-image and Redis restarts',
+    async (command, settings, flags) => {
+      const redis = await startRedis();
+      const { root, output, file } = dataset('abcdefghijkl', settings);
+      const job = start(['job', file, '--queue', redis.url, '--wait', '--json']);
+      const doomed = await stuckWorker(redis, root, 4);
+      const survivor = startWorker(redis, root, {}, 4);
+      await until(async () => (await redis.status()).images.done >= 4);
 
-    doomed.child.kill('SIGKILL');
-    await redis.kill();
-    await until(() => survivor.stderr.includes('lost Redis'));
-    await redis.start();
-    expect(await job.ended).toBe(0);
+      doomed.child.kill('SIGKILL');
+      await redis.kill();
+      await until(() => survivor.stderr.includes('lost Redis'));
+      await redis.start();
+      expect(await job.ended).toBe(0);
 
-    ultrashed(['run', join(root, 'in'), '--out', join(root, 'local')]);
-    expect(resultsIn(output)).toEqual(resultsIn(join(root, 'local')));
-    expect(readdirSync(output)).toEqual(readdirSync(join(root, 'local')));
-    expect(Object.values(statuses(JSON.parse(job.stdout)))).toEqual(Array(12).fill('done'));
-    const said = [job, doomed, survivor].flatMap(({ stdout, stderr }) => [stdout, stderr]);
-    expect([...said, readFileSync(join(output, 'report.json'))].join()).not.toContain(PASSWORD);
-  });
+      ultrashed([command, join(root, 'in'), '--out', join(root, 'local'), ...flags]);
+      expect(resultsIn(output)).toEqual(resultsIn(join(root, 'local')));
+      expect(readdirSync(output)).toEqual(readdirSync(join(root, 'local')));
+      expect(Object.values(statuses(JSON.parse(job.stdout)))).toEqual(Array(12).fill('done'));
+      const said = [job, doomed, survivor].flatMap(({ stdout, stderr }) => [stdout, stderr]);
+      expect([...said, readFileSync(join(output, 'report.json'))].join()).not.toContain(PASSWORD);
+    },
+  );
 
   itWithSignals(
     'leaves a long image with its worker, queues a job once, and hands the image back at SIGTERM',
