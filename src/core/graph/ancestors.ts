@@ -1,3 +1,4 @@
+import { releaseWhole } from '../release.js';
 import type { Merges } from './kruskal.js';
 
 const BLOCK_BITS = 5;
@@ -33,6 +34,10 @@ export function ancestorsOf(tree: Merges): Ancestors {
   };
   tabulate(ancestors);
   return ancestors;
+}
+
+export function releaseAncestors({ position, gap, peaks, table }: Ancestors): void {
+  releaseWhole(position, gap, peaks, table);
 }
 
 /** The merge at which two different leaves meet, or the number of merges if they never do. */

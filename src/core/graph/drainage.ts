@@ -2,18 +2,25 @@
 // algorithm). Following those edges finds the lakes with no sort, and in the order of the vertices, which suits the cache.
 import type { Levels } from '../raster/samples.js';
 import { allocateLike } from './kruskal.js';
+import { type Levelled, sortByLevel } from './sort.js';
 import type { Topology } from './topology.js';
 
 /** A lake is the vertices that drain to one edge. Several lakes can share a minimum or a plateau. */
 export interface Drainage {
-  /** Lakes are numbered from 1, and this is one more than the last. */
-  lakes: number;
-  /** By vertex; 0 if it is on no edge. */
+  /** By vertex, a lake from 1; 0 if it is on no edge. */
   lakeOf: Int32Array;
   /** By vertex, the weight of its lowest edge, at which the water covers it. */
   floor: Levels;
   /** By lake, its lowest floor. */
   bottom: Levels;
+}
+
+/** When the water covers the vertices of each lake. Most lie at its bottom, and need no sort. */
+export interface Banks {
+  /** By lake, the vertices at its bottom. */
+  areas: Int32Array;
+  /** The lakes and floors of the other vertices, lowest first. */
+  shore: Levelled;
 }
 
 /** On the `doubled` graph, a vertex on no edge of weight 0 is a lake by itself. */
@@ -26,7 +33,23 @@ export function drain(graph: Topology, weights: Levels, doubled: boolean): Drain
     for (let vertex = 0; vertex < floor.length; vertex++) if (floor[vertex] > 0) lakeOf[vertex] = ~vertex;
     floor.fill(0);
   }
-  return { lakes: numberLakes(lakeOf, floor, bottom), lakeOf, floor, bottom };
+  return { lakeOf, floor, bottom: bottom.subarray(0, numberLakes(lakeOf, floor, bottom)) };
+}
+
+/** Uses up `floor`. */
+export function banksOf({ lakeOf, floor, bottom }: Drainage): Banks {
+  const [areas, shore] = [new Int32Array(bottom.length), new Int32Array(lakeOf.length)];
+  let count = 0;
+  for (let vertex = 0; vertex < lakeOf.length; vertex++) {
+    const lake = lakeOf[vertex];
+    const level = floor[vertex];
+    const above = +(level > bottom[lake]);
+    shore[count] = lake;
+    floor[count] = level;
+    count += above;
+    areas[lake] += 1 - above;
+  }
+  return { areas, shore: sortByLevel(shore.subarray(0, count), floor.subarray(0, count)) };
 }
 
 /** Replaces each complement of a vertex downstream with a lake. A path ends where two vertices drain into each other. */

@@ -1,12 +1,15 @@
 // Watershed hierarchies. Water rises from the minima, edge by edge in sorted order. Where two lakes meet, the lesser by
 // some measure dies out, and that measure, its extinction value, is the level at which the hierarchy merges their basins.
 // Most edges only add a vertex to a lake, so the union-find and the tree are over lakes, several times fewer than vertices.
+// The hierarchies are those of Cousty and Najman, "Incremental algorithm for hierarchical minimum spanning forests and
+// saliency of watershed cuts" (2011).
 import { allocate, type Levels, type LevelType, sampleTypeOf } from '../raster/samples.js';
-import { type Drainage, drain } from './drainage.js';
+import { releaseWhole } from '../release.js';
+import { type Banks, banksOf, drain } from './drainage.js';
 import { allocateLike, spanningForest } from './kruskal.js';
 import { type Lakes, LakesByArea, LakesByDepth, LakesByPass, LakesByVolume } from './lakes.js';
 import { type Saliency, saliencyOf } from './saliency.js';
-import { find, hop, labelSets, singletons, unite } from './sets.js';
+import { find, hop, labelSetsFromZero, relabel, singletons, unite } from './sets.js';
 import { sortEdges } from './sort.js';
 import { ListTopology, type Topology } from './topology.js';
 
@@ -16,14 +19,36 @@ import { ListTopology, type Topology } from './topology.js';
  */
 export type Measure = 'area' | 'volume' | 'dynamics' | 'zones' | 'pass';
 
-/** With no `type`, the values have that of the weights. */
-const MEASURES: Record<Measure, { Kind: new (drainage: Drainage) => Lakes; type?: LevelType }> = {
-  area: { Kind: LakesByArea, type: 'u32' },
-  volume: { Kind: LakesByVolume, type: 'f64' },
-  dynamics: { Kind: LakesByDepth },
-  zones: { Kind: LakesByArea, type: 'u32' },
-  pass: { Kind: LakesByPass },
+/** With no `type`, the values have that of the weights. Only the measures that count vertices ask for the banks. */
+const MEASURES: Record<Measure, { create: (bottom: Levels, banks: () => Banks) => Lakes; type?: LevelType }> = {
+  area: { create: (bottom, banks) => new LakesByArea(bottom, banks()), type: 'u32' },
+  volume: { create: (bottom, banks) => new LakesByVolume(bottom, banks()), type: 'f64' },
+  dynamics: { create: (bottom) => new LakesByDepth(bottom) },
+  zones: { create: (bottom, banks) => new LakesByArea(bottom, banks()), type: 'u32' },
+  pass: { create: (bottom) => new LakesByPass(bottom) },
 };
+
+/** A graph to flood, whose vertices are lakes or belong to them. */
+export interface Relief {
+  graph: Topology;
+  weights: Levels;
+  /** By vertex, unless the vertices are the lakes. */
+  lakeOf?: Int32Array;
+  /** By lake. */
+  bottom: Levels;
+  banks: () => Banks;
+}
+
+/** The basins and a spanning forest of them, whose edges are in the order in which the water crossed them. */
+export interface Flooded {
+  /** By lake. Lake 0 is basin 0. */
+  basinOf: Uint32Array;
+  /** Basin 0 included. */
+  basins: number;
+  sources: Int32Array;
+  targets: Int32Array;
+  extinctions: Levels;
+}
 
 const BATCH = 512;
 
@@ -82,24 +107,22 @@ class Meetings {
 }
 
 /** In loops with no branch, the cache misses overlap. */
-function gather(
-  graph: Topology,
-  weights: Levels,
-  lakeOf: Int32Array,
-  sets: Int32Array,
-  edges: Uint32Array,
-  { ends, nearRoots, levels }: Batch,
-): void {
+function gather({ graph, weights, lakeOf }: Relief, sets: Int32Array, edges: Uint32Array, batch: Batch): void {
+  const { ends, nearRoots, levels } = batch;
   for (let i = 0; i < edges.length; i++) {
-    ends[2 * i] = lakeOf[graph.source(edges[i])];
-    ends[2 * i + 1] = lakeOf[graph.target(edges[i])];
+    ends[2 * i] = graph.source(edges[i]);
+    ends[2 * i + 1] = graph.target(edges[i]);
     levels[i] = weights[edges[i]];
   }
+  if (lakeOf) for (let i = 0; i < 2 * edges.length; i++) ends[i] = lakeOf[ends[i]];
   for (let i = 0; i < 2 * edges.length; i++) nearRoots[i] = hop(sets, hop(sets, hop(sets, ends[i])));
 }
 
-function flood(graph: Topology, weights: Levels, lakeOf: Int32Array, meetings: Meetings): void {
+export function flood(relief: Relief, measure: Measure): Flooded {
+  const { graph, weights, lakeOf } = relief;
+  const { create, type = sampleTypeOf(weights) as LevelType } = MEASURES[measure];
   const sorted = sortEdges(graph.candidates(weights, lakeOf), weights);
+  const meetings = new Meetings(create(relief.bottom, relief.banks), type);
   const batch = {
     ends: new Int32Array(2 * BATCH),
     nearRoots: new Int32Array(2 * BATCH),
@@ -107,28 +130,28 @@ function flood(graph: Topology, weights: Levels, lakeOf: Int32Array, meetings: M
   };
   for (let start = 0; start < sorted.length; start += BATCH) {
     const edges = sorted.subarray(start, start + BATCH);
-    gather(graph, weights, lakeOf, meetings.lakes.sets, edges, batch);
+    gather(relief, meetings.lakes.sets, edges, batch);
     meetings.add(batch, edges.length);
   }
-}
+  meetings.lakes.release();
+  releaseWhole(sorted);
 
-function relabel<Items extends Int32Array | Uint32Array>(items: Items, labels: Int32Array | Uint32Array): Items {
-  for (let i = 0; i < items.length; i++) items[i] = labels[items[i]];
-  return items;
+  const { labels: basinOf, count } = labelSetsFromZero(meetings.basins);
+  return {
+    basinOf,
+    basins: count + 1,
+    sources: relabel(meetings.sources.subarray(0, meetings.passes), basinOf),
+    targets: relabel(meetings.targets.subarray(0, meetings.passes), basinOf),
+    extinctions: meetings.extinctions.subarray(0, meetings.passes),
+  };
 }
 
 /** A watershed hierarchy. Areas are u32, volumes f64, and the rest have the type of the weights. */
 export function floodingSaliency(graph: Topology, weights: Levels, measure: Measure): Saliency {
-  const { Kind, type = sampleTypeOf(weights) as LevelType } = MEASURES[measure];
   const drainage = drain(graph, weights, measure === 'zones');
-  const meetings = new Meetings(new Kind(drainage), type);
-  flood(graph, weights, drainage.lakeOf, meetings);
-
-  const { labels: basinOf, count } = labelSets(meetings.basins);
-  const sources = relabel(meetings.sources.subarray(0, meetings.passes), basinOf);
-  const targets = relabel(meetings.targets.subarray(0, meetings.passes), basinOf);
-  const tree = spanningForest(new ListTopology(count + 1, sources, targets), meetings.extinctions);
-  const { ancestors, values } = saliencyOf(tree);
+  const relief = { ...drainage, graph, weights, banks: () => banksOf(drainage) };
+  const { basinOf, basins, sources, targets, extinctions } = flood(relief, measure);
+  const { ancestors, values } = saliencyOf(spanningForest(new ListTopology(basins, sources, targets), extinctions));
   const position = relabel(drainage.lakeOf, relabel(basinOf, ancestors.position));
   return { ancestors: { ...ancestors, position }, values };
 }

@@ -1,4 +1,5 @@
 import { allocate, type Levels, sampleTypeOf } from '../raster/samples.js';
+import { releaseWhole } from '../release.js';
 import { find, hop } from './sets.js';
 import { sortEdges } from './sort.js';
 import type { Topology } from './topology.js';
@@ -79,6 +80,7 @@ function mergeInOrder(graph: Topology, edges: Uint32Array, left: Int32Array, rig
     right[merges] = nodeB;
     edges[merges++] = edge;
   }
+  releaseWhole(sets);
   return merges;
 }
 

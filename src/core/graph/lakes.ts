@@ -1,8 +1,9 @@
 // What a flooding measures its lakes by. Each kind keeps the least that it needs, since there are millions of lakes.
 import type { Levels } from '../raster/samples.js';
-import type { Drainage } from './drainage.js';
+import { releaseWhole } from '../release.js';
+import type { Banks } from './drainage.js';
 import { find, singletons } from './sets.js';
-import { type Levelled, sortByLevel } from './sort.js';
+import type { Levelled } from './sort.js';
 
 /**
  * Sets of lakes that have met. A level is flooded in three steps: `rise`, a `link` for each meeting, and `settle`.
@@ -20,6 +21,8 @@ export interface Lakes {
   link(lesser: number, greater: number): void;
   /** Gives the water of the roots linked at this level to their sets. */
   settle(level: number): void;
+  /** Frees all that it holds, and the banks that it was given. */
+  release(): void;
 }
 
 /** By the height of the water above the lowest edge. */
@@ -27,8 +30,8 @@ export class LakesByDepth implements Lakes {
   readonly sets: Int32Array;
   protected readonly bottom: Levels;
 
-  constructor({ lakes, bottom }: Drainage) {
-    this.sets = singletons(lakes);
+  constructor(bottom: Levels) {
+    this.sets = singletons(bottom.length);
     this.bottom = bottom;
   }
 
@@ -47,6 +50,10 @@ export class LakesByDepth implements Lakes {
   }
 
   settle(): void {}
+
+  release(): void {
+    releaseWhole(this.sets);
+  }
 }
 
 /** By the altitude at which they meet. */
@@ -54,22 +61,6 @@ export class LakesByPass extends LakesByDepth {
   override measure(root: number, level: number): number {
     return level === this.bottom[root] ? 0 : level;
   }
-}
-
-/** Most vertices lie at the bottom of their lake, and need no sort. Counts those, and gives the rest. Uses up `floor`. */
-function coverBottoms({ lakeOf, floor, bottom }: Drainage, sets: Int32Array): Levelled {
-  const shore = new Int32Array(lakeOf.length);
-  let count = 0;
-  for (let vertex = 0; vertex < lakeOf.length; vertex++) {
-    const lake = lakeOf[vertex];
-    const level = floor[vertex];
-    const above = +(level > bottom[lake]);
-    shore[count] = lake;
-    floor[count] = level;
-    count += above;
-    sets[lake] += above - 1;
-  }
-  return sortByLevel(shore.subarray(0, count), floor.subarray(0, count));
 }
 
 /** By the vertices under water. A root holds the complement of their number. */
@@ -83,12 +74,12 @@ export class LakesByArea implements Lakes {
   private readonly linked: Int32Array;
   private links = 0;
 
-  constructor(drainage: Drainage) {
-    const { lakes, bottom } = drainage;
-    this.sets = singletons(lakes);
+  constructor(bottom: Levels, { areas, shore }: Banks) {
+    for (let lake = 0; lake < areas.length; lake++) areas[lake] = ~areas[lake];
+    this.sets = areas;
     this.bottom = bottom;
-    this.shore = coverBottoms(drainage, this.sets);
-    this.linked = new Int32Array(2 * lakes);
+    this.shore = shore;
+    this.linked = new Int32Array(2 * bottom.length);
   }
 
   rise(level: number): void {
@@ -119,6 +110,10 @@ export class LakesByArea implements Lakes {
     this.links = 0;
   }
 
+  release(): void {
+    releaseWhole(this.sets, this.linked, this.shore.items, this.shore.levels);
+  }
+
   protected cover(root: number, _level: number): void {
     this.sets[root]--;
   }
@@ -133,10 +128,15 @@ export class LakesByVolume extends LakesByArea {
   /** By root, the level at which its area last changed, followed by its volume then. */
   private readonly water: Float64Array;
 
-  constructor(drainage: Drainage) {
-    super(drainage);
-    this.water = new Float64Array(2 * drainage.lakes);
-    for (let lake = 0; lake < drainage.lakes; lake++) this.water[2 * lake] = drainage.bottom[lake];
+  constructor(bottom: Levels, banks: Banks) {
+    super(bottom, banks);
+    this.water = new Float64Array(2 * bottom.length);
+    for (let lake = 0; lake < bottom.length; lake++) this.water[2 * lake] = bottom[lake];
+  }
+
+  override release(): void {
+    super.release();
+    releaseWhole(this.water);
   }
 
   override measure(root: number, level: number): number {

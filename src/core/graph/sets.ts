@@ -50,3 +50,20 @@ export function labelSets(sets: Int32Array, mask?: Uint8Array): Regions {
   }
   return { labels: new Uint32Array(sets.buffer, sets.byteOffset, sets.length), count };
 }
+
+/** The same where element 0 stands for no vertex, is alone in its set, and so keeps the label 0. */
+export function labelSetsFromZero(sets: Int32Array): Regions {
+  let count = -1;
+  for (let element = 0; element < sets.length; element++) {
+    const isRoot = sets[element] >> 31;
+    count -= isRoot;
+    sets[element] = (count & isRoot) | (sets[sets[element] & ~isRoot] & ~isRoot);
+  }
+  return { labels: new Uint32Array(sets.buffer, sets.byteOffset, sets.length), count };
+}
+
+/** Replaces each item by its label. */
+export function relabel<Items extends Int32Array | Uint32Array>(items: Items, labels: Int32Array | Uint32Array): Items {
+  for (let i = 0; i < items.length; i++) items[i] = labels[items[i]];
+  return items;
+}

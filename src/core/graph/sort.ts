@@ -1,4 +1,5 @@
-import { allocate, type Levels, sampleTypeOf } from '../raster/samples.js';
+import { allocate, type Levels, type LevelType, sampleTypeOf, viewSamples } from '../raster/samples.js';
+import { releaseWhole } from '../release.js';
 
 const DIGIT_BITS = 11;
 const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
@@ -18,6 +19,7 @@ function countingSort(edges: Uint32Array, weights: Levels): Uint32Array {
   accumulate(next);
   const sorted = new Uint32Array(edges.length);
   for (let i = 0; i < edges.length; i++) sorted[next[weights[edges[i]]]++] = edges[i];
+  releaseWhole(edges);
   return sorted;
 }
 
@@ -54,6 +56,7 @@ function radixSort(edges: Uint32Array, weights: Levels): Uint32Array {
     for (let shift = 0; shift < 32; shift += DIGIT_BITS)
       if (distribute(from, spare, shift)) [from, spare] = [spare, from];
   }
+  releaseWhole(from.keys, spare.keys, spare.edges);
   return from.edges;
 }
 
@@ -75,9 +78,10 @@ export interface Levelled {
   levels: Levels;
 }
 
-/** Sorts both by level, as `sortEdges` would. Uses up `levels`. */
+/** Sorts both by level, as `sortEdges` would. Uses up both. */
 export function sortByLevel(items: Int32Array, levels: Levels): Levelled {
-  return levels.BYTES_PER_ELEMENT <= 2 ? countLevels(items, levels) : gatherLevels(items, levels);
+  if (levels.BYTES_PER_ELEMENT <= 2) return countLevels(items, levels);
+  return levels.BYTES_PER_ELEMENT === 4 ? distributeLevels(items, levels) : gatherLevels(items, levels);
 }
 
 function countLevels(items: Int32Array, levels: Levels): Levelled {
@@ -87,7 +91,26 @@ function countLevels(items: Int32Array, levels: Levels): Levelled {
   const sorted = new Int32Array(items.length);
   for (let i = 0; i < levels.length; i++) sorted[next[levels[i]]++] = items[i];
   for (let level = 0, start = 0; start < levels.length; start = next[level++]) levels.fill(level, start, next[level]);
+  releaseWhole(items);
   return { items: sorted, levels };
+}
+
+/** Levels of 32 bits are their own keys. */
+function distributeLevels(items: Int32Array, levels: Levels): Levelled {
+  const { length } = items;
+  const wordsOf = ({ buffer, byteOffset }: ArrayBufferView): Uint32Array => new Uint32Array(buffer, byteOffset, length);
+  // Adding 0 turns −0 into 0.
+  for (let i = 0; i < length; i++) levels[i] += 0;
+  let from: Keyed = { edges: wordsOf(items), keys: wordsOf(levels) };
+  let spare: Keyed = { edges: new Uint32Array(length), keys: new Uint32Array(length) };
+  for (let shift = 0; shift < 32; shift += DIGIT_BITS)
+    if (distribute(from, spare, shift)) [from, spare] = [spare, from];
+  releaseWhole(spare.keys, spare.edges);
+  const { edges, keys } = from;
+  return {
+    items: new Int32Array(edges.buffer, edges.byteOffset, length),
+    levels: viewSamples(sampleTypeOf(levels) as LevelType, keys.buffer, keys.byteOffset, length),
+  };
 }
 
 function gatherLevels(items: Int32Array, levels: Levels): Levelled {
@@ -97,5 +120,6 @@ function gatherLevels(items: Int32Array, levels: Levels): Levelled {
     sorted[i] = levels[order[i]];
     order[i] = items[order[i]];
   }
+  releaseWhole(items, levels);
   return { items: order, levels: sorted };
 }

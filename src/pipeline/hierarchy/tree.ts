@@ -10,7 +10,7 @@ import type { Need } from '../need.js';
 import { type Edges, viewEdges } from '../values/edges.js';
 import { checkFrameSize, type Grid } from '../values/grid.js';
 import { viewFrame } from '../values/raster.js';
-import { frameBytes } from './memory.js';
+import { treeBytes } from './memory.js';
 import { treeType } from './names.js';
 
 /** The component tree of the gradient's forest. A component's range is W² of any edge that completes it. */
@@ -45,14 +45,14 @@ export const writeTreeFrame = defineTask(
 
 export function treeNeed(grid: Grid, type: LevelType, threads: number): Need {
   checkFrameSize(grid, 'the tree');
-  const least = frameBytes('tree', grid, type);
+  const least = treeBytes(grid, type);
   return { least, most: Math.min(grid.frames, threads) * least, values: 0, arenas: 0 };
 }
 
 /** Writes tree.npz or, where there are several frames, tree-0.npz, tree-1.npz and so on. */
 export function writeTrees(gradient: Edges, w2: Edges, folder: string, context: WorkContext): Promise<void> {
   const { grid } = gradient;
-  const fitting = Math.floor(context.memory / frameBytes('tree', grid, gradient.levels.type as LevelType));
+  const fitting = Math.floor(context.memory / treeBytes(grid, gradient.levels.type as LevelType));
   return forEachLimited(Array(grid.frames).keys(), Math.max(1, Math.min(context.runner.threads, fitting)), (frame) => {
     context.signal?.throwIfAborted();
     const path = join(folder, grid.frames > 1 ? `tree-${frame}.npz` : 'tree.npz');

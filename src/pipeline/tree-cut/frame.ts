@@ -1,6 +1,5 @@
 // The cuts that need the whole tree of a frame. Each frame runs in one worker.
 import { absorbSmall } from '../../core/cut/absorb.js';
-import { countParts, cutToCount } from '../../core/cut/count.js';
 import { linkageOf } from '../../core/cut/linkage.js';
 import { forestOf } from '../../core/cut/order.js';
 import { cutByMarkers } from '../../core/cut/seeded.js';
@@ -14,17 +13,16 @@ import type { Source } from '../../io/read/source.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver } from '../../runtime/transfer.js';
 import { readMarkers } from '../cut/inputs.js';
-import { countWarning, isolationWarning } from '../cut/warnings.js';
+import { isolationWarning } from '../cut/warnings.js';
 import { type Edges, viewEdges } from '../values/edges.js';
 import { type Labelling, readLabels } from '../values/labelling.js';
 import { viewFrame, writeWindow } from '../values/raster.js';
 
-/** By a count, by markers, or by a least area on a finer cut. */
+/** By markers, or by a least area on a finer cut. */
 export interface TreeCut {
   edges: Edges;
   /** Breaks ties between equal levels. */
   gradient?: Source;
-  regions?: number;
   minArea?: number;
   markers?: Source;
   finer?: Labelling;
@@ -58,14 +56,11 @@ export const cutFrame = defineTask(
   async (
     job: TreeCut & { frame: number; raster: Source },
   ): Promise<{ count: number; warning?: string; markers?: Uint32Array }> => {
-    const { edges, frame, regions, minArea = 1, markers, finer } = job;
+    const { edges, frame, minArea = 1, markers, finer } = job;
     const forest = await frameForest(job, frame);
     const values = markers && (await readMarkers(markers, frame));
     let cut: Segmented;
-    if (regions !== undefined) {
-      cut = cutToCount(forest, regions, minArea);
-      cut.warning = countWarning(edges.name, { regions, minArea }, cut.count, countParts(forest));
-    } else if (markers && values) cut = grow(forest, markers, values, frame, minArea);
+    if (markers && values) cut = grow(forest, markers, values, frame, minArea);
     else cut = absorbSmall(forest, await regionsOf(finer as Labelling, frame), minArea);
     const { labels, count } = cut;
     if (minArea > 1 && edges.mask)

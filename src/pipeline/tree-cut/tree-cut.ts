@@ -2,10 +2,8 @@
 import { pixelCount } from '../../core/raster/box.js';
 import { DIRECTIONS } from '../../core/raster/grid.js';
 import { bytesPerSample, type LevelType } from '../../core/raster/samples.js';
-import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { warnOfFrames } from '../cut/warnings.js';
-import { type BuiltHierarchy, hierarchyEdges } from '../hierarchy/build.js';
 import { forestBytes } from '../hierarchy/memory.js';
 import type { Need } from '../need.js';
 import type { Edges } from '../values/edges.js';
@@ -14,6 +12,8 @@ import { type Labelling, labelsSpec, onlyFrame } from '../values/labelling.js';
 import { createRaster, rasterBytes } from '../values/raster.js';
 import { cutFrame, frameLinkage, type TreeCut } from './frame.js';
 
+export { cutByCount } from './count.js';
+
 /** What is known of a cut before its hierarchy is there. */
 export interface TreeCutShape {
   grid: Grid;
@@ -21,7 +21,6 @@ export interface TreeCutShape {
   type: LevelType;
   /** The type of the gradient, if one breaks ties. */
   gradient?: LevelType;
-  /** The hierarchy's name if it comes as a `BuiltHierarchy`, and not as edges. */
   built?: string;
 }
 
@@ -53,15 +52,6 @@ export async function cutByTree(cut: TreeCut, context: WorkContext): Promise<Lab
   }
   warnOfFrames(warnings, context);
   return labelling;
-}
-
-export async function cutByCount(
-  hierarchy: { edges: Edges } | { built: BuiltHierarchy },
-  request: { regions: number; minArea?: number; gradient?: Source },
-  context: WorkContext,
-): Promise<Labelling> {
-  const edges = 'built' in hierarchy ? await hierarchyEdges(hierarchy.built, context) : hierarchy.edges;
-  return cutByTree({ edges, ...request }, context);
 }
 
 /** `leaves` is the most regions that a frame can have. */

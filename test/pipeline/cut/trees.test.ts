@@ -1,15 +1,12 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { absorbSmall } from '../../../src/core/cut/absorb.js';
-import { cutToCount } from '../../../src/core/cut/count.js';
 import { linkageOf } from '../../../src/core/cut/linkage.js';
 import { forestOf } from '../../../src/core/cut/order.js';
 import { cutByMarkers } from '../../../src/core/cut/seeded.js';
 import {
-  areaOf,
   byLevel,
   countOf,
-  downTo,
   edgeMaps,
   edgesOf,
   flooded,
@@ -41,43 +38,6 @@ it('orders ties by gradient, also in a hierarchy made of that gradient, where mo
     const { graph, edge } = forestOf(map, gradient);
     expect([...edge].map((slot) => [graph.source(slot), graph.target(slot)])).toEqual(expected);
   }));
-
-describe('a cut to a number of regions', () => {
-  it('merges in order until that many are left', () =>
-    holds(upTo(20), (map, regions) => {
-      expect(cutToCount(forestOf(map), regions, 1)).toEqual(regionsOf(downTo(byLevel(map, 0), edgesOf(map), regions)));
-    }));
-
-  it('with a least area, is the cut of the area-filtered hierarchy whenever that has enough regions', () =>
-    holds(upTo(6), upTo(5), (map, regions, minArea) => {
-      const edges = edgesOf(map, map.gradient);
-      const filtered = withoutSmall(byLevel(map, 0), edges, minArea);
-      fc.pre(countOf(filtered) >= regions);
-      expect(cutToCount(forestOf(map, map.gradient), regions, minArea)).toEqual(
-        regionsOf(downTo(filtered, edges, regions)),
-      );
-    }));
-
-  it('gives connected regions, none small unless alone, that split no flat zone and nest as the number grows', () =>
-    holds(upTo(20), upTo(6), (map, regions, minArea) => {
-      const forest = forestOf(map, map.gradient);
-      const edges = edgesOf(map);
-      const parts = merged(pixelsOf(map), edges);
-      const [labels, finer] = [regions, regions + 1].map((count) => [...cutToCount(forest, count, minArea).labels]);
-      expect(merged(pixelsOf(map), edges, ({ a, b }) => labels[a] === labels[b])).toEqual(labels);
-      expect(countOf(labels)).toBeLessThanOrEqual(Math.max(regions, countOf(parts)));
-      for (const [at, label] of labels.entries())
-        expect(areaOf(labels, label)).toBeGreaterThanOrEqual(Math.min(minArea, areaOf(parts, parts[at])));
-      for (const { a, b, level } of edges) if (level === 0 || finer[a] === finer[b]) expect(labels[a]).toBe(labels[b]);
-    }));
-
-  it('splits a region that grew a pixel at a time, rather than fall short', () => {
-    const forest = forestOf(row([1, 2, 3, 4, 5, 6, 7, 8]));
-    expect([...cutToCount(forest, 3, 3).labels]).toEqual([1, 1, 1, 2, 2, 2, 3, 3, 3]);
-    expect([...cutToCount(forest, 2, 3).labels]).toEqual([1, 1, 1, 1, 1, 1, 2, 2, 2]);
-    expect(cutToCount(forest, 4, 3).count).toBe(3);
-  });
-});
 
 describe('a least area', () => {
   it('joins small regions across their weakest edges', () =>

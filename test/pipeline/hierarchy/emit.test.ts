@@ -58,7 +58,7 @@ it.each([
   [{ width: 20, height: 140, depth: 3 }, 6],
 ])('a map of several rows of tiles equals the whole one: %o', async (shape, connectivity) => {
   const data = generate('textured', shape);
-  const { result, read } = await resultOf(saveNpy(data, [1, 1, shape.depth, shape.height, shape.width]), {
+  const { read } = await resultOf(saveNpy(data, [1, 1, shape.depth, shape.height, shape.width]), {
     emit: ['gradient', 'w1', 'volume', 'ultrametric'],
     connectivity,
     nodata: data[0],

@@ -1,0 +1,50 @@
+// The tiles in which an edge map is contracted. Each fits the processor's cache, and numbers its atoms in 16 bits.
+import { type Box, gridBoxes, pixelCount, type Shape } from '../../raster/box.js';
+import type { Connectivity } from '../../raster/grid.js';
+
+export interface Tiling extends Shape {
+  connectivity: Connectivity;
+  tile: Shape;
+}
+
+function tileShape(depth: number, connectivity: Connectivity): Shape {
+  if (depth === 1 && connectivity !== 6) return { width: 256, height: 128, depth: 1 };
+  return depth > 8 ? { width: 32, height: 32, depth: 32 } : { width: 64, height: 64, depth: 8 };
+}
+
+export function tilingOf({ width, height, depth, connectivity }: Omit<Tiling, 'tile'>): Tiling {
+  return { width, height, depth, connectivity, tile: tileShape(depth, connectivity) };
+}
+
+/** How many tiles there are along each axis. */
+export function tileCounts({ width, height, depth, tile }: Tiling): Shape {
+  return {
+    width: Math.ceil(width / tile.width),
+    height: Math.ceil(height / tile.height),
+    depth: Math.ceil(depth / tile.depth),
+  };
+}
+
+/** The number, in raster order, of the tile that holds a pixel. */
+export function tileAt(tiling: Tiling, { x, y, z }: Pick<Box, 'x' | 'y' | 'z'>): number {
+  const { tile, width, height } = tiling;
+  const row = Math.floor(z / tile.depth) * Math.ceil(height / tile.height) + Math.floor(y / tile.height);
+  return row * Math.ceil(width / tile.width) + Math.floor(x / tile.width);
+}
+
+/** The tiles of a box that is made of whole ones. */
+export function* tilesOf({ tile }: Tiling, box: Box): Generator<Box> {
+  for (const part of gridBoxes(box, tile)) yield { ...part, x: box.x + part.x, y: box.y + part.y, z: box.z + part.z };
+}
+
+/** A tile with the ring of pixels that its edges can reach, even outside the image. */
+export function ringed({ connectivity }: Tiling, tile: Box): Box {
+  const depth = tile.depth + (connectivity === 6 ? 1 : 0);
+  return { ...tile, x: tile.x - 1, width: tile.width + 2, height: tile.height + 1, depth };
+}
+
+/** The pixels of the largest tile with its ring. */
+export function ringedPixels(tiling: Tiling): number {
+  const [first] = gridBoxes(tiling, tiling.tile);
+  return pixelCount(ringed(tiling, first));
+}
