@@ -30,7 +30,12 @@ const BY_EXTENSION: Record<string, CutOutput> = {
   '.json': 'polygons',
   '.gpkg': 'polygons',
 };
-const MAP_FORMATS: Record<string, 'tiff' | 'npy'> = { '.tif': 'tiff', '.tiff': 'tiff', '.npy': 'npy' };
+const MAP_FORMATS: Record<string, 'tiff' | 'npy' | 'zarr'> = {
+  '.zarr': 'zarr',
+  '.tif': 'tiff',
+  '.tiff': 'tiff',
+  '.npy': 'npy',
+};
 const FILES = Object.fromEntries(CUT_OUTPUTS.map((output) => [output, { rule: PATH, help: '' }]));
 
 async function saveRegions(regions: Regions, to: string | SaveFiles, options: Checked): Promise<void> {
@@ -67,7 +72,8 @@ async function saveHierarchy(hierarchy: Hierarchy, path: string | SaveFiles, opt
   const { hierarchies, inputs } = contentOf('save', 'hierarchy', hierarchy);
   const { grid } = hierarchies;
   const format = typeof path === 'string' && MAP_FORMATS[extensionOf(path)];
-  if (!format) throw new UsageError(`save: an edge map's file must end in .tif or .npy, but is ${describeValue(path)}`);
+  if (!format)
+    throw new UsageError(`save: an edge map's file must end in .tif, .npy or .zarr, but is ${describeValue(path)}`);
   prepareDestinations([path], inputs);
   const frameBytes = rasterBytes({ ...edgesSpec(grid, 'f64'), frames: 1 });
   await complete(subjectOf(grid), options, (threads) => ({

@@ -54,7 +54,7 @@ export const WRITING = {
     help: 'What to write for each image',
     otherwise: DEFAULT_EMIT.join(),
   },
-  format: { rule: oneOf(['tiff', 'npy']), help: 'The file format of maps and labels', otherwise: 'tiff' },
+  format: { rule: oneOf(['tiff', 'npy', 'zarr']), help: 'The file format of maps and labels', otherwise: 'tiff' },
   compression: { rule: oneOf(['deflate', 'none']), help: 'The compression of TIFF files', otherwise: 'deflate' },
   gather: {
     rule: SWITCH,

@@ -37,7 +37,7 @@ export interface Segmenting {
 /** The options that decide the values in a result. */
 export interface MapOptions extends ReadOptions, Preparation {
   emit: string[];
-  format: 'tiff' | 'npy';
+  format: 'tiff' | 'npy' | 'zarr';
   compression: 'deflate' | 'none';
   connectivity: Connectivity;
   metric: Metric;

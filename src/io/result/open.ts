@@ -74,5 +74,5 @@ export function mapLayout(
 }
 
 export function mapFile(name: string, format: MapOptions['format']): string {
-  return `${name}.${format === 'tiff' ? 'tif' : 'npy'}`;
+  return `${name}.${format === 'tiff' ? 'tif' : format}`;
 }

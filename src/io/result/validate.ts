@@ -24,7 +24,7 @@ export function faultIn(meta: Meta): string | undefined {
     ),
     ['image.type', SAMPLE_TYPES.includes(image?.type)],
     ['options.connectivity', isCount(options?.connectivity) && options.connectivity in DIRECTIONS],
-    ['options.format', ['tiff', 'npy'].includes(options?.format)],
+    ['options.format', ['tiff', 'npy', 'zarr'].includes(options?.format)],
     ['options.compression', ['deflate', 'none'].includes(options?.compression)],
     ['files', isRecord(files) && Object.keys(files).every(isFileName)],
     ['atoms.file', meta.atoms === undefined || isFileName(meta.atoms?.file)],

@@ -15,7 +15,9 @@ function checkPlace(path: string): void {
   let nearest = path;
   while (!existsSync(nearest) && dirname(nearest) !== nearest) nearest = dirname(nearest);
   const isFolder = statSync(nearest).isDirectory();
-  if (nearest === path && isFolder) throw new UsageError(`${path} is a folder; name a file to write`);
+  // The writer of a Zarr array replaces only another such array.
+  if (nearest === path && isFolder && !/\.zarr$/i.test(path))
+    throw new UsageError(`${path} is a folder; name a file to write`);
   if (nearest !== path && !isFolder) throw new UsageError(`cannot write ${path}: ${nearest} is a file, not a folder`);
 }
 

@@ -29,7 +29,9 @@ export async function recordCut(
 ): Promise<string[]> {
   const { folder, meta } = result;
   const written = paths.map((path) => basename(path));
-  const isWritten = (file: string): boolean => written.some((name) => file.startsWith(name));
+  // With the sidecars that place a picture on the ground, and that colour labels in QGIS.
+  const isWritten = (file: string): boolean =>
+    written.some((name) => file.startsWith(name) || file === name.replace(/\.tif$/, '.qml'));
   const held = heldCut(result, cut.name);
   const same = held !== undefined && JSON.stringify(whereOf(held)) === JSON.stringify(whereOf(cut));
   const dropped = same ? [] : filesOfCut(meta, cut.name).filter((file) => !isWritten(file));
