@@ -3,6 +3,7 @@ import { COMPUTING, CUTTING, MACHINE, SEGMENTING } from '../batch/job/settings.j
 import { UsageError } from '../core/errors.js';
 import { defaultConnectivity } from '../core/raster/grid.js';
 import type { Source } from '../io/read/source.js';
+import { warningsOf } from '../io/read/warnings.js';
 import { computeHierarchies, planHierarchies } from '../pipeline/compute.js';
 import { usesWeights } from '../pipeline/hierarchy/names.js';
 import { inStages, needOf } from '../pipeline/stages.js';
@@ -79,9 +80,12 @@ export async function hierarchy(image: Image | Pixels, options: HierarchyOptions
     const plan = await planHierarchies(computing, threads);
     return {
       need: needOf(plan.stages),
-      run(context) {
+      async run(context) {
         for (const warning of plan.warnings) context.onWarning?.(warning);
-        return computeHierarchies(plan, inStages(plan.stages, context));
+        const computed = await computeHierarchies(plan, inStages(plan.stages, context));
+        // Some show only once the pixels have been read.
+        for (const warning of warningsOf(source)) context.onWarning?.(warning);
+        return computed;
       },
     };
   });

@@ -1,5 +1,5 @@
 import { READING, readOptionsOf } from '../batch/job/reading.js';
-import { PATH } from '../batch/job/rules.js';
+import { PATH_OR_URL } from '../batch/job/rules.js';
 import { CUTTING } from '../batch/job/settings.js';
 import { kebabCase, UsageError } from '../core/errors.js';
 import { openSource } from '../io/read/open.js';
@@ -41,7 +41,7 @@ export async function open(source: string | Pixels, options: OpenOptions = {}): 
  * const tree = await openResult('results/scene.tif');
  */
 export async function openResult(folder: string, options: OpenResultOptions = {}): Promise<Hierarchy> {
-  const table = { map: CUTTING.map, source: { rule: PATH, help: '' } };
+  const table = { map: CUTTING.map, source: { rule: PATH_OR_URL, help: '' } };
   const checked = checkOptions<OpenResultOptions>('openResult', options, table, []);
   const result = await readResult(folder);
   const found = await findSource(result, checked.source);

@@ -5,6 +5,7 @@ import { MACHINE } from '../batch/job/settings.js';
 import { suggestion } from '../batch/job/suggest.js';
 import type { Table } from '../batch/job/table.js';
 import { camelCase, UsageError } from '../core/errors.js';
+import { shownUrl } from '../io/read/store/url.js';
 import { host } from '../runtime/host.js';
 
 /** The settings that every long call takes. */
@@ -13,7 +14,7 @@ export const CALLBACKS = ['signal', 'onProgress', 'onWarning'];
 
 export function describeValue(value: unknown): string {
   if (ArrayBuffer.isView(value)) return `a ${value.constructor.name}`;
-  if (typeof value === 'string') return `'${value}'`;
+  if (typeof value === 'string') return `'${shownUrl(value)}'`;
   if (Array.isArray(value))
     return `[${value.slice(0, 4).map(describeValue).join(', ')}${value.length > 4 ? ', …' : ''}]`;
   if (typeof value === 'function') return 'a function';

@@ -2,6 +2,7 @@
 
 import { recordSource } from '../io/read/record.js';
 import type { Source } from '../io/read/source.js';
+import { warningsOf } from '../io/read/warnings.js';
 import { FORMAT_VERSION, type Meta } from '../io/result/meta.js';
 import { defineTask, inlineRunner } from '../runtime/task.js';
 import { computeHierarchies } from './compute.js';
@@ -69,7 +70,7 @@ async function writeResult(plan: ImagePlan, folder: string, outer: ImageContext)
     );
     meta.regions ??= counts;
   }
-  meta.warnings.unshift(...plan.compute.source.warnings);
+  meta.warnings.unshift(...warningsOf(plan.compute.source));
   meta.execution.timings.total = Math.round(performance.now() - start) / 1000;
   await draft.finish(context.remarks);
   return meta;

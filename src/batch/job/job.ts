@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { kebabCase, messageOf, spellOptions, UsageError } from '../../core/errors.js';
+import { shownUrl } from '../../io/read/store/url.js';
 import { type CutJob, checkCut, mapsCut, onMap, SEGMENT_OUTPUTS } from '../../pipeline/cut/request.js';
 import { usesWeights } from '../../pipeline/hierarchy/names.js';
 import { MERGE } from '../../pipeline/values/hierarchies.js';
@@ -50,6 +51,11 @@ function refuse(origin: Origin, place: Place, problem: string): never {
   throw new UsageError(`${origin.locate?.(place) ?? ''}${problem}`);
 }
 
+/** The query of a URL may be a secret. */
+function shown(given: unknown): string {
+  return JSON.stringify(given, (_, part) => (typeof part === 'string' ? shownUrl(part) : part));
+}
+
 function readValue<Value>(rule: Rule<Value>, given: unknown, place: Place, origin: Origin): Value {
   const asTyped = (part: unknown, at: Place): unknown =>
     typeof part === 'string' ? part : (origin.typed?.(at) ?? part);
@@ -58,7 +64,7 @@ function readValue<Value>(rule: Rule<Value>, given: unknown, place: Place, origi
   if (value !== undefined) return value;
   const { words = [] } = rule;
   const slip = `${given}`.split(',').find((word) => !words.includes(word.trim())) ?? '';
-  const found = given === undefined || given === null || given === '' ? 'missing' : JSON.stringify(given);
+  const found = given === undefined || given === null || given === '' ? 'missing' : shown(given);
   return refuse(
     origin,
     place,

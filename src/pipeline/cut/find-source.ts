@@ -3,6 +3,7 @@ import { openSource } from '../../io/read/open.js';
 import { pickReadOptions } from '../../io/read/options.js';
 import { stateOfSource } from '../../io/read/record.js';
 import type { Source } from '../../io/read/source.js';
+import { isUrl } from '../../io/read/store/url.js';
 import type { Result } from '../../io/result/open.js';
 import { describeGrid } from '../values/grid.js';
 
@@ -17,6 +18,8 @@ export async function findSource({ meta }: Result, named?: string): Promise<Foun
   const { path } = meta.source;
   if (named === undefined) {
     const state = await stateOfSource(meta.source);
+    if (state === 'gone' && isUrl(path))
+      return { fault: `the source ${path} cannot be fetched; give its URL, with any query, as ‘source’` };
     if (state === 'gone') return { fault: `the source ${path} is gone; say where it is with ‘source’ FILE` };
     if (state === 'changed')
       return {

@@ -30,6 +30,6 @@ export async function measuredBands(
     measured =
       bands && source.storage.kind === 'memory'
         ? bandsInMemory(source, source.storage, bands)
-        : await openSource(source.path, { ...pickReadOptions(reading), bands });
+        : await openSource(source, { ...pickReadOptions(reading), bands });
   return { measured, bandNumbers: bands ?? Array.from({ length: measured.bands }, (_, band) => band + 1) };
 }
