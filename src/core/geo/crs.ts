@@ -5,8 +5,6 @@ import { WEB_MERCATOR } from './registry.js';
 import { type Datum, near, type System, systemOf, Unclear } from './system.js';
 import { wktFacts } from './wkt.js';
 
-export { crsName } from './crs-name.js';
-
 export interface Crs {
   code?: number;
   /** Beside a code, it may leave the datum unnamed. */

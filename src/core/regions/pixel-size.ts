@@ -1,4 +1,4 @@
-import { ellipsoidOf, isGeographic, metresPerUnit, radiansPerUnit, WGS_84 } from '../geo/geokeys.js';
+import { areaElement, ellipsoidOf, isGeographic, metresPerUnit, radiansPerUnit, WGS_84 } from '../geo/geokeys.js';
 import { groundOf, signedPixelArea } from '../geo/ground.js';
 import type { Shape } from '../raster/box.js';
 import type { Placement } from '../raster/placement.js';
@@ -31,17 +31,11 @@ export function pixelSizeOf(image: Shape, { georeference, spacing }: Placement):
   }
 
   const radians = radiansPerUnit(ground.keys);
-  const { radius, inverseFlattening } = ellipsoidOf(ground.keys) ?? WGS_84;
-  const axisRatioSquared = inverseFlattening ? (1 - 1 / inverseFlattening) ** 2 : 1;
+  const ellipsoid = ellipsoidOf(ground.keys) ?? WGS_84;
   let [lastLatitude, element] = [Number.NaN, 0];
   const size = (x: number, y: number): number => {
     const latitude = ground.place(x, y)[1] * radians;
-    if (latitude !== lastLatitude) {
-      // The ellipsoid's area per square radian.
-      const shrink = 1 - (1 - axisRatioSquared) * Math.sin(latitude) ** 2;
-      element = (radius ** 2 * axisRatioSquared * Math.abs(Math.cos(latitude))) / shrink ** 2;
-      lastLatitude = latitude;
-    }
+    if (latitude !== lastLatitude) [lastLatitude, element] = [latitude, areaElement(ellipsoid, latitude)];
     return (ground.curved ? onMap(x, y) : everywhere) * radians ** 2 * element;
   };
   return { unit: 'm²', size };
