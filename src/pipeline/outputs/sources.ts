@@ -101,8 +101,13 @@ export function selectBands(source: Source, bands: number[], whole: boolean): Se
   if (source.storage.kind === 'memory' || bands.length === source.bands) return { source, bands, hasOwnMask: whole };
   const channels = bands.map((band) => source.channels[band]);
   const bandFacts = source.bandFacts && bands.map((band) => source.bandFacts?.[band] ?? {});
+  let { nodata } = source;
+  if (nodata && nodata.in !== 'together') {
+    const { values, channels: compared } = nodata;
+    nodata = { ...nodata, channels, values: channels.map((each) => values[compared.indexOf(each)] ?? Number.NaN) };
+  }
   return {
-    source: { ...source, bands: bands.length, channels, bandFacts },
+    source: { ...source, bands: bands.length, channels, bandFacts, nodata, noticed: undefined },
     bands: [...bands.keys()],
     hasOwnMask: false,
   };

@@ -8,6 +8,7 @@ import { MEASURE_MARGIN, type MeasuredBand, measureCell, type RunArea } from '..
 import { pixelSizeOf } from '../../core/regions/pixel-size.js';
 import { addSums, cellShape, recordLength } from '../../core/regions/sums.js';
 import { type Bytes, writeBytes } from '../../io/bytes.js';
+import { isNodata } from '../../io/read/nodata.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask, forEachLimited, type Task } from '../../runtime/task.js';
@@ -72,9 +73,9 @@ function mapAreaOf(grid: Grid): RunArea | undefined {
   };
 }
 
-function nodataOf({ bandFacts }: Source, band: number): MeasuredBand['nodata'] {
-  const value = (bandFacts?.[band] as { nodata?: number } | undefined)?.nodata;
-  return value === undefined ? undefined : { value, matches: (sample) => sample === value };
+function nodataOf({ bandFacts, type }: Source, band: number): MeasuredBand['nodata'] {
+  const value = bandFacts?.[band]?.nodata;
+  return value === undefined ? undefined : { value, matches: (sample) => isNodata(sample, value, type) };
 }
 
 export const sumBlock = defineTask(import.meta.url, 'sumBlock', async (task: BlockTask & Summing): Promise<Found[]> => {

@@ -11,8 +11,9 @@ import { createDraft } from '../../io/write/file.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { release } from '../../runtime/transfer.js';
 import type { Labelling } from '../values/labelling.js';
-import { duringPart, tasksAtOnce } from './blocks.js';
+import { duringPart } from './blocks.js';
 import { type Described, describeRange, type RangeTask } from './features.js';
+import { runInOrder } from './in-order.js';
 import { planTable } from './measure.js';
 import type { OutputFiles, OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
@@ -65,32 +66,6 @@ async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkCon
   return { ...file, add: ({ features }) => file.add(features) };
 }
 
-/** Runs the tasks, several at a time, and passes on their outputs in order. None is left running after a failure. */
-async function describeInOrder(
-  tasks: Iterable<RangeTask>,
-  take: (described: Described, task: RangeTask) => void,
-  context: WorkContext,
-): Promise<void> {
-  const running: [RangeTask, Promise<Described>][] = [];
-  const takeFirst = async (): Promise<void> => {
-    const [task, output] = running[0];
-    take(await output, task);
-    running.shift();
-  };
-  try {
-    for (const task of tasks) {
-      context.signal?.throwIfAborted();
-      const output = context.runner.run(describeRange, task);
-      // A failure is met when its turn comes.
-      output.catch(() => {});
-      if (running.push([task, output]) >= tasksAtOnce(context)) await takeFirst();
-    }
-    while (running.length > 0) await takeFirst();
-  } finally {
-    await Promise.allSettled(running.map(([, output]) => output));
-  }
-}
-
 /** `room` is the memory that records and maps of corners may take. `hasOwnMask` is as in a `Selection`. */
 export async function writeTables(
   labelling: Labelling,
@@ -138,7 +113,7 @@ export async function writeTables(
         for (const file of files) file.add(described);
         writing.onProgress?.((frame - frames[0] + range.end / (counts[frame] + 1)) / frames.length);
       };
-      await describeInOrder(tasks(), take, context);
+      await runInOrder(describeRange, tasks(), take, context);
       rmSync(scratch, { recursive: true, force: true });
     }
     for (const file of files) file.finish();
