@@ -1,9 +1,8 @@
 import { statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { InputError, UsageError } from '../../core/errors.js';
+import { isUrl } from '../../io/read/store/url.js';
 import { isWithin, realPath } from '../paths.js';
-
-const isUrl = (path: string): boolean => /^https?:\/\//i.test(path);
 
 /** The folders that a worker may read and write, and whether it may fetch URLs. Links count as what they lead to. */
 export interface Roots {

@@ -1,19 +1,20 @@
 // The queue on servers as administrators set them up, and with images that kill their worker.
+
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdirSync, readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
 import { connect as connectTcp } from 'node:net';
 import { join } from 'node:path';
 import { createServer } from 'node:tls';
 import { expect, it, onTestFinished } from 'vitest';
 import { readJobFile } from '../../../src/batch/job/file.js';
 import { whileAnswered } from '../../../src/batch/queue/connection.js';
-import { createRoots } from '../../../src/batch/queue/roots.js';
 import { addSchedule } from '../../../src/batch/queue/submit.js';
 import { timetableOf } from '../../../src/batch/schedule.js';
 import { temporaryFolder, ultrashed } from '../../support/cli.js';
 import { describeNeeding, succeeds } from '../../support/needs.js';
-import { itWithSignals } from '../../support/system.js';
+import { FILE_LINKS, itWithSignals } from '../../support/system.js';
 import { put, readJson, start, statuses, until, withFault } from '../support.js';
 import { dataset, startRedis, startWorker } from './support.js';
 
@@ -23,13 +24,6 @@ async function asUser(redis, rights) {
   await redis.connection.redis.acl('SETUSER', 'lab', 'on', '>secret', ...rights.split(' '));
   return { url: `redis://lab:secret@127.0.0.1:${redis.port}/2` };
 }
-
-it('a worker is permitted URLs only if it was started with leave to fetch them', () => {
-  const [root, url] = [temporaryFolder(), 'http://127.0.0.1/a.tif?token=secret'];
-  expect(() => createRoots([root]).require(url)).toThrow(/^(?!.*secret).*‘allowUrls’/);
-  expect(createRoots([root], true).permits(url)).toBe(true);
-  expect(createRoots([root], true).permits(temporaryFolder())).toBe(false);
-});
 
 describeNeeding('redis-server and openssl', hasRedis && succeeds('openssl', 'version'), 'rediss://', () => {
   it('sends the server name, and checks the certificate', async () => {
@@ -75,6 +69,46 @@ describeNeeding('redis-server', hasRedis, 'the queue', () => {
     expect(await Promise.race([job.ended, second.ended.then(() => 'died')])).toBe(1);
     expect(statuses(readJson(output, 'report.json'))).toEqual({ 'a.npy': 'failed', 'b.npy': 'done' });
     expect(job.stderr).toMatch(/a\.npy: it crashed its process/);
+  });
+
+  it.runIf(FILE_LINKS)('fetches a URL only with leave, and follows no VRT or sidecar out of its roots', async () => {
+    const redis = await startRedis();
+    const [{ root, output, file }, outside] = [dataset(''), dataset('z')];
+    ultrashed(['run', join(outside.root, 'in'), '--out', outside.output, '--emit', 'range']);
+    const member = join(outside.output, 'z.npy/range.tif');
+    const tiff = readFileSync(member);
+    const band = `<SimpleSource><SourceFilename>${member}</SourceFilename><SourceBand>1</SourceBand></SimpleSource>`;
+    put(
+      join(root, 'in/mosaic.vrt'),
+      `<VRTDataset rasterXSize="40" rasterYSize="40"><VRTRasterBand dataType="Byte" band="1">${band}</VRTRasterBand></VRTDataset>`,
+    );
+    put(join(root, 'in/placed.tif'), tiff);
+    symlinkSync(put(join(outside.root, 'world'), '1\n0\n0\n-1\n0\n0\n'), join(root, 'in/placed.tfw'));
+    let requests = 0;
+    const web = createHttpServer(({ headers }, response) => {
+      requests++;
+      const [first, end] = headers.range.match(/\d+/g).map(Number);
+      const last = Math.min(end, tiff.length - 1);
+      response.writeHead(206, { 'content-range': `bytes ${first}-${last}/${tiff.length}`, etag: '"1"' });
+      response.end(tiff.subarray(first, last + 1));
+    });
+    await once(web.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => web.close());
+    put(file, `inputs: [in, "http://127.0.0.1:${web.address().port}/far.tif?token=hush"]\noutput: out`);
+
+    const job = start(['job', file, '--queue', redis.url, '--wait']);
+    await until(async () => (await redis.status()).images.waiting === 3);
+    const before = requests;
+    const strict = startWorker(redis, root);
+    expect([await job.ended, requests]).toEqual([1, before]);
+    expect(job.stderr.match(/outside the worker's roots|--allow-urls/g)).toHaveLength(3);
+    strict.child.kill('SIGKILL');
+
+    const lenient = start(['worker', '--queue', redis.url, '--root', root, '--allow-urls']);
+    await start(['job', file, '--queue', redis.url, '--wait']).ended;
+    const report = readJson(output, 'report.json');
+    expect(statuses(report)).toEqual({ 'far.tif': 'done', 'mosaic.vrt': 'failed', 'placed.tif': 'failed' });
+    expect([job.stderr, strict.stderr, lenient.stderr, JSON.stringify(report)].join()).not.toContain('hush');
   });
 
   it('works without @admin and @dangerous, and counts only the workers of its own database', async () => {
