@@ -2,13 +2,12 @@
 
 import type { Profiler } from 'node:inspector';
 import { Session } from 'node:inspector/promises';
-import { isDeepStrictEqual } from 'node:util';
-import { type Box, pixelCount } from '../src/core/raster/box.js';
+import { type Box, intersect, pixelCount } from '../src/core/raster/box.js';
 import type { Window } from '../src/core/raster/window.js';
 import type { Part } from '../src/engine/border-graph.js';
 import { solveInMemory } from '../src/engine/in-memory.js';
 import { mergeDown, mergeUp } from '../src/engine/merge.js';
-import { divideIntoStripes, type PatchTree, type Problem } from '../src/engine/patches.js';
+import type { Problem } from '../src/engine/patches.js';
 import { inlineRunner, type Runner } from '../src/runtime/task.js';
 
 /** A sample belongs to the innermost function on its stack that one of these matches. */
@@ -19,7 +18,10 @@ const STAGES: [stage: string, pattern: RegExp][] = [
   ['α-tree', /engine\/alpha-tree\/growTree/],
   ['ranges', /engine\/ranges\/measure/],
   ['leaf order', /engine\/dendrogram\/(write|order)/],
-  ['borders', /engine\/(report|vertices|timeline|summary|context|border-tree\/\w+BorderTree|block\/addTiles)/],
+  [
+    'borders',
+    /engine\/(report|vertices|faces|read-ahead|timeline|summary|context|border-tree\/\w+BorderTree|block\/addTiles)/,
+  ],
   ['queries', /engine\/(queries\/|origins\/|block\/answerTiles)/],
   ['copies', /^(forEachRun|copySamples|saveState|restoreState|appendEvents|readEvents)$/],
 ];
@@ -58,25 +60,29 @@ export async function profile(image: Window, problem: Problem, threads: number):
 
 /** The seconds of the longest chain of merges that wait for each other, up the tree of patches and down again. */
 export async function mergeChain(image: Window, problem: Problem, threads: number): Promise<number> {
-  const merges: { task: string; core: Box; seconds: number }[] = [];
+  const merges: { name: string; cores: Box[]; seconds: number }[] = [];
   const runner: Runner = {
     ...inlineRunner,
     threads,
-    async run(task, input) {
+    async run({ name, run }, input) {
       const start = performance.now();
-      const output = task.run(input);
-      const { halves } = input as { halves?: Part[] };
-      if (halves)
-        merges.push({ task: task.name, core: halves[0].patch.core, seconds: (performance.now() - start) / 1000 });
+      const output = run(input);
+      const cores = (input as { parts?: Part[] }).parts?.map(({ patch }) => patch.core);
+      if (cores) merges.push({ name, cores, seconds: (performance.now() - start) / 1000 });
       return output;
     },
   };
   await solveInMemory(image, { problem, runner });
-  const longest = ({ halves }: PatchTree, name: string): number => {
-    if (!halves) return 0;
-    const own = merges.find(({ task, core }) => task === name && isDeepStrictEqual(core, halves[0].core));
-    return (own?.seconds ?? 0) + Math.max(...halves.map((half) => longest(half, name)));
+  // The merges that cover one pixel wait for each other, and the chain down starts when all chains up have ended.
+  const longest = (task: string): number => {
+    const all = merges.filter(({ name }) => name === task);
+    const over = ({ x, y, z }: Box): number =>
+      all
+        .filter(({ cores }) =>
+          cores.some((core) => pixelCount(intersect(core, { x, y, z, width: 1, height: 1, depth: 1 })) > 0),
+        )
+        .reduce((sum, { seconds }) => sum + seconds, 0);
+    return Math.max(0, ...all.map(({ cores }) => over(cores[0])));
   };
-  const whole = divideIntoStripes(problem, threads);
-  return longest(whole, mergeUp.name) + longest(whole, mergeDown.name);
+  return longest(mergeUp.name) + longest(mergeDown.name);
 }

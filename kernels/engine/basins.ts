@@ -14,7 +14,7 @@ import { Level } from './level';
 import { zeroMeansEqual } from './norm';
 import { addItem, ITEM_BYTES, itemAt, keyAt, openItems, payloadOf, setPayload, sortItems } from './sort';
 import { firstOf, PIXELS, pair, secondOf } from './tile';
-import { Border, listPixels } from './vertices';
+import { Border } from './vertices';
 import { candidatesOf, VALID, weightsOf } from './weights';
 
 const HEIGHTS = memory.data(2 * PIXELS * sizeof<Level>(), 16);
@@ -88,7 +88,7 @@ function seedBorder(pixels: u32, border: Border): void {
   if (valid) memory.fill(BASINS, 0, pixels * 2);
   basinCount = border.length + 1;
   set<u16>(SEEDS, 0, 0);
-  listPixels(border, at<u16>(SEEDS, 1));
+  memory.copy(at<u16>(SEEDS, 1), border.pixels, border.length * 2);
   for (let basin: u32 = 1, end = basinCount; basin < end; basin++) {
     const pixel: u32 = get<u16>(SEEDS, basin);
     setBasin(pixel, select<u32>(basin, 0, get<u8>(VALID, pixel * sizeof<Level>())));

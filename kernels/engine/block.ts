@@ -1,22 +1,26 @@
-// The two passes over the tiles of a block. The first leaves three lists, which are the block's whole state.
+// The two passes over the tiles of a block. The first leaves four lists, which are the block's whole state.
 import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
 import { growTree } from './alpha-tree';
 import { labelBasins } from './basins';
 import { DENDROGRAM_BYTES, Dendrogram, endOf, nodesOf, writeDendrogram } from './dendrogram';
 import { eventBytes } from './events';
+import { dropNeedless } from './faces';
 import { Box, boxOf, clearLeavingEdges, directions, pixelCount, REGION_BYTES } from './grid';
 import { sortCrossings, spanningForest } from './kruskal';
 import { Level } from './level';
 import { answerTile } from './queries';
 import { measureNodes } from './ranges';
 import { ANCHOR_BYTES, listAnchors, reportLinks, reportWidenings } from './report';
-import { addBorder, Border } from './vertices';
+import { addBorder, Border, countUses, keepVertices, vertexCount } from './vertices';
 import { flagCandidates, loadTile } from './weights';
 
 /** The border of each tile. */
 let tiles: usize = 0;
 let tileCount: u32 = 0;
 
+/** A byte for each pixel on the tiles' borders, which is 0 unless it is a vertex. */
+export let uses: usize = 0;
+export let usesEnd: usize = 0;
 export let events: usize = 0;
 export let eventsEnd: usize = 0;
 export let anchors: usize = 0;
@@ -57,6 +61,11 @@ function solveTile(border: Border, gradient: usize, eventsOnly: bool): void {
 
 /** The first pass. `eventsOnly` is for a block that will be solved again, rather than kept, for the second. */
 export function solveTiles(gradient: usize, eventsOnly: bool): void {
+  uses = countUses();
+  usesEnd = uses + vertexCount;
+  for (let i: u32 = 0; i < tileCount; i++) dropNeedless(tileAt(i), uses);
+  keepVertices(uses);
+
   // Room for the worst case, a record for every pixel. Pages that stay untouched cost nothing.
   let records: u32 = 0;
   for (let i: u32 = 0; i < tileCount; i++) records += pixelCount(boxOf(tileAt(i).region)) + 4;

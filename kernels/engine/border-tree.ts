@@ -6,6 +6,7 @@ import { extentBytes, extentOf, firstVertex, rangeOf, secondVertex, widen } from
 import { Level } from './level';
 import { NODE_BYTES, setNode } from './nodes';
 import { buildTable, leastBetween, rowLength, tableLength } from './range-minimum';
+import { readAhead } from './read-ahead';
 import { ITEM_BYTES, levelOf, payloadOf } from './sort';
 import { vertexCount } from './vertices';
 
@@ -60,7 +61,8 @@ export function growBorderTree(
   let top = highestNode;
   let settled = settledNode;
   let current = currentLevel;
-  for (let item = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
+  for (let item = items, ahead = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
+    if (item === ahead) ahead = readAhead(item, last, 0, 0);
     const entry = payloadOf(item);
     if (levelOf(item) !== current) {
       settle(top, settled, current);

@@ -1,124 +1,158 @@
-// The contexts of a patch's two halves. Their summaries and the patch's own context are the whole truth about their
-// borders, so one replay serves both. A half is told what it could not know by itself, and only where it asks:
-// a link that comes from outside it, and a wider range in a bin of levels in which its own summary has an event.
-import { get, reserve } from '../memory';
+// The contexts of the parts of a patch. Their summaries and the patch's own context are the whole truth about their
+// borders, so one replay serves them all. A part is told only what it could not know by itself: each link that comes
+// from outside it, and a wider range in those bins of levels in which its own summary asks for one.
+//
+// A set of parts is a bit for each, and there are at most 16.
+import { get, reserve, reserveArray, set } from '../memory';
 import { binOf } from './bins';
 import { attach, extentAt, plantComponents, rootOf, vertexOf } from './components';
-import { eventLevel, extentBytes, extentOf, firstVertex, secondVertex, widen } from './events';
+import { extentBytes, extentOf, firstVertex, secondVertex, widen } from './events';
 import { Level } from './level';
-import { append, NO_EVENT, Output } from './output';
-import { ITEM_BYTES, payloadOf } from './sort';
+import { append, Output } from './output';
+import { readAhead } from './read-ahead';
+import { ITEM_BYTES, levelOf, payloadOf } from './sort';
 import { Border, vertexCount } from './vertices';
 
-/** Never constructed, like `View`: it names the fields of a record. */
-class Half {
-  /** The array through which the events of its own summary pass. */
-  own: usize = 0;
-  ownBytes: usize = 0;
-  output: usize = 0;
-  /** A view for each vertex, which counts while the vertex is a root. */
-  views: usize = 0;
-}
-
-/** A component as one half sees it. */
-class View {
-  /** Of any pixel of the half's border in the component, or OFF_BORDER. */
-  rank: u32 = 0;
-  /** Its latest event in the half's context. */
-  latest: usize = 0;
-  /** The bin in which the half last asked for its range, or 0. */
-  askedBin: u16 = 0;
-  /** 1 if it may be wider than the half knows. */
+/** How the parts stand to a component. Never constructed, like `Contact`: it names the fields of a record. */
+class Audience {
+  /** The start of a list, with a contact for each part that the component touches. */
+  contacts: usize = 0;
+  touching: u16 = 0;
+  /** The parts for which the component may be wider than they know. */
   untold: u16 = 0;
+  /** The parts that have asked for its range, in the bin of its latest event. */
+  asking: u16 = 0;
+  bin: u16 = 0;
 }
 
-const OFF_BORDER: u32 = u32.MAX_VALUE;
-
-function viewOf(half: Half, vertex: u32): View {
-  return changetype<View>(half.views + vertex * offsetof<View>());
+/** A pixel of a part's border that lies in a component, and stands for the component in that part's context. */
+class Contact {
+  next: usize = 0;
+  /** The pixel's rank, times 16, plus the part. */
+  pixel: u32 = 0;
 }
 
-/** To be called once all borders are in the graph, as is `openHalf`. */
-export function openContexts(): void {
+/** Most pixels lie on the borders of two parts, so a vertex has room for two contacts after its audience. */
+const AUDIENCE_BYTES: usize = 32;
+
+let audiences: usize = 0;
+let outputs: usize = 0;
+let partCount: u32 = 0;
+/** The events of part i pass through the i-th array of `inputBytes` from here, and those of the context after them. */
+let inputs: usize = 0;
+let inputBytes: usize = 0;
+
+function audienceOf(vertex: u32): Audience {
+  return changetype<Audience>(audiences + vertex * AUDIENCE_BYTES);
+}
+
+function partOf(contact: Contact): u32 {
+  return contact.pixel & 15;
+}
+
+function rankOf(contact: Contact): u32 {
+  return contact.pixel >> 4;
+}
+
+function addContact(audience: Audience, contact: Contact): void {
+  contact.next = audience.contacts;
+  audience.contacts = changetype<usize>(contact);
+  audience.touching |= <u16>((<u32>1) << partOf(contact));
+}
+
+/** To be called once all borders are in the graph, and followed by `addListener` for each part in order. */
+export function openContexts(firstInput: usize, bytesPerInput: usize): void {
   plantComponents(0);
+  audiences = reserve(vertexCount * AUDIENCE_BYTES);
+  memory.fill(audiences, 0, vertexCount * AUDIENCE_BYTES);
+  outputs = reserveArray<usize>(16);
+  partCount = 0;
+  inputs = firstInput;
+  inputBytes = bytesPerInput;
 }
 
-export function openHalf(border: Border, own: usize, ownBytes: usize, output: usize): Half {
-  const half = changetype<Half>(reserve(offsetof<Half>()));
-  half.own = own;
-  half.ownBytes = ownBytes;
-  half.output = output;
-  half.views = reserve(vertexCount * offsetof<View>());
-  memory.fill(half.views, 0, vertexCount * offsetof<View>());
-  for (let vertex: u32 = 0; vertex < vertexCount; vertex++) {
-    viewOf(half, vertex).rank = OFF_BORDER;
-    viewOf(half, vertex).latest = NO_EVENT;
+export function addListener(border: Border, output: usize): void {
+  let spare = reserve(border.length * offsetof<Contact>());
+  for (let rank: u32 = 0; rank < border.length; rank++) {
+    const audience = audienceOf(get<u32>(border.vertices, rank));
+    const earlier = popcnt<u32>(audience.touching);
+    const room = changetype<usize>(audience) + offsetof<Audience>() + earlier * offsetof<Contact>();
+    const contact = changetype<Contact>(earlier < 2 ? room : spare);
+    if (earlier >= 2) spare += offsetof<Contact>();
+    contact.pixel = (rank << 4) | partCount;
+    addContact(audience, contact);
   }
-  for (let rank: u32 = 0; rank < border.length; rank++) viewOf(half, get<u32>(border.vertices, rank)).rank = rank;
-  return half;
+  set<usize>(outputs, partCount++, output);
 }
 
-function isOutside(half: Half, event: usize): u32 {
-  return <u32>(event - half.own >= half.ownBytes);
+/** The rank of the pixel by which a component touches a part. */
+function rankIn(audience: Audience, part: u32): u32 {
+  let contact = changetype<Contact>(audience.contacts);
+  while (partOf(contact) !== part) contact = changetype<Contact>(contact.next);
+  return rankOf(contact);
 }
 
-function tell(half: Half, view: View, rank: u32, level: Level, extent: usize, bytes: usize): void {
-  const output = changetype<Output>(half.output);
-  const latest = view.latest;
-  const own = view.rank;
-  view.latest = inline.always(append(output, latest, own, rank, level, extent, bytes));
-  view.untold = 0;
+function outputOf(part: u32): Output {
+  return changetype<Output>(get<usize>(outputs, part));
 }
 
-/** Tells the half of a component's extent, if that is news to it and it asks. */
-function update(half: Half, event: usize, root: usize, widened: u32, bytes: usize): void {
-  const view = viewOf(half, vertexOf(root));
-  const rank = view.rank;
-  if (rank === OFF_BORDER) return;
-  const bin = <u16>binOf(eventLevel(event));
-  if (isOutside(half, event)) view.untold |= <u16>widened;
-  else view.askedBin = bin;
-  if (view.untold & <u32>(view.askedBin === bin))
-    inline.always(tell(half, view, rank, eventLevel(event), extentAt(root), bytes));
+function askingIn(audience: Audience, level: Level): u32 {
+  return select<u32>(audience.asking, 0, audience.bin === binOf(level));
 }
 
-/** The same for an event that has linked two components. */
-function join(half: Half, event: usize, winner: usize, loser: usize, widened: u32, bytes: usize): void {
-  const view = viewOf(half, vertexOf(winner));
-  const absorbed = viewOf(half, vertexOf(loser));
-  if (absorbed.rank !== OFF_BORDER) {
-    view.untold |= absorbed.untold | <u16>isOutside(half, event);
-    if (view.rank === OFF_BORDER) {
-      view.rank = absorbed.rank;
-      view.askedBin = absorbed.askedBin;
-    } else if (isOutside(half, event)) {
-      // The link becomes a node of the half's border tree, whose range is asked like any other.
-      view.askedBin = <u16>binOf(eventLevel(event));
-      tell(half, view, absorbed.rank, eventLevel(event), extentAt(winner), bytes);
-      return;
-    }
+/** Unites two components by an event of the parts `own`, and tells the other parts that touch both. */
+function link(winner: usize, loser: usize, event: usize, level: Level, own: u32): void {
+  const bytes = extentBytes();
+  const extent = extentAt(winner);
+  attach(loser, winner);
+  const winnerGrew =
+    inline.always(widen(extent, extentOf(event), bytes)) | inline.always(widen(extent, extentAt(loser), bytes));
+  const loserGrew = inline.always(widen(extentAt(loser), extent, bytes));
+
+  const kept = audienceOf(vertexOf(winner));
+  const absorbed = audienceOf(vertexOf(loser));
+  const both = <u32>(kept.touching & absorbed.touching);
+  const told = both & ~own;
+  const news = (-winnerGrew & kept.touching) | (-loserGrew & absorbed.touching);
+  kept.untold = <u16>((kept.untold | absorbed.untold | (news & ~own)) & ~told);
+  // The link becomes a node of each such part's border tree, whose range is asked like any other.
+  kept.asking = <u16>(askingIn(kept, level) | askingIn(absorbed, level) | told);
+  kept.bin = <u16>binOf(level);
+  for (let next = absorbed.contacts; next; ) {
+    const contact = changetype<Contact>(next);
+    const part = partOf(contact);
+    next = contact.next;
+    if ((told >> part) & 1)
+      inline.always(append(outputOf(part), rankIn(kept, part), rankOf(contact), level, extent, bytes));
+    else if (!((both >> part) & 1)) addContact(kept, contact);
   }
-  inline.always(update(half, event, winner, widened, bytes));
 }
 
 /** Replays a batch, and appends to each context at most one event for each of its items. */
-export function extendContexts(items: usize, itemBytes: usize, first: Half, second: Half): void {
+export function extendContexts(items: usize, itemBytes: usize): void {
   const bytes = extentBytes();
-  for (let item = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
+  for (let item = items, ahead = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
+    if (item === ahead) ahead = readAhead(item, last, audiences, AUDIENCE_BYTES);
     const event = payloadOf(item);
-    let root = inline.always(rootOf(firstVertex(event)));
-    const other = firstVertex(event) === secondVertex(event) ? root : inline.always(rootOf(secondVertex(event)));
-    const loser = max(root, other);
-    root = min(root, other);
-    const widened = inline.always(widen(extentAt(root), extentOf(event), bytes));
-    if (loser !== root) {
-      attach(loser, root);
-      const grown = widened | inline.always(widen(extentAt(root), extentAt(loser), bytes));
-      join(first, event, root, loser, grown, bytes);
-      join(second, event, root, loser, grown, bytes);
-    } else {
-      inline.always(update(first, event, root, widened, bytes));
-      inline.always(update(second, event, root, widened, bytes));
+    const level = levelOf(item);
+    const own = (1 << (<u32>((event - inputs) / inputBytes))) & ((1 << partCount) - 1);
+    const a = inline.always(rootOf(firstVertex(event)));
+    const b = firstVertex(event) === secondVertex(event) ? a : inline.always(rootOf(secondVertex(event)));
+    const root = min(a, b);
+    const audience = audienceOf(vertexOf(root));
+    if (a !== b) link(root, max(a, b), event, level, own);
+    else {
+      const grew = inline.always(widen(extentAt(root), extentOf(event), bytes));
+      audience.untold |= <u16>(audience.touching & ~own & -grew);
     }
+
+    const asking = askingIn(audience, level) | own;
+    audience.asking = <u16>asking;
+    audience.bin = <u16>binOf(level);
+    for (let parts = <u32>audience.untold & asking; parts; parts &= parts - 1) {
+      const rank = rankIn(audience, ctz(parts));
+      inline.always(append(outputOf(ctz(parts)), rank, rank, level, extentAt(root), bytes));
+    }
+    audience.untold &= <u16>~asking;
   }
 }

@@ -13,11 +13,14 @@ export {
   events,
   eventsEnd,
   solveTiles,
+  uses,
+  usesEnd,
 } from './block';
 export { closeBorderTree, growBorderTree, openBorderTree } from './border-tree';
-export { extendContexts, openContexts, openHalf } from './context';
+export { addListener, extendContexts, openContexts } from './context';
 export { orderBasins, writeDendrogram } from './dendrogram';
 export { eventBytes } from './events';
+export { dropNeedless } from './faces';
 export { spanGaps } from './gap-table';
 export { computeGradient, computePixelRange, loadPixels, measureDistances } from './gradient';
 export { setDirection } from './grid';
@@ -27,8 +30,9 @@ export { locatePixels, placeBorder, traceOrigins } from './origins';
 export { clearOutput, openOutput, outputBytes } from './output';
 export { answerEdges } from './queries';
 export { measureBand, measureNodes } from './ranges';
+export { readAhead, sumOfReads } from './read-ahead';
 export { listAnchors, reportLinks, reportWidenings } from './report';
 export { effective, effectiveEnd, extendSummary, openSummary } from './summary';
 export { interleave, itemBytes, listEvents, sortAnchors, sortEvents, takenFromFirst } from './timeline';
-export { addBorder, openGraph } from './vertices';
+export { addBorder, keepVertices, openGraph } from './vertices';
 export { flagCandidates, loadTile } from './weights';

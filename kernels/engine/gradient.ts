@@ -1,6 +1,6 @@
 // The pixels of one block, and the stage that a GPU can take over: gradients and per-pixel ranges.
 import { at, get, reserve, reserveArray, set } from '../memory';
-import { Box, clearLeavingEdges, directions, flagEdges, pixelCount, stepIn } from './grid';
+import { Box, clearLeavingEdges, directions, flagEdges, gather, pixelCount, stepIn } from './grid';
 import { fillLanes, getLanes, highest, LANES, maxLanes, minLanes, setLanes } from './lanes';
 import { Level } from './level';
 import { bands, distanceLanes } from './norm';
@@ -8,7 +8,7 @@ import { bands, distanceLanes } from './norm';
 /** The box that the arrays below cover. */
 export let frame: Box = changetype<Box>(0);
 /** Levels in (band, z, y, x) order. */
-export let samples: usize = 0;
+let samples: usize = 0;
 /** A Level for each pixel with all bits set unless it is masked; 0 when no pixel is masked. */
 export let valid: usize = 0;
 
@@ -55,6 +55,15 @@ export function loadPixels(box: usize, data: usize, signed: bool, mask: usize): 
   if (mask) expandMask(mask, count);
   if (isFloat<Level>()) maskNonFinite(count);
   else if (signed) flipSigns(count * bands);
+}
+
+/** Reserves a copy of the samples of a box in the frame, band after band. */
+export function gatherBands(box: Box): usize {
+  const count = pixelCount(box);
+  const values = reserveArray<Level>(bands * count);
+  for (let band: u32 = 0; band < bands; band++)
+    gather(at<Level>(values, band * count), box, at<Level>(samples, band * pixelCount(frame)), frame);
+  return values;
 }
 
 /** The distance from each of `count` pixels to the one a step on, as far as there is one. */

@@ -6,9 +6,13 @@
 import { get, reserve, reserveArray, set } from '../memory';
 import { binOf } from './bins';
 import { attach, extentAt, plantComponents, recordOf, rootOf, setWord, vertexOf, wordOf } from './components';
-import { copyExtent, extentBytes, extentOf, firstVertex, secondVertex, setEvent, widen } from './events';
-import { append, NO_EVENT, Output } from './output';
+import { copyExtent, eventLevel, extentBytes, extentOf, firstVertex, secondVertex, setEvent, widen } from './events';
+import { append, Output } from './output';
+import { readAhead } from './read-ahead';
 import { ITEM_BYTES, levelOf, payloadOf } from './sort';
+
+/** In place of a component's latest event, before it has one. */
+const NO_EVENT: u32 = u32.MAX_VALUE;
 
 let borderEnd: usize = 0;
 /** For each root on the border, as a u16: the bin of its latest event, or 0. */
@@ -20,7 +24,7 @@ export let effectiveEnd: usize = 0;
 
 /** `keptBytes` is the room for the effective events, or 0 if they are not wanted. */
 export function openSummary(borderCount: u32, keptBytes: usize): void {
-  plantComponents(<u32>NO_EVENT);
+  plantComponents(NO_EVENT);
   borderEnd = recordOf(borderCount);
   latestBins = reserveArray<u16>(borderCount);
   memory.fill(latestBins, 0, borderCount * 2);
@@ -30,7 +34,8 @@ export function openSummary(borderCount: u32, keptBytes: usize): void {
 /** Replays a batch, and appends at most one event for each of its items. */
 export function extendSummary(items: usize, itemBytes: usize, output: Output): void {
   const bytes = extentBytes();
-  for (let item = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
+  for (let item = items, ahead = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
+    if (item === ahead) ahead = readAhead(item, last, 0, 0);
     const event = payloadOf(item);
     let winner = inline.always(rootOf(firstVertex(event)));
     let loser = winner;
@@ -56,7 +61,13 @@ export function extendSummary(items: usize, itemBytes: usize, output: Output): v
     const links = <u32>(winner !== loser) & <u32>(loser < borderEnd);
     if (!(links | widened | <u32>(binOf(level) !== get<u16>(latestBins, root)))) continue;
     set<u16>(latestBins, root, <u16>binOf(level));
-    const other = select<u32>(vertexOf(loser), root, links);
-    setWord(winner, inline.always(append(output, wordOf(winner), root, other, level, extentAt(winner), bytes)));
+    const latest: usize = wordOf(winner);
+    // Only complete levels count, so a component that widens again at one level corrects its latest event.
+    if (!links && latest < output.end && eventLevel(latest) === level && firstVertex(latest) === root) {
+      inline.always(copyExtent(extentOf(latest), extentAt(winner), bytes));
+      continue;
+    }
+    setWord(winner, output.end);
+    inline.always(append(output, root, select<u32>(vertexOf(loser), root, links), level, extentAt(winner), bytes));
   }
 }

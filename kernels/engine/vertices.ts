@@ -17,6 +17,8 @@ export class Border {
   length: u32 = 0;
   /** The vertex of each rank. */
   vertices: usize = 0;
+  /** Of a tile: the index of each rank's pixel in its box, as a u16. */
+  pixels: usize = 0;
   /** The border that was added before it, or 0. */
   previous: usize = 0;
 }
@@ -31,6 +33,17 @@ export function openGraph(): void {
 
 function faceOf(border: Border, face: u32): Box {
   return changetype<Box>(changetype<usize>(border) + offsetof<Border>() + face * BOX_BYTES);
+}
+
+/** The face after the interior in a direction along an axis: x, y or z. */
+export function farFace(border: Border, direction: u32): Box {
+  return faceOf(border, FACES - 1 - 2 * direction);
+}
+
+export function farFaceVertices(border: Border, direction: u32): usize {
+  let rank: u32 = 0;
+  for (let face: u32 = 0; face < FACES - 1 - 2 * direction; face++) rank += pixelCount(faceOf(border, face));
+  return at<u32>(border.vertices, rank);
 }
 
 function cutFaces(border: Border): void {
@@ -99,7 +112,7 @@ export function addBorder(region: usize): Border {
 }
 
 /** Writes, for each rank, the pixel's index in the region's box as a u16. */
-export function listPixels(border: Border, pixels: usize): void {
+function listPixels(border: Border, pixels: usize): void {
   const box = boxOf(border.region);
   for (let i: u32 = 0; i < FACES; i++) {
     const face = faceOf(border, i);
@@ -107,4 +120,50 @@ export function listPixels(border: Border, pixels: usize): void {
       for (let y: i32 = 0, row = indexIn(box, face.x, face.y, z); y < face.height; y++, row += box.width)
         for (let pixel = row, end = row + face.width; pixel < end; pixel++, pixels += 2) store<u16>(pixels, <u16>pixel);
   }
+}
+
+/** Leaves a tile's border with the vertices that have a new number, and lists their pixels. */
+function renumber(tile: Border, numbers: usize): void {
+  const vertices = tile.vertices;
+  const pixels = reserveArray<u16>(tile.length);
+  listPixels(tile, pixels);
+  let length: u32 = 0;
+  for (let rank: u32 = 0, end = tile.length; rank < end; rank++) {
+    const vertex = get<u32>(numbers, get<u32>(vertices, rank));
+    set<u32>(vertices, length, vertex);
+    set<u16>(pixels, length, get<u16>(pixels, rank));
+    length += <u32>(vertex !== UNNUMBERED);
+  }
+  tile.pixels = pixels;
+  tile.length = length;
+}
+
+/**
+ * In a graph of a block's border and then its tiles', keeps the vertices whose byte in `uses` is not 0. Those of the
+ * block have to be among them. Borders that are added later can share pixels only with the block's.
+ */
+export function keepVertices(uses: usize): void {
+  const numbers = reserveArray<u32>(vertexCount);
+  let next: u32 = 0;
+  for (let vertex: u32 = 0, end = vertexCount; vertex < end; vertex++) {
+    const used = get<u8>(uses, vertex) !== 0;
+    set<u32>(numbers, vertex, select<u32>(next, UNNUMBERED, used));
+    next += <u32>used;
+  }
+  vertexCount = next;
+  for (; changetype<Border>(latest).previous; latest = changetype<Border>(latest).previous)
+    renumber(changetype<Border>(latest), numbers);
+}
+
+/** Reserves a byte for each vertex, which counts the borders that it lies on. The first added counts for three. */
+export function countUses(): usize {
+  const uses = reserve(vertexCount);
+  memory.fill(uses, 0, vertexCount);
+  for (let next = latest; next; next = changetype<Border>(next).previous) {
+    const border = changetype<Border>(next);
+    const weight: u8 = border.previous ? 1 : 3;
+    for (let rank: u32 = 0, vertices = border.vertices, end = border.length; rank < end; rank++)
+      set<u8>(uses, get<u32>(vertices, rank), get<u8>(uses, get<u32>(vertices, rank)) + weight);
+  }
+  return uses;
 }

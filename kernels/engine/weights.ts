@@ -3,12 +3,11 @@
 //     p ──d── ·      Any two directions d and e span a cycle of four edges. Under a strict order, here by weight,
 //     e       e      direction and pixel, the heaviest edge of a cycle is in no minimum spanning forest. Comparing each
 //     · ──d── ·      edge with the cycles on both its sides vectorises, and drops a third of the edges of a plane.
-import { at, reserveArray } from '../memory';
-import { frame, measureDistances, samples, valid } from './gradient';
+import { at } from '../memory';
+import { frame, gatherBands, measureDistances, valid } from './gradient';
 import { Box, directions, flagEdges, gather, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
 import { fillLanes, getLanes, highest, LANES, setLanes } from './lanes';
 import { Level } from './level';
-import { bands } from './norm';
 import { PIXELS } from './tile';
 
 // Each direction's array follows a margin, which stands for the edges before the first pixel.
@@ -32,9 +31,7 @@ export let values: usize = 0;
 /** Copies the tile out of the block. It reserves `values`, which the caller releases. */
 export function loadTile(tile: Box): void {
   const count = pixelCount(tile);
-  values = reserveArray<Level>(bands * count);
-  for (let band: u32 = 0; band < bands; band++)
-    gather(at<Level>(values, band * count), tile, at<Level>(samples, band * pixelCount(frame)), frame);
+  values = gatherBands(tile);
   if (valid) gather(VALID, tile, valid, frame);
   else fillLanes(VALID, count, i32x4.splat(-1));
   memory.fill(at<Level>(VALID, count), 0, 64 * sizeof<Level>());

@@ -8,7 +8,7 @@ import { discard, type EventBuffer, type EventStorage } from './event-buffer.js'
 import { loadPixels } from './gradient.js';
 import { Kernel } from './kernel.js';
 import { type Patch, type Problem, tilesOf } from './patches.js';
-import { type BlockState, type Lists, restoreState, type SpareRoom, saveState } from './state.js';
+import { type BlockState, LISTS, type Lists, restoreState, type SpareRoom, saveState } from './state.js';
 import { anchorTimeline, eventTimeline, interleaved } from './timeline.js';
 
 export interface BlockPixels {
@@ -51,7 +51,13 @@ export class Block {
     const { kernel } = this;
     loadPixels(kernel, pixels, this.patch.box);
     kernel.call.solveTiles(gradient ? kernel.put(gradient).address : 0, eventsOnly);
-    return { events: kernel.list('events'), anchors: kernel.list('anchors'), dendrograms: kernel.list('dendrograms') };
+    return Object.fromEntries(LISTS.map((name) => [name, kernel.list(name)])) as Lists;
+  }
+
+  private restore(state: BlockState): Lists {
+    const lists = restoreState(this.kernel, state, this.spare);
+    this.kernel.call.keepVertices(lists.uses.address);
+    return lists;
   }
 
   /** The first pass. */
@@ -66,7 +72,7 @@ export class Block {
   /** Gives each anchor its range, and builds the dendrogram of the tiles' border pixels. It uses up the context. */
   private buildBorderTree({ events, anchors, dendrograms }: Lists, sorted: boolean, context?: Part): void {
     const { kernel } = this;
-    const outside = context ? [this.graph.addPart(context).timeline] : [];
+    const outside = context ? [this.graph.addParts([context]).timeline] : [];
     kernel.call.openBorderTree();
     const mark = kernel.call.arenaMark();
     // An anchor has to come after all events of its level.
@@ -81,7 +87,7 @@ export class Block {
   /** The second pass, from the state that the first kept or else from the pixels. A lone block has no context. */
   finish(input: BlockState | BlockPixels, context?: Part): BlockMaps {
     const { kernel, patch } = this;
-    const lists = 'pixels' in input ? this.solveTiles(input, false) : restoreState(kernel, input, this.spare);
+    const lists = 'pixels' in input ? this.solveTiles(input, false) : this.restore(input);
     this.buildBorderTree(lists, !('pixels' in input), context);
 
     const length = kernel.directions * pixelCount(patch.core);

@@ -12,10 +12,10 @@ export interface Part {
   events: EventBuffer;
 }
 
-/** A border in the graph, the array through which its part's events pass, and their timeline. */
-interface Input {
-  border: Address;
-  batch: Span;
+/** The borders of some parts, the arrays through which their events pass, side by side, and the timeline of all. */
+interface Inputs {
+  borders: Address[];
+  batches: Span;
   timeline: Timeline;
 }
 
@@ -56,9 +56,15 @@ export class BorderGraph {
     this.kernel.call.addTiles(this.put(tiles), tiles.length);
   }
 
-  addPart({ patch, events }: Part): Input {
-    const [border, batch] = [this.addBorder(patch), this.reserveBatches(1)];
-    return { border, batch, timeline: storedTimeline(this.kernel, events, border, batch) };
+  addParts(parts: Part[]): Inputs {
+    const { kernel } = this;
+    const borders = parts.map(({ patch }) => this.addBorder(patch));
+    const batches = this.reserveBatches(parts.length);
+    const bytes = batches.bytes / parts.length;
+    const timelines = parts.map(({ events }, i) =>
+      storedTimeline(kernel, events, borders[i], { address: batches.address + i * bytes, bytes }),
+    );
+    return { borders, batches, timeline: interleaved(kernel, timelines) };
   }
 
   private openOutput(patch: Patch, storage?: EventStorage): Output {
@@ -67,6 +73,7 @@ export class BorderGraph {
     const buffer: EventBuffer = { pieces: [] };
     const span = this.reserveBatches(OUTPUT_BATCHES);
     const address = call.openOutput(span.address);
+    const growth = call.eventBytes() / call.itemBytes();
     const flush = (): EventBuffer => {
       const events = kernel.bytes({ address: span.address, bytes: call.outputBytes(address) });
       appendEvents(buffer, events, summaryBytes(patch, this.problem), storage);
@@ -76,7 +83,7 @@ export class BorderGraph {
     return {
       address,
       makeRoom(items) {
-        if (call.outputBytes(address) + (items.bytes / call.itemBytes()) * call.eventBytes() > span.bytes) flush();
+        if (call.outputBytes(address) + items.bytes * growth > span.bytes) flush();
       },
       close: flush,
     };
@@ -97,19 +104,16 @@ export class BorderGraph {
     return output.close();
   }
 
-  /** The contexts of two halves, from their summaries and the context of their union. */
-  contexts(halves: Part[], context: Part, storage?: EventStorage): EventBuffer[] {
-    const { kernel } = this;
-    const inputs = [...halves, context].map((part) => this.addPart(part));
-    const outputs = halves.map(({ patch }) => this.openOutput(patch, storage));
-    kernel.call.openContexts();
-    const [first, second] = outputs.map(({ address }, i) =>
-      kernel.call.openHalf(inputs[i].border, inputs[i].batch.address, inputs[i].batch.bytes, address),
-    );
-    const timelines = inputs.map(({ timeline }) => timeline);
-    for (const items of interleaved(kernel, timelines)) {
+  /** The contexts of some parts, from their summaries and the context of their union. */
+  contexts(parts: Part[], context: Part, storage?: EventStorage): EventBuffer[] {
+    const { call } = this.kernel;
+    const { borders, batches, timeline } = this.addParts([...parts, context]);
+    const outputs = parts.map(({ patch }) => this.openOutput(patch, storage));
+    call.openContexts(batches.address, batches.bytes / borders.length);
+    for (const [i, { address }] of outputs.entries()) call.addListener(borders[i], address);
+    for (const items of timeline) {
       for (const output of outputs) output.makeRoom(items);
-      kernel.call.extendContexts(items.address, items.bytes, first, second);
+      call.extendContexts(items.address, items.bytes);
     }
     return outputs.map((output) => output.close());
   }

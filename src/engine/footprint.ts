@@ -8,14 +8,19 @@ import { borderLength, leavesOf, type Patch, type PatchTree, type Problem, tiles
 export const MAX_ARENA = 2 * 2 ** 30;
 export const ANCHOR_BYTES = 8;
 /** The batches of a summary or a context that gather in the arena before they leave it. */
-export const OUTPUT_BATCHES = 8;
+export const OUTPUT_BATCHES = 4;
+/** The most parts that one merge takes, which the kernel keeps as bits. */
+const MOST_PARTS = 16;
+/** A merge takes more than two parts only while its graph stays this small. */
+const WIDE_MERGE_BYTES = 32 * 2 ** 20;
 
 /** In a texture or in noise: a link for each border pixel, and as many widenings again. */
 const EVENTS_PER_BORDER_PIXEL = 2;
 /** The part of the kernel's fixed arrays that a tile touches, and its table of gaps. */
 const TILE_BYTES = { fixed: 2 * 2 ** 20, perLevelByte: 1.5 * 2 ** 20 };
-/** For each vertex of a merge: its entries in the borders' lists, and each half's view of it. */
-const MERGE_BYTES_PER_VERTEX = 8 + 2 * 12;
+/** For each pixel of a part's border, its vertex and at worst a contact of its own. See kernels/engine/context.ts. */
+const BYTES_PER_CONTACT = 12;
+const BYTES_PER_AUDIENCE = 32;
 
 interface Footprint {
   /** The arena of one worker, for any image. */
@@ -52,18 +57,33 @@ function componentBytes(problem: Problem): number {
   return 2 ** Math.ceil(Math.log2(8 + 2 * problem.bands * levelBytes(problem)));
 }
 
-/** Events pass through a merge in batches, so its arena depends only on the borders. */
-function mergeFootprint(tree: PatchTree, problem: Problem): { arena: number; summaries: number } {
-  // A patch's summary lasts until its context is made.
+/** Events pass through a merge in batches, so its graph depends only on the borders. Most pixels lie on two of them. */
+function graphBytes(union: Patch, parts: Patch[], problem: Problem): number {
+  const pixels = parts.reduce((sum, part) => sum + borderLength(part), borderLength(union));
+  return pixels * (BYTES_PER_CONTACT + (componentBytes(problem) + BYTES_PER_AUDIENCE) / 2);
+}
+
+/**
+ * The parts that one merge joins into a patch: its halves, or theirs, and so on. Every merge replays the events of
+ * its parts, so few wide merges cost less than many narrow ones.
+ */
+export function partsOf(tree: PatchTree, problem: Problem, most: number): PatchTree[] {
+  let parts: PatchTree[] = tree.halves ?? [];
+  for (;;) {
+    const finer = parts.flatMap((part) => part.halves ?? [part]);
+    const fits = finer.length <= Math.min(most, MOST_PARTS) && graphBytes(tree, finer, problem) <= WIDE_MERGE_BYTES;
+    if (!fits || finer.length === parts.length) return parts;
+    parts = finer;
+  }
+}
+
+function mergeFootprint(tree: PatchTree, problem: Problem): { graph: number; summaries: number } {
+  // A block's summary lasts until its context is made.
   const summaries = summaryBytes(tree, problem);
-  if (!tree.halves) return { arena: 0, summaries: 2 * summaries };
-  const vertices = (borderLength(tree) + borderLength(tree.halves[0]) + borderLength(tree.halves[1])) / 2;
-  const batches = (4 + 2 * OUTPUT_BATCHES) * batchLength(eventBytes(problem)) * eventBytes(problem);
+  if (!tree.halves) return { graph: 0, summaries: 2 * summaries };
+  const own = graphBytes(tree, partsOf(tree, problem, MOST_PARTS), problem);
   const [a, b] = tree.halves.map((half) => mergeFootprint(half, problem));
-  return {
-    arena: Math.max(batches + vertices * (componentBytes(problem) + MERGE_BYTES_PER_VERTEX), a.arena, b.arena),
-    summaries: summaries + a.summaries + b.summaries,
-  };
+  return { graph: Math.max(own, a.graph, b.graph), summaries: summaries + a.summaries + b.summaries };
 }
 
 export function footprintOf(whole: PatchTree, problem: Problem): Footprint {
@@ -84,13 +104,17 @@ export function footprintOf(whole: PatchTree, problem: Problem): Footprint {
   const items = tilePixels * (level === 8 ? 16 : 8);
   const vertices = (borderPixels + borderLength(block)) / 2;
   // Lists of vertices and merges, the components, the border tree's nodes, and its sparse table.
-  const graph = vertices * (24 + componentBytes(problem) + 2 * level + 4 * Math.ceil(Math.log2(vertices + 2)));
+  const graph = vertices * (36 + componentBytes(problem) + 2 * level + 4 * Math.ceil(Math.log2(vertices + 2)));
   const firstPass = items + tilePixels * eventBytes(problem);
   const secondPass = Math.max(3 * items, 2 * edgeMap);
   const blockArena = samples + blockState + graph + Math.max(firstPass, secondPass);
   const merges = mergeFootprint(whole, problem);
+  const batches = MOST_PARTS * (3 + OUTPUT_BATCHES) * batchLength(eventBytes(problem)) * eventBytes(problem);
   return {
-    arena: TILE_BYTES.fixed + TILE_BYTES.perLevelByte * level + Math.max(blockArena, merges.arena),
+    arena:
+      TILE_BYTES.fixed +
+      TILE_BYTES.perLevelByte * level +
+      Math.max(blockArena, whole.halves ? merges.graph + batches : 0),
     state: (usualState / blockPixels) * pixelCount(whole.box),
     blockState,
     summaries: merges.summaries,

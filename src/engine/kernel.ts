@@ -36,6 +36,7 @@ interface Exports {
   openGraph(): void;
   addBorder(patch: Address): Address;
   addTiles(patches: Address, count: number): void;
+  keepVertices(uses: Address): void;
   solveTiles(gradient: Address, eventsOnly: boolean): void;
   eventBytes(): number;
   itemBytes(): number;
@@ -49,9 +50,9 @@ interface Exports {
   clearOutput(output: Address): void;
   openSummary(borderCount: number, keptBytes: number): void;
   extendSummary(items: Address, bytes: number, output: Address): void;
-  openContexts(): void;
-  openHalf(border: Address, own: Address, ownBytes: number, output: Address): Address;
-  extendContexts(items: Address, bytes: number, first: Address, second: Address): void;
+  openContexts(firstInput: Address, bytesPerInput: number): void;
+  addListener(border: Address, output: Address): void;
+  extendContexts(items: Address, bytes: number): void;
   openBorderTree(): void;
   growBorderTree(items: Address, bytes: number, anchors: Address, anchorBytes: number, dendrograms: Address): void;
   closeBorderTree(): void;
@@ -59,7 +60,7 @@ interface Exports {
 }
 
 /** The lists that the first pass over a block leaves. */
-type ListName = 'events' | 'effective' | 'anchors' | 'dendrograms';
+type ListName = 'uses' | 'events' | 'effective' | 'anchors' | 'dendrograms';
 
 /** A stretch of the arena. */
 export interface Span {

@@ -1,4 +1,4 @@
-// What a block keeps between its two passes: the three lists that the first leaves in the arena.
+// What a block keeps between its two passes: the lists that the first leaves in the arena.
 
 import { type Box, pixelCount } from '../core/raster/box.js';
 import { bytesPerSample, unclearedBytes } from '../core/raster/samples.js';
@@ -6,12 +6,13 @@ import { forEachRun, runCopier, type Window } from '../core/raster/window.js';
 import { handOver, release } from '../runtime/transfer.js';
 import type { Kernel, Span } from './kernel.js';
 
-export type Lists = Record<'dendrograms' | 'anchors' | 'events', Span>;
+export const LISTS = ['dendrograms', 'anchors', 'events', 'uses'] as const;
+export type Lists = Record<(typeof LISTS)[number], Span>;
 
 /** The length of each list as a u32, and then the lists, less the part of the dendrograms that lies in the maps. */
 export type BlockState = Uint8Array;
 
-const HEADER_BYTES = 3 * 4;
+const HEADER_BYTES = 4 * LISTS.length;
 
 /**
  * The block's own part of the finished edge maps is unused until its second pass, and has room for nearly all of its
@@ -40,10 +41,11 @@ function exchange(kernel: Kernel, span: Span, { maps, core }: SpareRoom, way: 's
   return { address: span.address + moved * size, bytes: span.bytes - moved * size };
 }
 
-export function saveState(kernel: Kernel, { dendrograms, anchors, events }: Lists, spare?: SpareRoom): BlockState {
-  const spans = [spare ? exchange(kernel, dendrograms, spare, 'save') : dendrograms, anchors, events];
+export function saveState(kernel: Kernel, lists: Lists, spare?: SpareRoom): BlockState {
+  const spans = LISTS.map((name) => lists[name]);
+  if (spare) spans[0] = exchange(kernel, spans[0], spare, 'save');
   const state = unclearedBytes(spans.reduce((sum, { bytes }) => sum + bytes, HEADER_BYTES));
-  new Uint32Array(state.buffer, 0, 3).set([dendrograms.bytes, anchors.bytes, events.bytes]);
+  new Uint32Array(state.buffer, 0, LISTS.length).set(LISTS.map((name) => lists[name].bytes));
   let offset = HEADER_BYTES;
   for (const span of spans) {
     state.set(kernel.bytes(span), offset);
@@ -54,13 +56,13 @@ export function saveState(kernel: Kernel, { dendrograms, anchors, events }: List
 
 /** Uses the state up. */
 export function restoreState(kernel: Kernel, state: BlockState, spare?: SpareRoom): Lists {
-  const lengths = new Uint32Array(state.buffer, 0, 3);
-  const [dendrograms, anchors, events] = Array.from(lengths, (bytes) => kernel.reserve(bytes));
+  const lengths = new Uint32Array(state.buffer, 0, LISTS.length);
+  const [dendrograms, anchors, events, uses] = Array.from(lengths, (bytes) => kernel.reserve(bytes));
   let offset = HEADER_BYTES;
-  for (const span of [spare ? exchange(kernel, dendrograms, spare, 'restore') : dendrograms, anchors, events]) {
+  for (const span of [spare ? exchange(kernel, dendrograms, spare, 'restore') : dendrograms, anchors, events, uses]) {
     kernel.bytes(span).set(state.subarray(offset, offset + span.bytes));
     offset += span.bytes;
   }
   release(state);
-  return { dendrograms, anchors, events };
+  return { dendrograms, anchors, events, uses };
 }

@@ -61,5 +61,11 @@ function* interleaveTwo(kernel: Kernel, first: Timeline, second: Timeline): Time
 
 /** Several timelines as one. Within a level, they keep their order. */
 export function interleaved(kernel: Kernel, timelines: Timeline[]): Timeline {
-  return timelines.reduce((first, second) => interleaveTwo(kernel, first, second));
+  if (timelines.length === 1) return timelines[0];
+  const half = Math.ceil(timelines.length / 2);
+  return interleaveTwo(
+    kernel,
+    interleaved(kernel, timelines.slice(0, half)),
+    interleaved(kernel, timelines.slice(half)),
+  );
 }

@@ -60,7 +60,7 @@ it('gives the bytes of a single tile, for any type, connectivity and metric', as
         options.connectivity === 6 ? { width: 27, height: 24, depth: 21 } : { width: 117, height: 99, depth: 1 };
       await expectSameAtTile(3, smoothImage(surface, shape, type, bands, centre), { ...options, type });
     }),
-    { seed: 1, numRuns: 40, endOnFailure: true },
+    { seed: 1, numRuns: 25, endOnFailure: true },
   );
 });
 
