@@ -37,7 +37,7 @@ function offsetOf(document: Document, place: Place): number {
   if (place.length === 0) return 0;
   const parent = document.getIn(place.slice(0, -1), true);
   const node = isMap(parent)
-    ? parent.items.find(({ key }) => isScalar(key) && `${key.value}` === place.at(-1))?.key
+    ? parent.items.find(({ key }) => isScalar(key) && String(key.value) === place.at(-1))?.key
     : document.getIn(place, true);
   return isNode(node) && node.range ? node.range[0] : offsetOf(document, place.slice(0, -1));
 }

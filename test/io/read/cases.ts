@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { ROOT, temporaryFolder } from '../../support/cli.js';
 import { pythonWith, succeeds } from '../../support/needs.js';
 
-const python = pythonWith('numpy', 'tifffile', 'PIL', 'osgeo.gdal');
+const python = pythonWith('numpy', 'tifffile', 'PIL', 'osgeo.gdal', 'zarr');
 
-export const WRITERS = 'Python with GDAL, tifffile and Pillow, and tiffcp';
+export const WRITERS = 'Python with GDAL, tifffile, zarr and Pillow, and tiffcp';
 export const hasWriters = Boolean(python) && succeeds('sh', '-c', 'command -v tiffcp');
 
 /** Runs one script of writers/, and gives its cases with their paths made absolute. */
@@ -17,6 +17,7 @@ export function writeCases(script, ...flags) {
   return JSON.parse(cases).map((one) => ({
     ...one,
     path: join(folder, one.file),
+    folder,
     truth: join(folder, one.truth ?? ''),
   }));
 }

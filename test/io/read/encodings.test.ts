@@ -1,58 +1,31 @@
-import { existsSync, readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { InputError } from '../../../src/core/errors.js';
-import { seededRandom } from '../../../src/core/random.js';
+import { codeOf, isGeographic, KEY } from '../../../src/core/geo/geokeys.js';
+import { groundOf } from '../../../src/core/geo/ground.js';
 import { pixelCount, wholeBox } from '../../../src/core/raster/box.js';
-import { allocate, bytesOf, viewSamples } from '../../../src/core/raster/samples.js';
-import { copySamples } from '../../../src/core/raster/window.js';
 import { openSource } from '../../../src/io/read/open.js';
 import { spillBytes, spillSource } from '../../../src/io/read/spill.js';
+import { warningsOf } from '../../../src/io/read/warnings.js';
 import { readWindow } from '../../../src/io/read/window.js';
 import { inlineRunner } from '../../../src/runtime/task.js';
 import { temporaryFolder } from '../../support/cli.js';
 import { describeNeeding } from '../../support/needs.js';
 import { hasWriters, WRITERS, writeCases } from './cases.js';
+import { expectPixels } from './pixels.js';
 
-const load = (type, path) => viewSamples(type, new Uint8Array(readFileSync(path)).buffer);
-
-function randomBox(source, random) {
-  const span = (side) => {
-    const start = Math.floor(random() * side);
-    return [start, 1 + Math.floor(random() ** 2 * (side - start))];
-  };
-  const [[x, width], [y, height], [z, depth]] = [source.width, source.height, source.depth].map(span);
-  return { x, y, z, width, height, depth };
-}
-
-function crop(all, type, source, bands, frame, box) {
-  const part = { box, bands, data: allocate(type, bands * pixelCount(box)) };
-  copySamples({ box: wholeBox(source), bands, data: all.subarray(frame * bands * pixelCount(source)) }, part);
-  return part.data;
-}
-
-function firstDifference(got, wanted, tolerance = 0) {
-  if (Buffer.compare(bytesOf(got), bytesOf(wanted)) === 0) return undefined;
-  const at = wanted.findIndex((value, i) => !Object.is(value, got[i]) && !(Math.abs(value - got[i]) <= tolerance));
-  return at < 0 ? undefined : `${got[at]} for ${wanted[at]} at ${at}`;
-}
-
-/** Every frame whole, and a few seeded boxes. */
-async function expectPixels(source, { type, truth, tolerance }) {
-  const samples = load(type, truth);
-  const mask = existsSync(`${truth}.mask`) && load('u8', `${truth}.mask`);
-  const random = seededRandom(source.width);
-  const reads = Array.from({ length: source.frames }, (_, frame) => [frame, wholeBox(source)]);
-  for (let i = 0; i < 3; i++) reads.push([Math.floor(random() * source.frames), randomBox(source, random)]);
-  for (const [frame, box] of reads) {
-    const window = await readWindow(source, frame, box);
-    expect(window.data.buffer.byteLength).toBe(window.data.byteLength);
-    expect(
-      firstDifference(window.data, crop(samples, type, source, source.bands, frame, box), tolerance),
-    ).toBeUndefined();
-    const valid = mask && crop(mask, 'u8', source, 1, frame, box);
-    expect(Boolean(window.mask)).toBe(valid ? valid.includes(0) : false);
-    if (window.mask) expect(firstDifference(window.mask, valid)).toBeUndefined();
-  }
+function expectPlace({ georeference }, { transform, code }) {
+  const ground = groundOf(georeference);
+  if (!transform) return expect(ground).toBeUndefined();
+  const [x, dx, rx, y, ry, dy] = transform;
+  for (const [column, row] of [
+    [0, 0],
+    [70, 0],
+    [0, 45],
+  ])
+    expect(ground.place(column, row)).toEqual(
+      [x + column * dx + row * rx, y + column * ry + row * dy].map((value) => expect.closeTo(value, 6)),
+    );
+  expect(codeOf(ground.keys, isGeographic(ground.keys) ? KEY.geographicType : KEY.projectedType) ?? null).toBe(code);
 }
 
 async function expectRefusal({ path, options, error }) {
@@ -61,12 +34,12 @@ async function expectRefusal({ path, options, error }) {
     .catch((thrown) => thrown);
   expect(failure).toBeInstanceOf(InputError);
   expect(failure.message).toMatch(new RegExp(error));
-  expect(failure.message).toContain(path);
+  expect(failure.message).toContain(options?.mask ?? path);
 }
 
 describeNeeding(WRITERS, hasWriters, 'files from independent writers', () => {
   const scratch = temporaryFolder();
-  for (const script of ['geotiff', 'stacks', 'pictures'])
+  for (const script of ['geotiff', 'stacks', 'pictures', 'gis', 'microscopy', 'zarrs'])
     describe(script, () => {
       for (const wanted of writeCases(script))
         it(wanted.name, async () => {
@@ -75,7 +48,10 @@ describeNeeding(WRITERS, hasWriters, 'files from independent writers', () => {
           const [frames, bands, depth, height, width] = wanted.shape;
           expect(source).toMatchObject({ type: wanted.type, frames, bands, depth, height, width, ...wanted.source });
           expect(source.warnings).toEqual(wanted.warning ? [expect.stringMatching(wanted.warning)] : []);
+          if (wanted.place) expectPlace(source, wanted.place);
           await expectPixels(source, wanted);
+          const noticed = warningsOf(source).slice(source.warnings.length);
+          expect(noticed).toEqual(wanted.noticed ? [expect.stringMatching(wanted.noticed)] : []);
           const spilled = await spillSource(source, { runner: inlineRunner, memory: spillBytes(source), scratch });
           expect(pixelCount(spilled.grain)).toBe(1);
           await expectPixels(spilled, wanted);

@@ -17,11 +17,13 @@ type RangeQuery = { offset: number; length: number } | { suffixLength: number };
 export class ZarrStore {
   /** More than a stored chunk, or the index of a shard, can take. */
   mostChunkBytes = LARGEST_METADATA;
-  private readonly versions = new Map<string, string>();
+  /** Of the Zarr format, once it is known. */
+  version?: 2 | 3;
+  private readonly seen = new Map<string, string>();
 
   constructor(readonly location: Location) {
     const { remote } = location;
-    if (remote?.metadata) this.versions.set(remote.metadata, `${remote.bytes} ${remote.version}`);
+    if (remote?.metadata) this.seen.set(remote.metadata, `${remote.bytes} ${remote.version}`);
   }
 
   get(key: string): Promise<Uint8Array | undefined> {
@@ -48,10 +50,9 @@ export class ZarrStore {
       ? await fetchKey(urlBelow(remote.url, key), range ?? { most }, isMetadata)
       : readKey(join(path, key), most, range);
     const version = reply ? `${reply.size} ${reply.version}` : 'absent';
-    if ((this.versions.get(key) ?? version) !== version) changedMeanwhile(path);
-    this.versions.delete(key);
-    if (this.versions.set(key, version).size > REMEMBERED)
-      this.versions.delete(this.versions.keys().next().value as string);
+    if ((this.seen.get(key) ?? version) !== version) changedMeanwhile(path);
+    this.seen.delete(key);
+    if (this.seen.set(key, version).size > REMEMBERED) this.seen.delete(this.seen.keys().next().value as string);
     // A Buffer's `slice` would not copy, which zarrita counts on.
     return reply && new Uint8Array(reply.bytes.buffer, reply.bytes.byteOffset, reply.bytes.length);
   }

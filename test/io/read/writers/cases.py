@@ -32,7 +32,8 @@ def smooth(bands, height, width):
 
 def expect(file, data, axes='CYX', mask=None, name=None, **more):
     """`data` has the axes named, out of TCZYX; `mask` is true where valid. `more` may hold options, tolerance,
-    warning (a pattern) and source (fields that the opened file must have)."""
+    warning and noticed (patterns, for a warning from the headers and one from the pixels), place (GDAL's transform and
+    EPSG code) and source (fields that the opened file must have)."""
     data = np.asarray(data)
     for letter in 'TCZYX':
         if letter not in axes:
