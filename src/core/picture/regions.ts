@@ -44,15 +44,18 @@ export function paintContours(picture: Picture, part: Box, labels: Labels, lineW
   }
 }
 
+function lookUp(table: Uint8ClampedArray, words: Uint16Array, bytes: Uint8Array): void {
+  for (let at = 0; at < words.length; at++) bytes[at] = table[words[at]];
+}
+
 /** For 16-bit samples, a table is faster than arithmetic. */
 function paintWords(picture: Picture, part: Box, { box, data }: Window, stretch: Stretch): void {
   const values = allocate(sampleTypeOf(data), 2 ** 16);
   for (let word = 0; word < values.length; word++) values[word] = word;
   const table = brightness(values, stretch, new Uint8ClampedArray(values.length));
-  const [words, bytes] = [new Uint16Array(data.buffer, data.byteOffset, data.length), picture.data];
-  forEachRun(part, 1, box, picture.box, (from, to, length) => {
-    for (let step = 0; step < length; step++) bytes[to + step] = table[words[from + step]];
-  });
+  forEachRun(part, 1, box, picture.box, (from, to, length) =>
+    lookUp(table, new Uint16Array(data.buffer, data.byteOffset + 2 * from, length), picture.data.subarray(to)),
+  );
 }
 
 function paintBand(plane: Picture, part: Box, { window, ...stretch }: Stretch & { window: Window }): void {

@@ -44,8 +44,9 @@ export function recordLength(bands: number): number {
 /** The most that the records of one cell take, when each of its pixels is a region. */
 const CELL_RECORD_BYTES = 2 ** 24;
 
+/** Cells are wide, since each row of one is copied by itself. */
 export function cellShape({ depth }: Shape, bands: number): Shape {
-  const cell = depth > 1 ? { width: 64, height: 64, depth: 8 } : { width: 256, height: 128, depth: 1 };
+  const cell = depth > 1 ? { width: 64, height: 64, depth: 8 } : { width: 512, height: 64, depth: 1 };
   while (pixelCount(cell) > 1 && 8 * recordLength(bands) * pixelCount(cell) > CELL_RECORD_BYTES)
     cell[cell.depth > 1 ? 'depth' : cell.width > cell.height ? 'width' : 'height'] /= 2;
   return cell;

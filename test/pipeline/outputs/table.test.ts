@@ -17,7 +17,7 @@ const sum = (values) => values.reduce((a, b) => a + b, 0);
 
 const SQUARE = { width: 2, height: 2 };
 /** Each is more than one cell along every axis. */
-const PLANE = { width: 270, height: 135 };
+const PLANE = { width: 520, height: 70 };
 const VOLUME = { width: 70, height: 66, depth: 10 };
 
 function pixelsByRegion(labelling) {

@@ -1,0 +1,88 @@
+// The cost of tables, polygons and a least area, from start to exit.
+//
+//   npx tsx bench/outputs.ts filter [WxH | FILE] [MEMORY]    a threshold cut with a least area, in little memory and in much
+//   npx tsx bench/outputs.ts scene [WxH] [MEMORY]            `segment` of four u16 bands, without and with a table and a GeoPackage
+import assert from 'node:assert/strict';
+import { createHash } from 'node:crypto';
+import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { georeferenceFrom } from '#dist/src/core/geo/georeference.js';
+import { gridBoxes } from '#dist/src/core/raster/box.js';
+import { generate } from '#dist/src/core/raster/generate.js';
+import { encodeWindow } from '#dist/src/io/write/encode.js';
+import { type RasterLayout, writeGrain } from '#dist/src/io/write/layout.js';
+import { createWriter } from '#dist/src/io/write/writer.js';
+import { formatBytes, parseBytes } from '#dist/src/runtime/memory.js';
+import { inlineRunner } from '#dist/src/runtime/task.js';
+import { measureCommand } from './command.js';
+
+/** As for 100,000 regions in a Sentinel-2 scene. */
+const REGION_PIXELS = 10_980 ** 2 / 100_000;
+
+const [mode = 'filter', ...given] = process.argv.slice(2);
+const [input = mode === 'scene' ? '10980x10980' : '9000x8000', memory = mode === 'scene' ? '1G' : '512M'] = given;
+const [width, height] = input.split('x').map(Number);
+const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
+
+async function imagePath(samples: Pick<RasterLayout, 'type' | 'bands'>): Promise<string> {
+  if (!height) return input;
+  const { georeference } = await georeferenceFrom({ transform: [600_000, 10, 0, 5_000_040, 0, -10], crs: 32633 });
+  const layout = { width, height, depth: 1, frames: 1, georeference, ...samples };
+  const path = join(folder, 'image.tif');
+  const context = { runner: inlineRunner, memory: 0, scratch: folder };
+  const writer = await createWriter(path, layout, { format: 'tiff', compression: 'deflate' }, context);
+  for (const box of gridBoxes(layout, { ...writeGrain(layout), width }))
+    await writer.add(
+      encodeWindow(writer.target, 0, { box, bands: layout.bands, data: generate('textured', layout, box) }),
+    );
+  await writer.finish();
+  return path;
+}
+
+function timed(name: string, args: (string | number)[], limit: string): { seconds: number; cpuSeconds: number } {
+  const { seconds, cpuSeconds, peak } = measureCommand([...args, '--memory', limit, '--quiet']);
+  console.log(
+    `${name}: ${seconds.toFixed(1)} s, ${cpuSeconds.toFixed(1)} s of CPU, peak RSS ${formatBytes(peak)} of ${limit}`,
+  );
+  if (!(peak <= parseBytes(limit))) process.exitCode = 1;
+  return { seconds, cpuSeconds };
+}
+
+async function digestOf(path: string): Promise<string> {
+  const hash = createHash('sha1');
+  for await (const piece of createReadStream(path)) hash.update(piece);
+  return hash.digest('hex');
+}
+
+async function filter(): Promise<void> {
+  const image = await imagePath({ type: 'u8', bands: 3 });
+  const digests: string[][] = [];
+  for (const limit of [memory, '12G']) {
+    const out = join(folder, 'out');
+    const cut = ['--omega', 60, '--min-area', 400, '--outputs', 'labels,table,polygons'];
+    timed('run with labels, table and polygons', ['run', image, '--out', out, ...cut], limit);
+    const files = ['labels.tif', 'regions.csv', 'regions.geojson'].map((name) => join(out, basename(image), name));
+    digests.push(await Promise.all(files.map(digestOf)));
+    rmSync(out, { recursive: true });
+  }
+  assert.deepEqual(digests[0], digests[1]);
+  console.log('the files are the same');
+}
+
+async function scene(): Promise<void> {
+  const image = await imagePath({ type: 'u16', bands: 4 });
+  const segment = (outputs: string): ReturnType<typeof timed> => {
+    const cut = ['--size', REGION_PIXELS, '--outputs', outputs, ...(outputs === 'labels' ? [] : ['--vector', 'gpkg'])];
+    return timed(`segment with ${outputs}`, ['segment', image, '--out', join(folder, outputs), ...cut], memory);
+  };
+  const [plain, full] = [segment('labels'), segment('labels,table,polygons')];
+  const more = (key: keyof typeof plain): string => `${Math.round(100 * (full[key] / plain[key] - 1))}%`;
+  console.log(`the table and the GeoPackage add ${more('seconds')} to the time, and ${more('cpuSeconds')} to the CPU`);
+}
+
+try {
+  await (mode === 'scene' ? scene() : filter());
+} finally {
+  rmSync(folder, { recursive: true });
+}
