@@ -1,7 +1,9 @@
 // Builds dist/: TypeScript, the command, every AssemblyScript entry in kernels/**/NAME.entry.ts, and static assets.
+
 import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { once } from 'node:events';
-import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism, tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
@@ -12,6 +14,7 @@ import { bundleCommand } from './bundle.js';
 const ENTRY = '.entry.ts';
 const ENGINE = join('kernels', 'engine', `engine${ENTRY}`);
 const LEVELS = ['u8', 'u16', 'u32', 'f32', 'f64'];
+const KERNEL_CACHE = 'node_modules/.cache/ultrashed';
 const ASSET = /\.(html|css|svg|wgsl)$/;
 const KERNEL_FLAGS = [
   ...['-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort=', '--enable', 'simd'],
@@ -33,20 +36,36 @@ async function runTool(name: string, script: string, args: string[]): Promise<vo
 
 async function compileTypeScript(): Promise<void> {
   // Output of a source file that has since been deleted must not ship.
-  rmSync('dist/src', { recursive: true, force: true });
+  rmSync('dist', { recursive: true, force: true });
   await runTool('typescript', 'bin/tsc', []);
 }
 
-/** A kernel takes seconds to optimise, so it is rebuilt only when its folder, or a shared kernel file, is newer. */
-function isFresh(entry: string, output: string): boolean {
-  const inputs = filesIn('kernels').filter((file) => [dirname(entry), 'kernels'].includes(dirname(file)));
-  const built = existsSync(output) ? statSync(output).mtimeMs : 0;
-  return inputs.every((file) => !file.endsWith('.ts') || statSync(file).mtimeMs < built);
+/** A kernel's entry, and all the files that it imports. */
+function sourcesOf(file: string, found = new Set<string>()): Set<string> {
+  if (found.has(file)) return found;
+  found.add(file);
+  for (const [, name] of readFileSync(file, 'utf8').matchAll(/ from '(\.[^']+)'/g))
+    sourcesOf(join(dirname(file), `${name}.ts`), found);
+  return found;
 }
 
-async function compileKernel({ entry, level }: { entry: string; level?: string }): Promise<void> {
-  const output = resolve('dist/kernels', `${basename(entry, ENTRY)}${level ? `-${level}` : ''}.wasm`);
-  if (isFresh(entry, output)) return;
+/** A kernel takes seconds to optimise, so it is kept under a digest of all that goes into it. */
+async function buildKernel({ entry, level }: { entry: string; level?: string }): Promise<void> {
+  const name = `${basename(entry, ENTRY)}${level ? `-${level}` : ''}`;
+  const { version } = createRequire(import.meta.url)('assemblyscript/package.json');
+  const inputs = [version, KERNEL_FLAGS, Array.from(sourcesOf(entry), (file) => readFileSync(file, 'utf8'))];
+  const kept = resolve(
+    KERNEL_CACHE,
+    `${name}-${createHash('sha256').update(JSON.stringify(inputs)).digest('hex')}.wasm`,
+  );
+  if (!existsSync(kept)) {
+    await compileKernel(entry, level, `${kept}.${process.pid}`);
+    renameSync(`${kept}.${process.pid}`, kept);
+  }
+  cpSync(kept, `dist/kernels/${name}.wasm`);
+}
+
+async function compileKernel(entry: string, level: string | undefined, output: string): Promise<void> {
   const compile = (...args: string[]): Promise<void> =>
     runTool('assemblyscript', 'bin/asc.js', [...args, '--outFile', output, ...KERNEL_FLAGS]);
   if (!level) return compile(entry);
@@ -69,5 +88,5 @@ for (const file of files) if (ASSET.test(file)) cpSync(file, join('dist', file))
 const kernels = files
   .filter((file) => file.endsWith(ENTRY))
   .flatMap((entry) => (entry === ENGINE ? LEVELS.map((level) => ({ entry, level })) : { entry }));
-await forEachLimited(kernels, availableParallelism(), compileKernel);
+await forEachLimited(kernels, availableParallelism(), buildKernel);
 await bundleForPages();

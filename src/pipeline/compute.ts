@@ -34,9 +34,6 @@ export interface ComputePlan extends Computing {
   warnings: string[];
 }
 
-/** For tiles of a hierarchy's map that wait for their turn in its file. The hierarchy's need allows for it. */
-const BACKLOG_BYTES = 2 * 2 ** 20;
-
 /** The engine's map that a hierarchy is built from, or `weights`. */
 const inputFor = (name: HierarchyName, { weights }: Computing): string => inputOf(name, { weights: weights?.path });
 
@@ -124,13 +121,16 @@ export async function computeHierarchies(
       : undefined;
   for (const name of hierarchiesIn([...emit, ...keep]))
     await stage(`hierarchies ${name}`, async (context) => {
-      const { buildHierarchy } = await import('./hierarchy/build.js');
+      const { buildHierarchy, hierarchyWriterBytes } = await import('./hierarchy/build.js');
       const input = (inputFor(name, plan) === 'weights' && weighted) || storedEdges(hierarchies, inputFor(name, plan));
       const type = hierarchyType(name, input.levels.type as LevelType);
       const wanted = { keep: keep.includes(name) };
       const built = await (draft && emit.includes(name)
-        ? draft.writeMap(name, type, { ...context, memory: BACKLOG_BYTES }, (writer) =>
-            buildHierarchy(name, input, { ...wanted, writer }, context),
+        ? draft.writeMap(
+            name,
+            type,
+            { ...context, memory: hierarchyWriterBytes(name, input, wanted.keep, context) },
+            (writer) => buildHierarchy(name, input, { ...wanted, writer }, context),
           )
         : buildHierarchy(name, input, wanted, context));
       if (built) hierarchies.built[name] = built;

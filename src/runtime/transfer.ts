@@ -1,4 +1,5 @@
 import type { Window } from '../core/raster/window.js';
+import { release } from '../core/release.js';
 
 const handedOver = new WeakSet<ArrayBufferLike>();
 
@@ -18,21 +19,7 @@ export function buffersToMove(message: unknown, found: ArrayBuffer[] = []): Arra
   return found;
 }
 
-let nowhere: MessagePort | undefined;
-
-/**
- * Frees the buffers of arrays that own them, now rather than at some later garbage collection: a closed port drops
- * whatever is moved into it. This keeps the peak low, and lets the allocator hand out the same warm pages again.
- */
-export function release(...views: (ArrayBufferView | undefined)[]): void {
-  if (!nowhere) {
-    nowhere = new MessageChannel().port1;
-    nowhere.close();
-  }
-  for (const view of views)
-    if (view?.byteLength && view.byteLength === view.buffer.byteLength && view.buffer instanceof ArrayBuffer)
-      nowhere.postMessage(null, [view.buffer]);
-}
+export { release };
 
 export function handOverWindow(window: Window): Window {
   handOver(window.data);

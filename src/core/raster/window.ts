@@ -63,18 +63,6 @@ export function copySamples(from: Window, to: Window, part: Box = intersect(from
   forEachRun(part, from.bands, from.box, to.box, runCopier(from.data, to.data));
 }
 
-const PAGE_BYTES = 4096;
-
-/** Brings the pages under a part of a shared window into memory. Other threads may be writing there meanwhile. */
-export function touchPages({ box, bands, data }: Window, part: Box): void {
-  const size = data.BYTES_PER_ELEMENT;
-  forEachRun(part, bands, box, box, (start, _, length) => {
-    const bytes = new Uint8Array(data.buffer, data.byteOffset + start * size, length * size);
-    // This faults once, as a write. A read first would map the zero page, and replacing that interrupts every core.
-    for (let i = 0; i < bytes.length; i += PAGE_BYTES) Atomics.compareExchange(bytes, i, 0, 0);
-  });
-}
-
 /** A view of one band, without the mask. */
 export function bandOf({ box, data }: Window, band: number): Window {
   const pixels = pixelCount(box);
