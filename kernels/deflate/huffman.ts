@@ -74,7 +74,7 @@ function assignCodes(table: usize, symbols: u32): void {
   }
 }
 
-/** Replaces each symbol's count, which is under 2²³, by its code as `putSymbol` takes it. */
+/** Replaces each symbol's count, which is under 2²³, by its code as `putCode` takes it. */
 export function buildCode(table: usize, symbols: u32): void {
   let leaves: u32 = 0;
   let total: u32 = 0;

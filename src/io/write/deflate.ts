@@ -1,5 +1,6 @@
 // Our own compressor: on edge maps it is several times faster than zlib, and its bytes do not change with Node's version.
 import { loadKernel } from '../../runtime/kernels.js';
+import { type Output, startOutput } from './output.js';
 
 interface Kernel {
   memory: WebAssembly.Memory;
@@ -27,27 +28,33 @@ function load(): NonNullable<typeof loaded> {
   return { kernel, input, heap: new Uint8Array(kernel.memory.buffer) };
 }
 
-/** Blocks that may go anywhere between the header and the trailer of a zlib stream, and the checksum of their content. */
-export function deflateBlocks(bytes: Uint8Array, { sample, row }: Strides): { blocks: Uint8Array[]; adler: number } {
+/** Puts blocks that may go anywhere between the header and the trailer of a zlib stream. Returns their content's checksum. */
+export function putBlocks(output: Output, bytes: Uint8Array, { sample, row }: Strides): number {
   loaded ??= load();
   const { kernel, heap, input } = loaded;
-  const blocks: Uint8Array[] = [];
   let adler = 1;
   for (let start = 0; start < bytes.length; start += BLOCK_BYTES) {
     const block = bytes.subarray(start, start + BLOCK_BYTES);
     heap.set(block, input);
     adler = kernel.adler32(adler, input, block.length) >>> 0;
-    blocks.push(heap.slice(kernel.outputStart(), kernel.compress(block.length, sample, row)));
+    output.put(heap.subarray(kernel.outputStart(), kernel.compress(block.length, sample, row)));
   }
-  return { blocks, adler };
+  return adler;
 }
 
 export function zlibTrailer(adler: number): Uint8Array {
   return Uint8Array.of(...EMPTY_LAST_BLOCK, adler >>> 24, adler >>> 16, adler >>> 8, adler);
 }
 
+/** Puts a whole zlib stream. */
+export function putDeflated(output: Output, bytes: Uint8Array, strides: Strides): void {
+  output.put(ZLIB_HEADER);
+  output.put(zlibTrailer(putBlocks(output, bytes, strides)));
+}
+
 /** A whole zlib stream, in parts. */
 export function deflate(bytes: Uint8Array, strides: Strides): Uint8Array[] {
-  const { blocks, adler } = deflateBlocks(bytes, strides);
-  return [ZLIB_HEADER, ...blocks, zlibTrailer(adler)];
+  const output = startOutput();
+  putDeflated(output, bytes, strides);
+  return [output.copy()];
 }

@@ -3,9 +3,11 @@
 //     · ─ · ─ ·      □  a pixel: always dark
 //     │ □ │ □ │      ─  an edge: its level
 //     · ─ · ─ ·      ·  a point: the highest of the edges that meet or cross there
+import type { Placement } from '../../core/raster/placement.js';
 import type { Window } from '../../core/raster/window.js';
 import { writeParts } from './file.js';
 import { pngHead, pngStrip, pngTail } from './png.js';
+import { writePngPlacement } from './sidecars.js';
 
 export interface EdgeStyle {
   grid: 'double' | 'khalimsky';
@@ -67,9 +69,14 @@ function* rowsOf(map: Window, style: EdgeStyle): Generator<Uint8Array> {
   }
 }
 
-/** Writes one plane of an edge map as a grey PNG, and gives the picture's size. */
-export function writeEdgePicture(path: string, map: Window, style: EdgeStyle): { width: number; height: number } {
-  const [width, height] = [map.box.width, map.box.height].map((length) => length * (squareSide(map, style) + 1) + 1);
+/** Writes one plane of an edge map as a grey PNG that lies where the map does, and gives the picture's size. */
+export async function writeEdgePicture(
+  path: string,
+  map: Window,
+  style: EdgeStyle & Placement,
+): Promise<{ width: number; height: number }> {
+  const step = squareSide(map, style) + 1;
+  const [width, height] = [map.box.width, map.box.height].map((length) => length * step + 1);
   function* parts(): Generator<Uint8Array> {
     yield pngHead({ width, height, depth: 1 }, 8);
     const strip = new Uint8Array(Math.ceil(STRIP_BYTES / width) * width);
@@ -87,5 +94,6 @@ export function writeEdgePicture(path: string, map: Window, style: EdgeStyle): {
     yield pngTail(facts);
   }
   writeParts(path, parts());
+  await writePngPlacement(path, style.georeference, { scale: 1 / step, offset: -0.5 / step });
   return { width, height };
 }

@@ -12,10 +12,10 @@ import {
 import { bandOf, copySamples, cropWindow, type Window } from '../../core/raster/window.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
-import { deflate } from './deflate.js';
+import { putDeflated } from './deflate.js';
 import { writeAt } from './file.js';
+import { startOutput } from './output.js';
 import { halved } from './overview.js';
-import { joined, lengthOf } from './pack.js';
 import { colourStrip, pngStrip } from './png.js';
 import {
   type Chunk,
@@ -68,14 +68,6 @@ function samplesIn(target: WriteTarget, window: Window, band: number, box: Box):
   return data;
 }
 
-/** The bytes of a band of a TIFF's or a Zarr's chunk, in parts. */
-function stored({ compression }: WriteTarget, samples: Samples, width: number): Uint8Array[] {
-  const sample = samples.BYTES_PER_ELEMENT;
-  return compression === 'none'
-    ? [bytesOf(samples).slice()]
-    : deflate(bytesOf(samples), { sample, row: width * sample });
-}
-
 /** `file` is the open draft of a flat file. */
 function encodeChunk(target: WriteTarget, index: number, window: Window, file: number): Chunk {
   const { level, frame, box } = chunkPlace(target, index);
@@ -89,14 +81,18 @@ function encodeChunk(target: WriteTarget, index: number, window: Window, file: n
   }
   // Tiles keep their size at the raster's edge. The last strip is cut short.
   const extent = target.tiled || format === 'zarr' ? { ...box, ...target.levels[level].chunk } : box;
-  const parts: Uint8Array[][] = [];
+  const sample = bytesPerSample(target.type);
+  const [output, sizes] = [startOutput(), [] as number[]];
   for (let band = 0; band < window.bands; band++) {
-    const samples = samplesIn(target, window, band, extent);
-    if (isFlat(target)) writeAt(file, bytesOf(samples), flatPosition(target, frame, band, box));
-    else if (format === 'zarr') writeZarrChunk(target, index, band, stored(target, samples, extent.width));
-    else parts.push(stored(target, samples, extent.width));
+    const [bytes, start] = [bytesOf(samplesIn(target, window, band, extent)), output.length];
+    if (isFlat(target)) writeAt(file, bytes, flatPosition(target, frame, band, box));
+    else if (target.compression === 'none') output.put(bytes);
+    else putDeflated(output, bytes, { sample, row: extent.width * sample });
+    if (format === 'zarr') writeZarrChunk(target, index, band, output.view().subarray(start));
+    sizes.push(output.length - start);
   }
-  return { index, bytes: handOver(joined(parts.flat())), facts: parts.map(lengthOf) };
+  if (isFlat(target) || format === 'zarr') return { index, bytes: new Uint8Array(), facts: [] };
+  return { index, bytes: handOver(output.copy()), facts: sizes };
 }
 
 function withFile<Result>(target: WriteTarget, use: (file: number) => Result): Result {

@@ -5,7 +5,8 @@ import { bytesOf } from '../../core/raster/samples.js';
 import { copySamples, type Window } from '../../core/raster/window.js';
 import { loadKernel } from '../../runtime/kernels.js';
 import { release } from '../../runtime/transfer.js';
-import { deflateBlocks, type Strides, ZLIB_HEADER, zlibTrailer } from './deflate.js';
+import { putBlocks, type Strides, ZLIB_HEADER, zlibTrailer } from './deflate.js';
+import { startOutput } from './output.js';
 import { joined, lengthOf } from './pack.js';
 import type { Chunk } from './target.js';
 
@@ -39,10 +40,9 @@ export function pngHead(shape: Shape & { bands?: number }, bits: number, palette
 type Strip = Pick<Chunk, 'bytes' | 'facts'>;
 
 function compressed(rows: Uint8Array, strides: Strides): Strip {
-  const { blocks, adler } = deflateBlocks(rows, strides);
-  const strip = { bytes: chunk('IDAT', ...blocks), facts: [adler, rows.length] };
-  release(...blocks);
-  return strip;
+  const output = startOutput();
+  const adler = putBlocks(output, rows, strides);
+  return { bytes: chunk('IDAT', output.view()), facts: [adler, rows.length] };
 }
 
 /** Whole rows of one band. */

@@ -76,7 +76,7 @@ export function writeLabelStyle(labelPath: string, highest: number): void {
 }
 
 /** How a picture lies on its source, where it is not the same size. */
-export interface PictureGrid {
+interface PictureGrid {
   /** The side of a picture's pixel, in the source's pixels. */
   scale?: number;
   /** Where the picture's corner is on the source, in x and y alike. */

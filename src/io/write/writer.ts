@@ -40,7 +40,7 @@ interface Gathering {
 /** A long backlog is written in bursts of this size, between which signals and workers' replies are handled. */
 const BURST_BYTES = 8 * MIB;
 /** About as many bytes of pieces go to one task. */
-const TASK_BYTES = MIB;
+const TASK_BYTES = 2 * MIB;
 
 function* batchesOf(complete: Gathering[]): Generator<Gathering[]> {
   for (let start = 0, end = 0; start < complete.length; start = end) {

@@ -7,7 +7,6 @@ import type { Container } from './container.js';
 import { draftPath, writing } from './file.js';
 import { numpyShape, type RasterLayout } from './layout.js';
 import { numpyType } from './npy.js';
-import { joined } from './pack.js';
 import { chunkPlace, type Level, type WriteTarget } from './target.js';
 import { lengthUnit } from './units.js';
 
@@ -23,13 +22,13 @@ function onAxes<Value>(
 }
 
 /** From any thread. */
-export function writeZarrChunk(target: WriteTarget, index: number, band: number, parts: Uint8Array[]): void {
+export function writeZarrChunk(target: WriteTarget, index: number, band: number, bytes: Uint8Array): void {
   const { level, frame, box } = chunkPlace(target, index);
   const { chunk } = target.levels[level];
   const key = onAxes(target, [frame, band, box.z, box.y / chunk.height, box.x / chunk.width]);
   const path = join(target.path, String(level), ...key.map(String));
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, joined(parts));
+  writeFileSync(path, bytes);
 }
 
 function arrayMetadata(layout: RasterLayout, { compression }: WriteTarget, { width, height, chunk }: Level): object {
