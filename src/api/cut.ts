@@ -1,8 +1,9 @@
 import { RECUTTING } from '../batch/job/settings.js';
+import { UsageError } from '../core/errors.js';
 import { type Cut, cutHierarchies, cutStage } from '../pipeline/cut/cut.js';
-import { openMarkers } from '../pipeline/cut/inputs.js';
 import { knownOf } from '../pipeline/cut/known.js';
 import { type CutRequest, checkCut, mapsCut, onMap } from '../pipeline/cut/request.js';
+import { openMarkers } from '../pipeline/seeds/markers.js';
 import { completeCut, whereOf } from '../pipeline/stored.js';
 import { checkHeld } from '../pipeline/values/hierarchies.js';
 import { CALLBACKS, checkOptions, WORK } from './options.js';
@@ -11,6 +12,17 @@ import { contentOf, extentOf, imageOf, makeValue } from './values.js';
 import { perform, subjectOf, type Working } from './work.js';
 
 const { map: _, ...WHERE } = RECUTTING;
+
+function checkMarkers(markers: NonNullable<CutOptions['markers']>): Parameters<typeof openMarkers>[0] {
+  if (typeof markers === 'string') return markers;
+  if (!Array.isArray(markers)) return imageOf('cut: ‘markers’', markers).source;
+  return markers.map((point, index) => {
+    const { x, y, z } = point ?? {};
+    if (![x, y, z ?? 0].every(Number.isFinite))
+      throw new UsageError(`cut: point ${index} of ‘markers’ must have numbers for x and y, and in a volume for z`);
+    return { x, y, z };
+  });
+}
 
 /**
  * Takes one segmentation out of a hierarchy. With no options, `merge` gives its usual cut, and a stored result the cut
@@ -34,12 +46,7 @@ export async function cut(hierarchy: Hierarchy, options: CutOptions = {}): Promi
   checkHeld(hierarchies, mapsCut(request));
   const opened: Cut = {
     ...request,
-    markers:
-      markers === undefined
-        ? undefined
-        : typeof markers === 'string'
-          ? await openMarkers(markers, grid)
-          : imageOf('cut: ‘markers’', markers as never).source,
+    markers: markers === undefined ? undefined : await openMarkers(checkMarkers(markers), grid),
   };
   const {
     value: labelling,

@@ -68,7 +68,7 @@ export async function hierarchy(image: Image | Pixels, options: HierarchyOptions
     source,
     metric,
     colour,
-    smooth: (checked.smooth as number) || undefined,
+    smooth: (checked.smooth as number | number[]) || undefined,
     connectivity,
     tile,
     weights,

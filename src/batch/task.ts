@@ -3,6 +3,7 @@ import { readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, parse } from 'node:path';
 import { InputError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
+import { looksLikePoints } from '../io/points/points.js';
 import { isIgnored, looksLikeImage } from '../io/read/names.js';
 import { openSource } from '../io/read/open.js';
 import type { Permission } from '../io/read/sidecars.js';
@@ -30,9 +31,9 @@ export interface ImageTask extends Input {
   changed: number;
 }
 
-const imagesIn = (folder: string): string[] =>
+const companionsIn = (folder: string): string[] =>
   readdirSync(folder)
-    .filter((name) => looksLikeImage(name) && !isIgnored(name))
+    .filter((name) => (looksLikeImage(name) || looksLikePoints(name)) && !isIgnored(name))
     .sort();
 
 /** Finds an image's own mask, weights or markers: the given file, or the one of the image's name in the given folder. */
@@ -41,7 +42,8 @@ export function createPairing(): (given: string, input: Input) => string {
   function byStem(folder: string): Map<string, string[]> {
     const stems = listings.get(folder) ?? new Map<string, string[]>();
     if (!listings.has(folder) && typeof statOrCause(folder) !== 'string')
-      for (const name of imagesIn(folder)) stems.set(parse(name).name, [...(stems.get(parse(name).name) ?? []), name]);
+      for (const name of companionsIn(folder))
+        stems.set(parse(name).name, [...(stems.get(parse(name).name) ?? []), name]);
     listings.set(folder, stems);
     return stems;
   }
@@ -50,7 +52,9 @@ export function createPairing(): (given: string, input: Input) => string {
     const same = join(given, result);
     if (typeof statOrCause(same) !== 'string') return same;
     const stem = looksLikeImage(basename(same)) ? parse(same).name : basename(same);
-    const names = byStem(dirname(same)).get(stem) ?? [];
+    const files = byStem(dirname(same)).get(stem) ?? [];
+    // A table beside an image of the same name is more likely notes than points.
+    const names = files.some((name) => looksLikeImage(name)) ? files.filter((name) => looksLikeImage(name)) : files;
     if (names.length === 1) return join(dirname(same), names[0]);
     const found = names.length === 0 ? `no image named ${stem}.*` : `both ${names.join(' and ')}`;
     throw new InputError(`${dirname(same)} has ${found}; it needs exactly one file for each image`);

@@ -9,6 +9,7 @@ import { type HierarchyName, hierarchiesIn, hierarchyType, inputOf } from './hie
 import type { MapsContext, Tally } from './maps/frames.js';
 import { computeMaps, ENGINE_MAPS } from './maps/maps.js';
 import { type Plan as MapsPlan, planMaps } from './maps/plan.js';
+import { smoothingWarning } from './prepare.js';
 import type { ResultDraft } from './result-draft.js';
 import type { RunStage, Stage } from './stages.js';
 import { gridOf } from './values/grid.js';
@@ -60,6 +61,8 @@ export async function planHierarchies(computing: Computing, threads: number): Pr
     plan.warnings.push(
       `with ‘connectivity’ ${connectivity}, no region spans two slices; use 6 for regions in three dimensions`,
     );
+  const uneven = smoothingWarning(source, origin);
+  if (uneven) plan.warnings.push(uneven);
   for (const name of held) if (name !== 'mask') known.maps[name] = level;
   if (held.length + written.length > 0) {
     plan.maps = planMaps(source, { metric, colour, smooth, connectivity, tile, written, held }, threads);

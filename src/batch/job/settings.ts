@@ -1,6 +1,6 @@
 // The settings of a job, by section.
 
-import { MAX_SIGMA } from '../../core/prepare/smooth.js';
+import { MAX_SIGMA } from '../../core/prepare/widths.js';
 import { CUT_OUTPUTS } from '../../pipeline/cut/request.js';
 import { HIERARCHIES } from '../../pipeline/hierarchy/names.js';
 import { MERGE } from '../../pipeline/values/hierarchies.js';
@@ -34,13 +34,24 @@ const MEASURED: Rule<number[] | 'all'> = {
   read: (given) => (given === 'all' ? given : BAND_LIST.read(given)),
 };
 
+const WIDTH = numeric('number', 0, MAX_SIGMA);
+const WIDTHS: Rule<number | number[]> = {
+  expected: `${WIDTH.expected}, or three of them for z, y and x`,
+  schema: { anyOf: [WIDTH.schema, { type: 'array', items: WIDTH.schema, minItems: 3, maxItems: 3 }] },
+  read(given) {
+    // Two are refused, since 1,5 is how much of the world writes 1.5.
+    const widths = listOf(WIDTH).read(given);
+    return widths?.length === 3 ? widths : WIDTH.read(given);
+  },
+};
+
 export const COMPUTING = {
   connectivity: { rule: oneOf([4, 8, 6]), help: 'Neighbours of a pixel', otherwise: '4, and 6 for a volume' },
   metric: { rule: oneOf(['linf', 'l1', 'l2']), help: 'How the differences of bands combine', otherwise: 'linf' },
   colour: { rule: oneOf(['grey', 'lab']), help: 'Convert RGB first' },
   smooth: {
-    rule: numeric('number', 0, MAX_SIGMA),
-    help: 'Blur first, by a Gaussian of this standard deviation in pixels',
+    rule: WIDTHS,
+    help: 'Blur first, by a Gaussian of this standard deviation in pixels, or Z,Y,X for one along each axis',
   },
   weights: {
     rule: PATH,

@@ -21,7 +21,8 @@ export interface StoredMap {
 export interface Preparation {
   colour?: 'grey' | 'lab';
   /** The Gaussian's standard deviation, in pixels. */
-  smooth?: number;
+  /** One width, or one for each axis, with x last. */
+  smooth?: number | number[];
 }
 
 /** How atoms and their tree are made. */

@@ -3,6 +3,8 @@ import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { atomCutNeed, cutAtomFrames } from '../atoms/cut.js';
 import { inTurn, type Need } from '../need.js';
+import type { Markers } from '../seeds/markers.js';
+import { cutBySeeds, seedsNeed } from '../seeds/seeds.js';
 import { inStages, type Stage } from '../stages.js';
 import { thresholdNeed } from '../threshold/plan.js';
 import { cutByThreshold, thresholdsOf } from '../threshold/threshold.js';
@@ -16,13 +18,15 @@ import { type CutRequest, countOf, hierarchyOf, limitsOf, needsGradient, needsTr
 
 /** A checked request, with its markers open. */
 export interface Cut extends Omit<CutRequest, 'markers'> {
-  markers?: Source;
+  markers?: Markers;
 }
 
 function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
   const { grid, maps, built, origin } = known;
   const name = hierarchyOf(cut);
-  if (name === MERGE && !cut.markers) return [{ name: 'cut', need: atomCutNeed(grid, known.atomBytes), cost: 0.05 }];
+  if (name === MERGE && cut.markers)
+    return [{ name: 'cut', need: seedsNeed(grid, known, cut.markers, threads), cost: 0.3 }];
+  if (name === MERGE) return [{ name: 'cut', need: atomCutNeed(grid, known.atomBytes), cost: 0.05 }];
 
   const stages: Stage[] = [];
   const limited = Object.keys(limitsOf(cut));
@@ -36,7 +40,8 @@ function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
   if (needsTree(cut)) {
     const gradient = needsGradient(cut) ? (maps.gradient ?? (origin && gradientType(origin))) : undefined;
     const shape = { grid, type: typeOf(name), gradient, built: counted && name in built ? name : undefined };
-    stages.push({ name: 'cut', need: treeCutNeed(shape, threads), cost: 3 });
+    const need = cut.markers ? seedsNeed(grid, shape, cut.markers, threads) : treeCutNeed(shape, threads);
+    stages.push({ name: 'cut', need, cost: 3 });
   }
   return stages;
 }
@@ -51,7 +56,9 @@ export async function cutHierarchies(hierarchies: Hierarchies, cut: Cut, context
   const { minArea, markers } = cut;
   const name = hierarchyOf(cut);
   const stage = inStages(stagesOf(knownOf(hierarchies), cut, context.runner.threads), context);
-  if (name === MERGE && !markers) return stage('cut', (context) => cutAtomFrames(atoms as Atoms, cut, context));
+  if (name === MERGE && markers)
+    return stage('cut', (context) => cutBySeeds({ atoms: atoms as Atoms }, markers, cut, context));
+  if (name === MERGE) return stage('cut', (context) => cutAtomFrames(atoms as Atoms, cut, context));
 
   const gradientIfNeeded = async (): Promise<Source | undefined> =>
     needsGradient(cut) ? stage('gradient', (context) => gradientOf(hierarchies, context)) : undefined;
@@ -73,5 +80,6 @@ export async function cutHierarchies(hierarchies: Hierarchies, cut: Cut, context
     if (!needsTree(cut)) return finer;
   }
   const gradient = await gradientIfNeeded();
-  return stage('cut', (context) => cutByTree({ edges, gradient, minArea, markers, finer }, context));
+  if (markers) return stage('cut', (context) => cutBySeeds({ edges, gradient }, markers, cut, context));
+  return stage('cut', (context) => cutByTree({ edges, gradient, minArea, finer }, context));
 }

@@ -3,7 +3,6 @@
 //   means of bins → survey of a sample → (objects: marks) → basins → one graph → merges
 //      by block          one task           by block       by block    in the caller
 import type { AtomMerges } from '../../core/atoms/tree.js';
-import { InputError } from '../../core/errors.js';
 import { cellTree } from '../../core/find/cells.js';
 import { sidesOf } from '../../core/find/fields.js';
 import { type Coarse, coarseGrid } from '../../core/find/ground.js';
@@ -16,6 +15,7 @@ import type { Source } from '../../io/read/source.js';
 import { readWindow } from '../../io/read/window.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { allocateFor, defineTask, forEachLimited, inlineRunner } from '../../runtime/task.js';
+import { tooLittleMemory } from '../need.js';
 import { type AtomFrame, type AtomHierarchy, finishAtoms } from '../values/atoms.js';
 import { gridOf } from '../values/grid.js';
 import { createBits } from '../values/packed.js';
@@ -61,16 +61,14 @@ function blockPasses(source: Source, options: FindOptions, passes: number, conte
 }
 
 /** The number of basins is known only once they are found. This stops a frame that has far more than was planned for. */
-function graphGuard({ path }: Source, { memory }: WorkContext): (atoms: BlockAtoms) => BlockAtoms {
-  let bytes = 0;
+function graphGuard(source: Source, context: WorkContext): (atoms: BlockAtoms) => BlockAtoms {
+  let [bytes, pixels] = [0, 0];
   return (atoms) => {
     const { basins, contacts } = atoms.graph;
     bytes += GRAPH_BYTES.basin * basins.area.length + GRAPH_BYTES.contact * contacts.length.length;
-    if (bytes > memory && bytes > 2 ** 26)
-      throw new InputError(
-        `${path}: it has too many small parts for the memory; raise ‘memory’, or give a wider ‘smooth’`,
-      );
-    return atoms;
+    for (const { areas } of atoms.tables) pixels += areas.reduce((sum, area) => sum + area, 0);
+    if (bytes <= context.memory) return atoms;
+    throw tooLittleMemory(source.path, (1.25 * bytes * pixelCount(source)) / pixels, context, 'give a wider ‘smooth’');
   };
 }
 

@@ -13,6 +13,7 @@ import { readWindow } from '../../io/read/window.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
 import type { Need } from '../need.js';
+import { checkSamePlace } from '../seeds/markers.js';
 import { type Edges, edgesSpec } from '../values/edges.js';
 import type { Grid } from '../values/grid.js';
 import { createRaster, rasterBytes, viewFrame, writeWindow } from '../values/raster.js';
@@ -52,6 +53,7 @@ export async function openWeights(path: string, image: Grid): Promise<Source> {
     throw new InputError(
       `${path}: the weights have ${weights.bands} bands; save a boundary image with one band, or a TIFF or .npy edge map with ${directions}`,
     );
+  await checkSamePlace('weights', weights, image);
   return weights;
 }
 
@@ -75,6 +77,23 @@ async function readWeights(weights: Source, frame: number, graph: Topology): Pro
     map[edge] = bands > 1 ? valueAt(edge) : Math.max(valueAt(x), valueAt(y));
   });
   return map;
+}
+
+/**
+ * Whether bands can be told for directions, and not for the channels of an image. Either they are named so, or the last
+ * column has one filler in place of its edges to the right, which do not exist, and has real values below.
+ */
+async function isPlainlyEdges(weights: Source): Promise<boolean> {
+  if (weights.bandFacts?.[0]?.name === DIRECTIONS[4][0].name) return true;
+  const { data, box } = await readWindow(weights, 0, {
+    ...wholeBox(weights),
+    x: weights.width - 1,
+    width: 1,
+    depth: 1,
+  });
+  const isFiller = (band: number): boolean =>
+    data.subarray(band * box.height, (band + 1) * box.height).every((value, _, [first]) => Object.is(value, first));
+  return isFiller(0) && (!isFiller(1) || weights.format === 'npy');
 }
 
 export const storeWeights = defineTask(
@@ -101,6 +120,12 @@ export async function weightsEdges(
   context: WorkContext,
 ): Promise<Edges> {
   const edges = { grid, name: 'weights', levels: createRaster(edgesSpec(grid, weightsType(weights)), context), mask };
+  if (weights.bands > 1 && !(await isPlainlyEdges(weights))) {
+    const directions = DIRECTIONS[grid.connectivity].map(({ name }) => name).join(', ');
+    context.onWarning?.(
+      `${weights.path}: its ${weights.bands} bands are taken for an edge map (${directions}), but look like the channels of an image; if they are, save the one with the boundaries by itself`,
+    );
+  }
   for (let frame = 0; frame < grid.frames; frame++) {
     context.signal?.throwIfAborted();
     await context.runner.run(storeWeights, { weights, edges, frame });

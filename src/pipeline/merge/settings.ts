@@ -1,6 +1,6 @@
 // What the options and an image's headers settle before any pixel is read.
 import { UsageError } from '../../core/errors.js';
-import { MAX_SIGMA } from '../../core/prepare/smooth.js';
+import { MAX_SIGMA } from '../../core/prepare/widths.js';
 import { type Geometry, geometryOf } from '../../engine/merging/geometry.js';
 import type { Source } from '../../io/read/source.js';
 import { preparedImage } from '../prepare.js';

@@ -44,10 +44,9 @@ export async function cutByTree(cut: TreeCut, context: WorkContext): Promise<Lab
   for (let frame = 0; frame < grid.frames; frame++) {
     context.signal?.throwIfAborted();
     const finer = cut.finer && onlyFrame(cut.finer, frame);
-    const { count, warning, markers } = await context.runner.run(cutFrame, { ...cut, finer, frame, raster });
+    const { count, warning } = await context.runner.run(cutFrame, { ...cut, finer, frame, raster });
     labelling.counts.push(count);
     warnings.push(warning);
-    if (markers) labelling.markers = Object.assign(labelling.markers ?? {}, { [frame]: markers });
     context.onProgress?.((frame + 1) / grid.frames);
   }
   warnOfFrames(warnings, context);

@@ -67,7 +67,7 @@ export function readTree(frame: AtomFrame, path = 'the result'): AtomTree {
 }
 
 /** Replaces the labels in the tables by numbers from 1, in the order of their first pixels. Gives the number of each. */
-function numberInRasterOrder(image: Shape, tables: NumberedTable[]): { numbers: Uint32Array; atoms: number } {
+export function numberInRasterOrder(image: Shape, tables: NumberedTable[]): { numbers: Uint32Array; atoms: number } {
   let highest = 0;
   for (const { labels } of tables)
     for (let entry = 0; entry < labels.length; entry++) highest = Math.max(highest, labels[entry]);

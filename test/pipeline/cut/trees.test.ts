@@ -3,18 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { absorbSmall } from '../../../src/core/cut/absorb.js';
 import { linkageOf } from '../../../src/core/cut/linkage.js';
 import { forestOf } from '../../../src/core/cut/order.js';
-import { cutByMarkers } from '../../../src/core/cut/seeded.js';
-import {
-  byLevel,
-  countOf,
-  edgeMaps,
-  edgesOf,
-  flooded,
-  merged,
-  pixelsOf,
-  renumbered,
-  withoutSmall,
-} from './definitions.js';
+import { byLevel, countOf, edgeMaps, edgesOf, merged, pixelsOf, renumbered, withoutSmall } from './definitions.js';
 
 const holds = (...parts) => fc.assert(fc.property(edgeMaps, ...(parts as [never, never])), { seed: 6, numRuns: 300 });
 const upTo = (max) => fc.integer({ min: 1, max });
@@ -52,31 +41,6 @@ describe('a least area', () => {
   it('lets the gradient choose between neighbours at one level', () => {
     const forest = forestOf(row([0, 9, 9, 0]), row([0, 8, 1, 0]).data);
     expect([...absorbSmall(forest, regionsOf([1, 1, 2, 3, 3]), 2).labels]).toEqual([1, 1, 2, 2, 2]);
-  });
-});
-
-describe('markers', () => {
-  it('flood the map', () =>
-    holds(fc.array(fc.tuple(fc.nat(), upTo(4)), { minLength: 2, maxLength: 6 }), (map, seeds) => {
-      const markers = pixelsOf(map).map(() => 0);
-      for (const [place, value] of seeds) markers[place % markers.length] = value;
-      fc.pre(countOf(markers) > 1);
-      const edges = edgesOf(map, map.gradient);
-      const parts = merged(pixelsOf(map), edges);
-      const reached = flooded(
-        markers.map((value, at) => parts[at] && value),
-        edges,
-      );
-      const unreached = parts.map((part, at) => (reached[at] ? 0 : part));
-      expect(cutByMarkers(forestOf(map, map.gradient), Uint32Array.from(markers))).toEqual({
-        ...regionsOf(renumbered(reached.map((value, at) => value || -unreached[at] || 0))),
-        unseeded: countOf(unreached),
-      });
-    }));
-
-  it('of a single value give a region for each blob', () => {
-    const { labels } = cutByMarkers(forestOf(row([5, 1, 3, 2, 1])), Uint32Array.of(255, 255, 0, 0, 255, 0));
-    expect([...labels]).toEqual([1, 1, 1, 2, 2, 2]);
   });
 });
 
