@@ -43,9 +43,13 @@ export function surveyWalls(sample: Sample, image: Shape, { sigmas, size }: Guid
   const sigma = sigmas ? Math.max(WALL_SIGMAS.least, sigmas[0]) : WALL_SIGMAS.least;
   let look = lookAt(sample, sigma, sigmas);
   if (!sigmas) {
-    // A wall needs one crest, so a thick one is smoothed more. So is a noisy one.
-    const { radii } = look.heights.cores(look.level, 4 * WALL_SIGMAS.most);
-    const thick = weightedMedian(radii, radii) / 3;
+    const halfWidth = (side: 'above' | 'below'): number => {
+      const { radii } = look.heights.cores(look.level, 4 * WALL_SIGMAS.most, side);
+      return weightedMedian(radii, radii);
+    };
+    // A wall needs one crest, so a thick one is smoothed more, as far as the cells are wide enough. So is a noisy one.
+    const walls = halfWidth('above') / 3;
+    const thick = walls > sigma ? Math.min(walls, halfWidth('below') / 4) : sigma;
     const noisy = (sigma * 4 * look.heights.noise(look.level)) / look.contrast;
     const most = size ? size ** (image.depth > 1 ? 1 / 3 : 1 / 2) / 5 : WALL_SIGMAS.most;
     const wanted = Math.max(1, Math.min(Math.max(sigma, thick, noisy), most, WALL_SIGMAS.most));

@@ -143,13 +143,13 @@ export class Heights {
     return Math.max(quantile(details, 0.68) / taken, (0.1 * sample.quantum) / Math.max(1, sigmas[0]));
   }
 
-  /** Where the pixels above a level are thickest: the distance to the nearest that is not, and the value there. */
-  cores(level: number, limit: number): { radii: number[]; values: number[] } {
+  /** Where the pixels on one side of a level are thickest: the distance to the other side, and the value there. */
+  cores(level: number, limit: number, side: 'above' | 'below' = 'above'): { radii: number[]; values: number[] } {
     const found = { radii: [] as number[], values: [] as number[] };
     const { pitch } = this.sample;
     this.forEachPatch((fields, part) => {
       const [depth, deepest] = fields.all;
-      for (let i = 0; i < part.length; i++) depth[i] = part[i] > level ? limit * limit : 0;
+      for (let i = 0; i < part.length; i++) depth[i] = part[i] > level === (side === 'above') ? limit * limit : 0;
       fields.squaredDistance(depth, pitch, limit);
       fields.extreme(
         'highest',
