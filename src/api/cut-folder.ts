@@ -1,7 +1,9 @@
 // Cuts every result in a folder, each into its own result folder, for the command line.
+
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, join, resolve } from 'node:path';
 import { failedReport, isDiskFault, unwritable } from '../batch/faults.js';
+import { gatherResults } from '../batch/gather.js';
 import { createReport } from '../batch/record.js';
 import type { ImageReport, Report } from '../batch/report.js';
 import type { Watcher } from '../batch/run.js';
@@ -94,5 +96,6 @@ export async function cutFolder(
     images.push(image);
     watcher.onImage(image);
   }
+  if (gather && !signal.aborted && names[0] !== '') await gatherResults(root, images, given.name);
   return createReport(started, images, inputs.length - images.length);
 }

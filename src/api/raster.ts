@@ -1,4 +1,5 @@
 // Pixels that a program holds, checked and put in planes.
+
 import { pixelCount, wholeBox } from '../core/raster/box.js';
 import {
   allocate,
@@ -13,6 +14,7 @@ import {
 import type { Window } from '../core/raster/window.js';
 import { memorySource } from '../io/read/memory.js';
 import type { Source } from '../io/read/source.js';
+import { reportSharedBytes } from '../runtime/garbage.js';
 import { describeValue as describe } from './options.js';
 import type { Pixels, Raster } from './types.js';
 
@@ -102,6 +104,7 @@ export function checkRaster(given: Pixels): Window {
 /** Worker threads can read only shared memory. A page has neither. */
 function forThreads<Data extends Samples>(data: Data): Data {
   if (isShared(data) || !globalThis.SharedArrayBuffer) return data;
+  reportSharedBytes(data.byteLength);
   const copy = allocateUntouched(sampleTypeOf(data), data.length) as Data;
   copy.set(data);
   return copy;

@@ -1,8 +1,11 @@
 // One table of all the regions of a batch, with a first column for the image.
+
 import { createReadStream } from 'node:fs';
+import { join } from 'node:path';
 import { InputError, messageOf } from '../core/errors.js';
 import { csvText } from '../core/regions/csv.js';
 import { createDraft } from '../io/write/file.js';
+import type { ImageReport } from './report.js';
 
 export interface ImageTable {
   /** What the `image` column calls it. */
@@ -105,4 +108,14 @@ export async function gatherTables(tables: ImageTable[], out: string, signal?: A
     draft.discard();
   }
   return count;
+}
+
+/** Gathers the tables of one cut, of the images that did not fail, into the output folder under the name that they have. */
+export async function gatherResults(output: string, images: ImageReport[], cut?: string): Promise<void> {
+  const file = cut ? `${cut}.regions.csv` : 'regions.csv';
+  const whole = images.filter(({ status }) => status !== 'failed');
+  await gatherTables(
+    whole.map(({ result }) => ({ image: result, path: join(output, result, file) })),
+    join(output, file),
+  );
 }

@@ -7,6 +7,7 @@ import { TOO_LITTLE_MEMORY, tooLittleMemory } from '../pipeline/need.js';
 import { type ImagePlan, planImage } from '../pipeline/plan.js';
 import { processImage } from '../pipeline/process.js';
 import { explainAddressLimit } from '../runtime/address-space.js';
+import { collectGarbage } from '../runtime/garbage.js';
 import { GroupLost } from '../runtime/groups.js';
 import { defaultMemory, defaultThreads, idleMemory, LEAST_BUDGET } from '../runtime/memory.js';
 import type { Pool } from '../runtime/pool.js';
@@ -42,6 +43,8 @@ export interface Machine {
 
 /** The share of the budget that an image may leave behind in the threads: the estimates have that much to spare. */
 const MAX_LINGERING = 0.1;
+/** The share that the shared values of finished images may take before they are collected. */
+const MAX_GARBAGE = 0.03;
 /** A smaller image leaves too little in the threads to pay for starting new ones. */
 const RESTART_SAMPLES = 2 ** 22;
 /** A run of one image this small is over before a thread would have started. */
@@ -83,6 +86,8 @@ export async function openMachine(
   const places = threads + 1;
   const admit = createAdmission(budget, places);
 
+  let sharedGarbage = 0;
+
   async function stopThreads(): Promise<void> {
     const stopping = pool;
     pool = undefined;
@@ -119,6 +124,11 @@ export async function openMachine(
       return reportOf(task, 'done', { ...meta, warnings: [...meta.warnings, ...losses] });
     } finally {
       if (granted === budget && pixels * source.bands > RESTART_SAMPLES) await stopThreads();
+      sharedGarbage += plan.shared;
+      if (sharedGarbage > budget * MAX_GARBAGE) {
+        sharedGarbage = 0;
+        collectGarbage();
+      }
       release();
       for (const folder of [staged, scratch])
         if (existsSync(folder)) await rm(folder, { recursive: true, force: true, maxRetries: 3 });

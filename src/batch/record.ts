@@ -1,9 +1,11 @@
 import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { InputError } from '../core/errors.js';
 import { whenFree } from '../io/busy.js';
 import { naturalCompare } from '../io/read/names.js';
 import { unwritable } from './faults.js';
+import type { Job } from './job/job.js';
 import { type ImageReport, REPORT_VERSION, type Report, readReport, readReports } from './report.js';
 import { writeContactSheet } from './sheet/contact-sheet.js';
 import type { Workspace } from './workspace.js';
@@ -38,10 +40,10 @@ function isFreeOrOurs(path: string): boolean {
   return !stats || (stats.isFile() && OPENING.startsWith(readFileSync(path, 'latin1').slice(0, OPENING.length)));
 }
 
-/** Leaves a run's report, and the contact sheet of all runs, in the output folder. */
+/** Leaves a run's report, the contact sheet of all runs and any gathered tables in the output folder. */
 export async function recordRun(
   report: Report,
-  shard: string | undefined,
+  { options: { shard, gather }, cuts }: Pick<Job, 'options' | 'cuts'>,
   workspace: Workspace,
   onNote: (message: string) => void,
 ): Promise<void> {
@@ -66,7 +68,11 @@ export async function recordRun(
     } else onNote(`${path} is not from a run, so it stays and no report is written; ‘json’ prints one`);
     const shown = (ours && (await readReports(output))) || report;
     await whenFree(() => writeContactSheet(output, shown, workspace.folder));
+    for (const { name, outputs } of gather ? cuts : [])
+      if (outputs?.includes('table'))
+        await (await import('./gather.js')).gatherResults(output, (shard ? shown : report).images, name);
   } catch (error) {
+    if (error instanceof InputError) throw error;
     throw unwritable(output, error);
   }
 }

@@ -126,7 +126,7 @@ export async function runJob(job: Job, watcher: Watcher, { mayBeEmpty = false } 
 
     const finish = async (): Promise<Report> => {
       const report = createReport(started, images, inputs.length - images.length);
-      await recordRun(report, job.options.shard, workspace, watcher.onNote);
+      await recordRun(report, job, workspace, watcher.onNote);
       return report;
     };
     try {

@@ -35,8 +35,10 @@ export interface ImagePlan {
   /** Bytes beyond the idle process: with values in scratch files, and with all of them in memory. */
   least: number;
   inMemory: number;
-  /** What the threads may still hold when it is done: arenas, which cannot shrink, and shared values. */
+  /** What the threads still hold when it is done, since an arena cannot shrink. */
   lingering: number;
+  /** The values that threads may have shared, which last until each thread collects its garbage. */
+  shared: number;
 }
 
 /** The first cut's ‘size’ and ‘minArea’ guide the search for objects or cells, whose number then comes from the image. */
@@ -96,7 +98,7 @@ export async function planImage(
   const need = needOf(stages);
   // Frames share a decoder's cache, and a hierarchy or a cut takes long enough by itself.
   const plain = source.frames * source.depth === 1 && stages.every(({ name }) => name === 'maps');
-  const lingering = poolThreads * Math.max(0, need.arenas / threads - USUAL_ARENA) + (small ? 0 : need.values);
+  const lingering = poolThreads * Math.max(0, need.arenas / threads - USUAL_ARENA);
   const grouped = small && plain && pixelCount(source) <= GROUPED_PIXELS;
   return {
     options: { ...options, segment },
@@ -107,6 +109,7 @@ export async function planImage(
     small,
     grouped,
     lingering,
+    shared: small ? 0 : need.values,
     ...totals(need),
   };
 }

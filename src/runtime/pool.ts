@@ -5,6 +5,7 @@ import { messageOf } from '../core/errors.js';
 import { explainAddressLimit, hasAddressFlags, hasFewAddresses, kernelBoundFlag } from './address-space.js';
 import { builtFile } from './built.js';
 import { errorOf } from './failure.js';
+import { collectionCount } from './garbage.js';
 import { createGroups, MOST_IN_GROUP } from './groups.js';
 import type { Manner, Runner, Task } from './task.js';
 import { buffersToMove } from './transfer.js';
@@ -57,7 +58,7 @@ export function createPool(threads: number): Pool {
   return {
     threads,
     async run<Input, Output>({ module, name }: Task<Input, Output>, input: Input, manner?: Manner): Promise<Output> {
-      const request = { module: builtModule(module), name, input };
+      const request = { module: builtModule(module), name, input, collections: collectionCount() };
       const reply = manner?.grouped ? await sendInGroup(request) : (await send([request]))[0];
       if ('output' in reply) return reply.output as Output;
       throw explainAddressLimit(errorOf(reply.failure));

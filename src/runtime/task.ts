@@ -1,6 +1,13 @@
 // Any task may run in the calling thread, and use kernels there.
 import './kernels.js';
-import { allocate, allocateUntouched, type SamplesOf, type SampleType } from '../core/raster/samples.js';
+import {
+  allocate,
+  allocateUntouched,
+  bytesPerSample,
+  type SamplesOf,
+  type SampleType,
+} from '../core/raster/samples.js';
+import { reportSharedBytes } from './garbage.js';
 
 /** A function that a worker thread can find again: it must be exported from `module` under `name`. */
 export interface Task<Input, Output> {
@@ -36,7 +43,9 @@ export const inlineRunner: Runner = { threads: 1, inline: true, run: async (task
 
 /** Zeros that every task of this runner can read and write. */
 export function allocateFor<Type extends SampleType>(runner: Runner, type: Type, length: number): SamplesOf<Type> {
-  return runner.inline ? allocate(type, length) : allocateUntouched(type, length);
+  if (runner.inline) return allocate(type, length);
+  reportSharedBytes(length * bytesPerSample(type));
+  return allocateUntouched(type, length);
 }
 
 /**

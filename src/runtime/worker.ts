@@ -2,6 +2,7 @@
 
 import { move, transferableSymbol, valueSymbol } from 'piscina';
 import { type Failure, failureOf } from './failure.js';
+import { collectGarbage } from './garbage.js';
 import type { Task } from './task.js';
 import { buffersToMove } from './transfer.js';
 
@@ -9,13 +10,19 @@ export interface Request {
   module: string;
   name: string;
   input: unknown;
+  /** How often the pool's owner has collected its garbage. */
+  collections: number;
 }
 
 export type Reply = { output: unknown } | { failure: Failure };
 
 const modules = new Map<string, Record<string, Task<unknown, unknown>>>();
 
-async function answer({ module, name, input }: Request): Promise<Reply> {
+let collected: number | undefined;
+
+async function answer({ module, name, input, collections }: Request): Promise<Reply> {
+  if (collections > (collected ?? collections)) collectGarbage();
+  collected = collections;
   try {
     const tasks = modules.get(module) ?? (await import(module));
     modules.set(module, tasks);

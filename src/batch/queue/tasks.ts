@@ -80,6 +80,6 @@ export async function serveRun(
   }
   // Two machines that queue one job at the same moment both add their tasks to this run.
   const report = createReport(started, [...new Map(images.map((image) => [image.result, image])).values()], remaining);
-  await inWorkspace(job.output, NO_JOB, (workspace) => recordRun(report, job.options.shard, workspace, watcher.onNote));
+  await inWorkspace(job.output, NO_JOB, (workspace) => recordRun(report, job, workspace, watcher.onNote));
   return report;
 }

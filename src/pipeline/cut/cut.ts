@@ -1,6 +1,9 @@
 // From hierarchies to regions: chooses the way to cut, and takes its steps.
+
+import type { LevelType } from '../../core/raster/samples.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
+import { areaFilterNeed, filterByArea } from '../area-filter/area-filter.js';
 import { atomCutNeed, cutAtomFrames } from '../atoms/cut.js';
 import { inTurn, type Need } from '../need.js';
 import type { Markers } from '../seeds/markers.js';
@@ -8,8 +11,7 @@ import { cutBySeeds, seedsNeed } from '../seeds/seeds.js';
 import { inStages, type Stage } from '../stages.js';
 import { thresholdNeed } from '../threshold/plan.js';
 import { cutByThreshold, thresholdsOf } from '../threshold/threshold.js';
-import { cutByCount, cutByTree, treeCutNeed } from '../tree-cut/tree-cut.js';
-import type { Edges } from '../values/edges.js';
+import { countNeed, cutByCount } from '../tree-cut/count.js';
 import { type Atoms, type Hierarchies, MERGE, storedEdges } from '../values/hierarchies.js';
 import type { Labelling } from '../values/labelling.js';
 import { edgesNeed, edgesOf, gradientNeed, gradientOf } from './edges.js';
@@ -30,19 +32,26 @@ function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
 
   const stages: Stage[] = [];
   const limited = Object.keys(limitsOf(cut));
-  const typeOf = (map: string) => maps[map] ?? built[map] ?? 'f32';
-  const counted = countOf(cut, grid) !== undefined;
-  if (!counted) stages.push({ name: 'edges', need: edgesNeed(known, name, threads), cost: name in maps ? 0 : 1 });
+  const typeOf = (map: string): LevelType => maps[map] ?? built[map];
+  const regions = countOf(cut, grid);
+  if (regions === undefined)
+    stages.push({ name: 'edges', need: edgesNeed(known, name, threads), cost: name in maps ? 0 : 1 });
   if (limited.length > 0)
     stages.push({ name: 'threshold', need: thresholdNeed(grid, limited.map(typeOf), threads), cost: 0.5 });
   if (needsGradient(cut))
     stages.push({ name: 'gradient', need: gradientNeed(known, threads), cost: maps.gradient ? 0 : 0.3 });
-  if (needsTree(cut)) {
-    const gradient = needsGradient(cut) ? (maps.gradient ?? (origin && gradientType(origin))) : undefined;
-    const shape = { grid, type: typeOf(name), gradient, built: counted && name in built ? name : undefined };
-    const need = cut.markers ? seedsNeed(grid, shape, cut.markers, threads) : treeCutNeed(shape, threads);
-    stages.push({ name: 'cut', need, cost: 3 });
-  }
+
+  const gradient = needsGradient(cut) ? (maps.gradient ?? (origin && gradientType(origin))) : undefined;
+  const shape = { grid, type: typeOf(name), gradient };
+  if (regions !== undefined) {
+    const need = countNeed(
+      { ...shape, built: name in built ? name : undefined, regions, minArea: cut.minArea },
+      threads,
+    );
+    stages.push({ name: 'cut', need, cost: name in built ? 0.2 : 1.5 });
+  } else if (cut.markers) stages.push({ name: 'cut', need: seedsNeed(grid, shape, cut.markers, threads), cost: 3 });
+  else if (needsTree(cut))
+    stages.push({ name: 'cut', need: areaFilterNeed(grid, shape.type, gradient, threads), cost: 1.5 });
   return stages;
 }
 
@@ -69,17 +78,17 @@ export async function cutHierarchies(hierarchies: Hierarchies, cut: Cut, context
     return stage('cut', (context) => cutByCount(hierarchy, { regions, minArea, gradient }, context));
   }
 
-  const edges: Edges = await stage('edges', (context) => edgesOf(hierarchies, name, context));
-  let finer: Labelling | undefined;
-  if (!markers) {
-    const thresholds = thresholdsOf(
-      { ...hierarchies, maps: { ...hierarchies.maps, [name]: edges.levels } },
-      limitsOf(cut),
-    );
-    finer = await stage('threshold', (context) => cutByThreshold(thresholds, context));
-    if (!needsTree(cut)) return finer;
+  const edges = await stage('edges', (context) => edgesOf(hierarchies, name, context));
+  if (markers) {
+    const gradient = await gradientIfNeeded();
+    return stage('cut', (context) => cutBySeeds({ edges, gradient }, markers, cut, context));
   }
+  const thresholds = thresholdsOf(
+    { ...hierarchies, maps: { ...hierarchies.maps, [name]: edges.levels } },
+    limitsOf(cut),
+  );
+  const finer = await stage('threshold', (context) => cutByThreshold(thresholds, context));
+  if (!needsTree(cut)) return finer;
   const gradient = await gradientIfNeeded();
-  if (markers) return stage('cut', (context) => cutBySeeds({ edges, gradient }, markers, cut, context));
-  return stage('cut', (context) => cutByTree({ edges, gradient, minArea, finer }, context));
+  return stage('cut', (context) => filterByArea(finer, edges, gradient, minArea as number, context));
 }
