@@ -5,13 +5,13 @@ inputs:
 output: ../results/job
 
 options:
-  emit: [w1, w2, preview]
-  connectivity: 4
+  # With "find" the job does what "ultrashed segment" does, and without it what "ultrashed run" does.
+  find: regions
+  gather: true
 
 cuts:
   - name: fine
-    alpha: 8
-    omega: 32
+    size: 400
   - name: coarse
     regions: 20
     outputs: [labels, mean, table]

@@ -4,8 +4,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { resolve, sep } from 'node:path';
 import { build, type Plugin } from 'esbuild';
 
-/** These lead only to files and threads, so leaving them out keeps the bundle small. */
-const FOR_NODE = /\/src\/(io\/read\/(open|spill|picture|sharp)|io\/vector\/.*|batch\/(run|job\/file)|api\/save)\.js$/;
+/** All of io/ but what sources in memory use, and whatever else leads only to files. */
+const FOR_NODE =
+  /\/src\/(io\/(?!bytes|read\/(memory|window|options|warnings|refusals|store\/url)\.|write\/layout|points\/points).*|batch\/(run|job\/file)|api\/save)\.js$/;
 /** Packages that work anywhere. Any other is for files. */
 const PORTABLE = ['leven'];
 

@@ -53,6 +53,7 @@ describeNeeding('Chromium', CHROMIUM, 'in a page with no special headers', () =>
     const browser = await launchBrowser();
     try {
       const page = await browser.newPage();
+      page.on('pageerror', (error) => expect.unreachable(error.stack));
       await page.addScriptTag({ content: outputFiles[0].text });
       const { bytes, found, shared, refusal } = await page.evaluate(`(async () => {
         const pen = new OffscreenCanvas(600, 530).getContext('2d');
