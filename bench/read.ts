@@ -15,9 +15,25 @@ const ENVI_TYPES: Partial<Record<SampleType, number>> = { u8: 1, u16: 12, f32: 4
 const IMAGES: [SampleType, number, string[]][] = [
   ['u8', 1, ['', 'TILED=YES COMPRESS=DEFLATE', 'TILED=YES COMPRESS=LZW', 'COMPRESS=PACKBITS', 'PNG']],
   ['u8', 3, ['', 'TILED=YES COMPRESS=DEFLATE PREDICTOR=2', 'COMPRESS=LZW PREDICTOR=2', 'PNG']],
-  ['u16', 1, ['ENDIANNESS=BIG', 'TILED=YES COMPRESS=DEFLATE PREDICTOR=2', 'TILED=YES COMPRESS=ZSTD PREDICTOR=2']],
+  [
+    'u16',
+    1,
+    [
+      'JP2OpenJPEG',
+      'Zarr',
+      'TILED=YES COMPRESS=LERC',
+      'ENDIANNESS=BIG',
+      'TILED=YES COMPRESS=DEFLATE PREDICTOR=2',
+      'TILED=YES COMPRESS=ZSTD PREDICTOR=2',
+    ],
+  ],
   ['f32', 1, ['', 'TILED=YES COMPRESS=DEFLATE PREDICTOR=3']],
 ];
+const OTHER_FORMATS: Record<string, string[]> = {
+  PNG: ['-of', 'PNG'],
+  JP2OpenJPEG: ['-of', 'JP2OpenJPEG', '-co', 'REVERSIBLE=YES', '-co', 'QUALITY=100'],
+  Zarr: ['-of', 'Zarr', '-co', 'COMPRESS=BLOSC'],
+};
 
 /** Processor time, which takes in the threads of libvips. */
 function cpuMilliseconds(): number {
@@ -34,7 +50,8 @@ try {
     writeFileSync(join(folder, 'pixels.raw'), pixels);
     for (const encoding of encodings) {
       const options = `INTERLEAVE=PIXEL ${encoding}`.trim().split(' ');
-      const flags = encoding === 'PNG' ? ['-of', 'PNG'] : ['-of', 'GTiff', ...options.flatMap((one) => ['-co', one])];
+      const flags = OTHER_FORMATS[encoding] ?? ['-of', 'GTiff', ...options.flatMap((one) => ['-co', one])];
+      rmSync(join(folder, 'image'), { recursive: true, force: true });
       execFileSync('gdal_translate', ['-q', ...flags, 'pixels.raw', 'image'], { cwd: folder });
       const source = await openSource(join(folder, 'image'), { nodata: 0 });
       if (Buffer.compare(bytesOf((await readWindow(source, 0, wholeBox(source))).data), pixels) !== 0)

@@ -1,6 +1,7 @@
 // The files beside an image that GDAL reads with it: an .aux.xml, a world file and an external mask.
 import { existsSync } from 'node:fs';
 import { basename, extname } from 'node:path';
+import { InputError } from '../../core/errors.js';
 import { bandFactsIn, nodataValuesIn, placeIn, type StatedPlace } from './gdal-metadata.js';
 import type { BandFacts } from './source.js';
 import { withLocalFile } from './store/local.js';
@@ -23,14 +24,22 @@ export interface Sidecar {
 }
 
 const LARGEST = { auxiliary: 2 ** 25, world: 2 ** 16 };
+/** MapInfo's .tab and ERDAS's .aux, as against tables and LaTeX's files of those names. */
+const OTHER_KINDS = /^(!table|EHFA_HEADER_TAG)/i;
 
-function textOf(path: string, mostBytes: number): string | undefined {
-  return withLocalFile(path, (file) => (file.size > mostBytes ? undefined : decodeText(file.read(0, file.size))));
+/** The start of a file, or nothing if it cannot be read. */
+function textOf(path: string, mostBytes: number): string {
+  try {
+    return withLocalFile(path, (file) => decodeText(file.read(0, Math.min(file.size, mostBytes))));
+  } catch (error) {
+    if (error instanceof InputError) return '';
+    throw error;
+  }
 }
 
 function readAuxiliary(path: string): Sidecar | undefined {
   const text = textOf(path, LARGEST.auxiliary);
-  const root = text === undefined ? 'it is too long' : parseXml(text);
+  const root = text ? parseXml(text) : 'it is empty or may not be read';
   const place = typeof root === 'string' ? root : placeIn(root);
   if (typeof root === 'string' || typeof place === 'string') return { path, kind: 'auxiliary', fault: `${place}` };
   const facts = childrenOf(root, 'PAMRasterBand')
@@ -45,7 +54,7 @@ function readAuxiliary(path: string): Sidecar | undefined {
 
 /** Six lines: how x and y change along a row, the same down a column, and the centre of the first pixel. */
 function readWorld(path: string): Sidecar {
-  const words = textOf(path, LARGEST.world)?.trim().split(/\s+/, 6) ?? [];
+  const words = textOf(path, LARGEST.world).trim().split(/\s+/, 6);
   const numbers = words.map((word) => Number(word.replace(',', '.')));
   const [dx, ry, rx, dy, x, y] = numbers;
   if (numbers.filter(Number.isFinite).length < 6 || dx * dy === rx * ry)
@@ -71,12 +80,15 @@ function placesItself(path: string): boolean {
 export function findSidecars(path: string, permit?: Permission): Sidecar[] {
   const extension = extname(path).slice(1).toLowerCase();
   const stem = path.slice(0, path.length - extname(path).length);
-  function first(start: string, ...endings: string[]): string | undefined {
-    const found = endings.flatMap((end) => [start + end, start + end.toUpperCase()]).find(existsSync);
+  function first(start: string, endings: string[]): string | undefined {
+    const found = endings.map((ending) => start + ending).find(existsSync);
     if (found) permit?.(found);
     return found;
   }
-  const [auxiliaryPath, maskPath] = [first(path, '.aux.xml'), first(path, '.msk')];
+  // Each look costs a small image some time, so capitals are tried only where programs write them.
+  const inBothCases = (endings: string[]): string[] => endings.flatMap((ending) => [ending, ending.toUpperCase()]);
+  const cased = path.endsWith(extension) ? (endings: string[]): string[] => endings : inBothCases;
+  const [auxiliaryPath, maskPath] = [first(path, ['.aux.xml']), first(path, cased(['.msk']))];
   const auxiliary = auxiliaryPath ? readAuxiliary(auxiliaryPath) : undefined;
   const sidecars: Sidecar[] = [
     ...(auxiliary ? [auxiliary] : []),
@@ -84,12 +96,12 @@ export function findSidecars(path: string, permit?: Permission): Sidecar[] {
   ];
   // GDAL prefers the .aux.xml to a world file, except beside a PNG.
   if (auxiliary?.place?.transform && extension !== 'png') return sidecars;
-  const worlds = extension ? [`.${extension[0]}${extension.at(-1)}w`, `.${extension}w`, '.wld'] : ['.wld'];
-  const worldPath = first(stem, ...worlds);
-  const otherPath = worldPath || auxiliary?.place?.transform ? undefined : first(stem, '.tab', '.aux');
-  if (!(worldPath || otherPath) || placesItself(path)) return sidecars;
-  if (worldPath) return [...sidecars, readWorld(worldPath)];
-  return [...sidecars, { path: otherPath as string, kind: 'unread', fault: 'georeferencing of its kind is not read' }];
+  const [short, long] = extension ? [[`.${extension[0]}${extension.at(-1)}w`], [`.${extension}w`]] : [[], []];
+  const world = first(stem, [...inBothCases(short), ...cased([...long, '.wld'])]);
+  if (world) return placesItself(path) ? sidecars : [...sidecars, readWorld(world)];
+  const other = auxiliary?.place?.transform ? undefined : first(stem, cased(['.tab', '.aux']));
+  if (!other || !OTHER_KINDS.test(textOf(other, 16)) || placesItself(path)) return sidecars;
+  return [...sidecars, { path: other, kind: 'unread', fault: 'georeferencing of its kind is not read' }];
 }
 
 export function sidecarWarning({ path, fault }: Sidecar): string {

@@ -36,6 +36,10 @@ describe('a job file', () => {
     });
   });
 
+  it('takes 1.000 for one where a fraction is allowed', () => {
+    expect(read(`${HEAD}cuts: [{ alpha: 1.000 }]`).cuts).toEqual([{ alpha: 1 }]);
+  });
+
   it('keeps a path that looks like a number as it was typed', () => {
     expect(read('inputs: [007, 2024.10]\noutput: 1e3')).toMatchObject({
       inputs: ['007', '2024.10'],
@@ -52,6 +56,8 @@ describe('a job file', () => {
     [`${HEAD}format: npy`, ':3:1: unknown key "format"; it belongs under "options"'],
     [`${HEAD}options: { metric: l3 }`, ':3:12: options.metric must be one of linf, l1, l2, but is "l3"'],
     [`${HEAD}options:\n  smooth: 1,5`, 'options.smooth must be a number from 0 to 32, but is "1,5"'],
+    [`${HEAD}cuts: [{ regions: 1.000 }]`, 'regions must be a whole number from 1 up, but is "1.000"'],
+    [`${HEAD}options: { axes: ZZYX }`, 'such as ZCYX'],
     [`${HEAD}options: { shard: 5/4 }`, 'with I at most N'],
     [`${HEAD}cuts: [{ alpha: 1 }, { alpha: 2 }]`, ':3:22: two cuts would write the same files'],
     [`${HEAD}cuts: [{ alpha: 1, regions: 2 }]`, 'exclude each other'],

@@ -30,6 +30,7 @@ describeNeeding(WRITERS, hasWriters, 'the files behind an image', () => {
     ['a new world file', 'changed', 'frames.tif', {}, write('frames.tfw', WORLD)],
     ['a world file that is edited', 'changed', 'wld.tif', {}, write('wld.wld', WORLD)],
     ['a world file that is only touched', 'same', 'long.tiff', {}, touch('long.tiffw')],
+    ['a table of the same name', 'same', 'facts.tif', {}, write('facts.tab', 'a\tb\n')],
     ['a world file beside a GeoTIFF', 'same', 'scene.tif', {}, write('scene.tfw', WORLD)],
     ['the statistics that a viewer leaves', 'same', 'scene.tif', {}, auxiliary('scene.tif', STATISTICS)],
     [

@@ -71,12 +71,20 @@ function factsOf({ attrs, fillValue }: ZarrArray, ome: unknown, channel: number)
   return statedFacts({ name: typeof label === 'string' ? label : undefined, scale, offset, nodata });
 }
 
-/** Early OME-Zarr put chunks into folders without saying so. They would all be missed, and the image be blank. */
-async function checkSeparator(store: ZarrStore, array: string): Promise<void> {
+/** Refuses the layouts that zarrita would misread without a word. */
+async function checkLayout(store: ZarrStore, name: string, { fillValue }: ZarrArray): Promise<void> {
   const { path, remote } = store.location;
-  if (remote || !statSync(join(path, array, '0'), { throwIfNoEntry: false })?.isDirectory()) return;
-  const metadata = await store.get(`${array}/.zarray`);
-  if (metadata && JSON.parse(new TextDecoder().decode(metadata)).dimension_separator !== '/')
+  const metadata = JSON.parse(
+    new TextDecoder().decode(await store.get(`${name}/${store.version === 3 ? 'zarr.json' : '.zarray'}`)),
+  );
+  const codecs = listIn(metadata, 'codecs');
+  const wrapsShards = codecs.length > 1 && codecs.some((codec) => field(codec, 'name') === 'sharding_indexed');
+  if (wrapsShards || typeof fillValue === 'string' || listIn(metadata, 'storage_transformers').length > 0)
+    refuse(path, 'its codecs or its fill value are of a kind that is not read; save it again with the usual ones');
+  // Early OME-Zarr put chunks into folders without saying so. They would all be missed, and the image be blank.
+  const nested =
+    !remote && store.version === 2 && statSync(join(path, name, '0'), { throwIfNoEntry: false })?.isDirectory();
+  if (nested && metadata.dimension_separator !== '/')
     refuse(path, 'its chunks lie in folders, which its .zarray does not say; add "dimension_separator": "/" to that');
 }
 
@@ -98,7 +106,7 @@ export async function inspectZarr(location: Location, options: ReadOptions): Pro
     Array.isArray(sizes) && sizes.every((size) => Number.isSafeInteger(size) && size >= 0);
   if (!areSizes(shape) || !areSizes(chunks) || chunks.length !== shape.length || chunks.includes(0))
     damaged(path, 'its shape and its chunks do not agree');
-  await checkSeparator(store, name);
+  await checkLayout(store, name, array);
 
   // Before version 0.3 an image had no axes, and always these five.
   const named = multiscale ? (field(multiscale, 'axes') ?? [...'tczyx']) : array.dimensionNames;

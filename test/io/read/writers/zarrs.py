@@ -150,4 +150,6 @@ version3('transposed.zarr', hyper[1, 0], [2, 8, 16], codecs, encode, dimension_n
 expect('transposed.zarr', hyper[1, 0], 'ZYX')
 version3('bad-checksum.zarr', plane, [32, 32], [LITTLE, dict(name='crc32c')], lambda block: block.tobytes() + bytes(4))
 refused('bad-checksum.zarr', 'checksum is wrong')
+version3('wrapped.zarr', hyper, [2, 3, 4, 16, 16], [sharding, dict(name='gzip')], lambda block: gzip.compress(shard(block)))
+refused('wrapped.zarr', 'its codecs')
 finish()
