@@ -55,7 +55,7 @@ describe('a job file', () => {
     ],
     [`${HEAD}format: npy`, ':3:1: unknown key "format"; it belongs under "options"'],
     [`${HEAD}options: { metric: l3 }`, ':3:12: options.metric must be one of linf, l1, l2, but is "l3"'],
-    [`${HEAD}options:\n  smooth: 1,5`, 'options.smooth must be a number from 0 to 32, but is "1,5"'],
+    [`${HEAD}options:\n  smooth: 1,5`, 'or three of them for z, y and x, but is "1,5"'],
     [`${HEAD}cuts: [{ regions: 1.000 }]`, 'regions must be a whole number from 1 up, but is "1.000"'],
     [`${HEAD}options: { axes: ZZYX }`, 'such as ZCYX'],
     [`${HEAD}options: { shard: 5/4 }`, 'with I at most N'],
