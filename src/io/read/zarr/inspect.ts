@@ -106,6 +106,7 @@ export async function inspectZarr(location: Location, options: ReadOptions): Pro
     Array.isArray(sizes) && sizes.every((size) => Number.isSafeInteger(size) && size >= 0);
   if (!areSizes(shape) || !areSizes(chunks) || chunks.length !== shape.length || chunks.includes(0))
     damaged(path, 'its shape and its chunks do not agree');
+  const encoding = encodingOf(path, array);
   await checkLayout(store, name, array);
 
   // Before version 0.3 an image had no axes, and always these five.
@@ -120,7 +121,6 @@ export async function inspectZarr(location: Location, options: ReadOptions): Pro
   );
   const size = sizesAlong(axes, shape);
   checkSize(path, size);
-  const encoding = encodingOf(path, array);
   const chunkBytes = chunks.reduce((a, b) => a * b, encoding.bits / 8);
   checkLimit(path, 'bytes in a chunk', chunkBytes, LARGEST_CHUNK);
   if (['_CRS', 'grid_mapping', 'proj:code', 'spatial:transform'].some((key) => field(attrs, key)))
