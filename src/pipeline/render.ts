@@ -3,6 +3,7 @@ import { InputError } from '../core/errors.js';
 import { dendrogramSvg } from '../core/picture/dendrogram.js';
 import { gridBoxes, wholeBox } from '../core/raster/box.js';
 import { DIRECTIONS } from '../core/raster/grid.js';
+import type { Placement } from '../core/raster/placement.js';
 import { bytesPerSample } from '../core/raster/samples.js';
 import type { Source } from '../io/read/source.js';
 import { readWindow } from '../io/read/window.js';
@@ -31,7 +32,7 @@ export function checkIndex(axis: 'frame' | 'slice', index: number, count: number
 export const drawPlane = defineTask(
   import.meta.url,
   'drawPlane',
-  async ({ map, ...job }: EdgeStyle & Drawing & { map: Source; slice: number }): Promise<object> => {
+  async ({ map, ...job }: EdgeStyle & Drawing & Placement & { map: Source; slice: number }): Promise<object> => {
     const plane = await readWindow(map, job.frame, { ...wholeBox(map), z: job.slice, depth: 1 });
     // Edges to the next slice do not show.
     const bands = plane.bands === 3 ? 2 : plane.bands;
@@ -54,7 +55,7 @@ export async function drawMap(
   context: WorkContext,
 ): Promise<object> {
   const { levels } = await edgesOf(hierarchies, name, context);
-  return context.runner.run(drawPlane, { ...drawing, map: levels });
+  return context.runner.run(drawPlane, { ...drawing, georeference: hierarchies.grid.georeference, map: levels });
 }
 
 export function dendrogramNeed(hierarchies: Hierarchies, cut: Cut, threads: number): Need {

@@ -78,7 +78,9 @@ function* divisions(
   const image = { width, height, depth };
   const tiles = frames * pixelCount(blockCounts({ image, block: writeGrain(image), directions: [] }));
   const offBest = (block: Shape): number => Math.abs(Math.log2(pixelCount(block) / BEST_PIXELS));
-  const shapes = blockShapes(image, grain).sort((a, b) => offBest(a) - offBest(b));
+  const ranked = (first: Shape): Shape[] => blockShapes(image, first).sort((a, b) => offBest(a) - offBest(b));
+  // Without georeferencing, maps and labels are in strips, which a narrower block would decode once for each column.
+  const shapes = [...(grid.georeference ? [] : ranked({ ...grain, width })), ...ranked(grain)];
   for (let lanes = threads; lanes > 0; lanes--)
     for (const block of shapes) {
       const blocks = { image, block, directions: DIRECTIONS[grid.connectivity] };
