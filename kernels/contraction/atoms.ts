@@ -1,76 +1,90 @@
-// What is left of a tile when some of its merges are contracted: atoms, and the other merges as edges between them.
-// A contracted merge has a closed side, so no atom has two seeds, and the seeds keep their numbers.
+// Contracts some of the graph's merges, which leaves atoms, and the other merges as the edges between them. A contracted
+// merge has a closed side, so no atom has two seeds, and the seeds keep their numbers.
 import { at, get, set } from '../memory';
-import { keyOf } from './keys';
-import { AREAS, areaOf, LABELS, labelOf, lakeCount, setArea } from './lakes';
+import {
+  AREAS,
+  areaOf,
+  edgeCount,
+  MAX_EDGES,
+  ORIGINS,
+  seedCount,
+  setArea,
+  setEdge,
+  setEdgeCount,
+  setVertices,
+  sourceOf,
+  targetOf,
+  vertexCount,
+} from './graph';
 import { find, parentOf, plantSingletons, setParent } from './sets';
-import { PIXELS, pixels, sourceOf, targetOf } from './tile';
+import { itemEdge, itemKey, items, setItem } from './sort';
+import { PIXELS } from './tile';
 
-/** Sets of lakes and, once they are numbered, the atom of each lake. */
-const ATOMS = memory.data(2 * (PIXELS + 1), 16);
-/** A bit for each edge. */
-const KEPT = memory.data(PIXELS / 2 + 8, 16);
-
-/** The kept edges in the order of ties: their numbers, their keys, and two atoms for each. */
-export const EDGES = memory.data(4 * PIXELS, 16);
-export const EDGE_KEYS = memory.data(4 * PIXELS, 16);
-export const ENDS = memory.data(4 * PIXELS, 16);
-
-/** Atom 0 included. */
-export let atomCount: u32 = 0;
-export let edgeCount: u32 = 0;
+/** Sets of vertices and, once they are numbered, the atom of each. */
+export const ATOMS = memory.data(2 * (PIXELS + 1), 16);
+/** By edge: a bit that says whether it is kept, and its number then. */
+const KEPT = memory.data(MAX_EDGES / 8 + 8, 16);
+const NUMBERS = memory.data(2 * MAX_EDGES, 16);
+const KEPT_ITEMS = memory.data(8 * (PIXELS + 1), 16);
+let keptCount: u32 = 0;
 
 export function startAtoms(): void {
-  plantSingletons(ATOMS, lakeCount);
-  memory.fill(KEPT, 0, pixels / 2 + 8);
+  plantSingletons(ATOMS, vertexCount);
+  memory.fill(KEPT, 0, edgeCount / 8 + 8);
+  keptCount = 0;
 }
 
-export function keep(edge: u32): void {
+/** Edges are kept in the order of their merges. */
+export function keep(edge: u32, key: u32): void {
   set<u8>(KEPT, edge >> 3, get<u8>(KEPT, edge >> 3) | ((<u8>1) << (<u8>(edge & 7))));
+  setItem(KEPT_ITEMS, keptCount++, key, edge);
 }
 
-/** The lake that stands for a pixel's atom so far, and has its area. */
-export function leaderAt(pixel: u32): u32 {
-  return inline.always(find(ATOMS, labelOf(pixel)));
+/** The vertex that stands for an atom so far, and has its area. */
+export function leaderOf(vertex: u32): u32 {
+  return inline.always(find(ATOMS, vertex));
 }
 
-export function contract(edge: u32): void {
-  const a = leaderAt(sourceOf(edge));
-  const b = leaderAt(targetOf(edge));
+export function joinLeaders(a: u32, b: u32): void {
   setParent(ATOMS, max(a, b), min(a, b));
   setArea(AREAS, min(a, b), areaOf(AREAS, a) + areaOf(AREAS, b));
 }
 
-export function atomOf(lake: u32): u32 {
-  return parentOf(ATOMS, lake);
+export function contract(edge: u32): void {
+  joinLeaders(leaderOf(sourceOf(edge)), leaderOf(targetOf(edge)));
+}
+
+export function atomOf(vertex: u32): u32 {
+  return parentOf(ATOMS, vertex);
 }
 
 function numberAtoms(): void {
   let count: u32 = 0;
-  for (let lake: u32 = 0, end = lakeCount; lake < end; lake++) {
-    const parent = parentOf(ATOMS, lake);
-    setParent(ATOMS, lake, select(count, atomOf(parent), parent === lake));
-    setArea(AREAS, count, areaOf(AREAS, lake));
-    count += <u32>(parent === lake);
+  for (let vertex: u32 = 0, end = vertexCount; vertex < end; vertex++) {
+    const parent = parentOf(ATOMS, vertex);
+    setParent(ATOMS, vertex, select(count, atomOf(parent), parent === vertex));
+    setArea(AREAS, count, areaOf(AREAS, vertex));
+    count += <u32>(parent === vertex);
   }
-  atomCount = count;
+  setVertices(seedCount, count);
 }
 
-function listKept(): void {
+function numberEdges(): void {
   let count: u32 = 0;
-  for (let start: u32 = 0, end = pixels * 4; start < end; start += 64)
+  for (let start: u32 = 0, end = edgeCount; start < end; start += 64)
     for (let flags = load<u64>(at<u8>(KEPT, start >> 3)); flags !== 0; flags &= flags - 1) {
       const edge = start + <u32>ctz(flags);
-      set<u32>(EDGES, count, edge);
-      set<u32>(EDGE_KEYS, count, keyOf(edge));
-      set<u32>(ENDS, count++, labelOf(sourceOf(edge)) | (labelOf(targetOf(edge)) << 16));
+      setEdge(count, atomOf(sourceOf(edge)), atomOf(targetOf(edge)), get<u32>(ORIGINS, edge));
+      set<u16>(NUMBERS, edge, <u16>count);
+      count++;
     }
-  edgeCount = count;
+  setEdgeCount(count);
+  for (let i: u32 = 0, list = items; i < count; i++)
+    setItem(list, i, itemKey(KEPT_ITEMS, i), get<u16>(NUMBERS, itemEdge(KEPT_ITEMS, i)));
 }
 
-/** From here on LABELS and AREAS are about atoms. */
+/** From here on the graph is that of the atoms, and its edges are the items, sorted. */
 export function finishAtoms(): void {
   numberAtoms();
-  for (let p: u32 = 0, end = pixels; p < end; p++) set<u16>(LABELS, p, <u16>atomOf(labelOf(p)));
-  listKept();
+  numberEdges();
 }

@@ -1,11 +1,27 @@
 // Contracts one tile of an edge map to a small graph, which stands for it in a flooding or a cut of the whole image.
-// The caller describes the tile (tile.ts), makes keys (keys.ts), and calls `contractBasins` or `contractZones`.
-export { atomCount, EDGE_KEYS, EDGES, ENDS, edgeCount } from './atoms';
-export { BOTTOMS, contractBasins, listShore, SHORE_ATOMS, SHORE_KEYS } from './basins';
-export { RANKED, rankKeys, TIES, WEIGHTS, widenKeys, zeroKey } from './keys';
-export { mergeCount } from './kruskal';
-export { AREAS, LABELS, OUTLETS, seedCount } from './lakes';
-export { GAPS, paint, RANKS } from './paint';
-export { items } from './sort';
+//
+//   a tile (tile.ts)    makeKeys ─┬─ contractBasins ───────────────────────────────────────────────┬─ floodTile
+//                                 └─ findZones ── findMerges ── contractZones ── labelAtoms ── levelBottoms
+//   a list (graph.ts)   sortList ── findMerges ─┬─ contractZones
+//                                               └─ paint
+export { ATOMS } from './atoms';
+export { contractBasins, levelBottoms } from './basins';
+export { EXTINCTIONS, floodTile } from './flooding';
+export { AREAS, ENDS, edgeCount, ORIGINS, seedCount, setVertices, vertexCount } from './graph';
+export { describeEdges, EDGE_TIES, EDGE_WEIGHTS, makeKeys, sortList, TIES, WEIGHTS, zeroKey } from './keys';
+export { findMerges, MERGES, mergeCount } from './kruskal';
+export { LABELS, labelAtoms, OUTLETS } from './lakes';
+export { paint } from './paint';
 export { KINDS, setPixels, setStep } from './tile';
-export { contractZones } from './zones';
+export {
+  INFLOW_AREAS,
+  INFLOW_LEVELS,
+  INFLOW_SEEDS,
+  INFLOW_VOLUMES,
+  inflowCount,
+  LAKE_AREAS,
+  LAKE_BOTTOMS,
+  LAKE_LEVELS,
+  LAKE_VOLUMES,
+} from './water';
+export { contractZones, findZones, UNDOABLE, undoableCount } from './zones';

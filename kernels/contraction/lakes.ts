@@ -5,8 +5,10 @@
 //     floor    3     1     1     2            may have a lower edge in another tile and so does not drain.
 //     lake     2     2     2     1     1
 //
-// Lake 0 is the pixels of kind 0. The seeds' lakes follow, in raster order, and then the rest.
+// The lakes become the vertices of the graph, the seeds' in raster order.
 import { at, get, set } from '../memory';
+import { atomOf } from './atoms';
+import { AREAS, areaOf, setArea, setVertices, vertexCount } from './graph';
 import { keysOf, MISSING } from './keys';
 import { find, parentOf, setParent } from './sets';
 import { directions, KINDS, kindLanes, MARGIN, MAX_DIRECTIONS, OWNED, PIXELS, pixels, SEED, stepOf } from './tile';
@@ -18,24 +20,11 @@ const SIDES = memory.data(2 * MAX_DIRECTIONS * 8, 16);
 /** By pixel. */
 export const FLOORS = memory.data(4 * (PIXELS + 4), 16);
 export const LABELS = memory.data(2 * (PIXELS + MARGIN), 16);
-/** By lake, the pixel that it drains to, and the number of its pixels that the tile owns. */
+/** By lake, the pixel that it drains to. */
 export const OUTLETS = memory.data(2 * (PIXELS + 2), 16);
-export const AREAS = memory.data(2 * (PIXELS + 1), 16);
-
-export let seedCount: u32 = 0;
-/** Lake 0 included. */
-export let lakeCount: u32 = 0;
 
 export function labelOf(pixel: u32): u32 {
   return get<u16>(LABELS, pixel);
-}
-
-export function areaOf(areas: usize, lake: u32): u32 {
-  return get<u16>(areas, lake);
-}
-
-export function setArea(areas: usize, lake: u32, area: u32): void {
-  set<u16>(areas, lake, <u16>area);
 }
 
 function setSide(side: u32, keys: usize, step: u32): void {
@@ -85,13 +74,13 @@ function listOutlets(): void {
     for (let flags = i8x16.bitmask(seeds); flags !== 0; flags &= flags - 1)
       set<u16>(OUTLETS, count++, <u16>(start + ctz(flags)));
   }
-  seedCount = count - 1;
+  const seeds = count - 1;
   // Of two pixels that drain into each other, the first thus comes to drain into itself.
   for (let p: u32 = 0; p < end; p++) {
     set<u16>(OUTLETS, count, <u16>p);
     count += <u32>(shorten(p) === p) & <u32>(get<u8>(KINDS, p) === OWNED);
   }
-  lakeCount = count;
+  setVertices(seeds, count);
 }
 
 /** Pixels drain only along edges of up to `highestKey`. */
@@ -99,11 +88,16 @@ export function findLakes(highestKey: i32): void {
   descend(highestKey);
   listOutlets();
   memory.fill(LABELS, 0, 2 * pixels);
-  memory.fill(AREAS, 0, 2 * lakeCount);
-  for (let lake: u32 = 1, end = lakeCount; lake < end; lake++) set<u16>(LABELS, get<u16>(OUTLETS, lake), <u16>lake);
+  memory.fill(AREAS, 0, 2 * vertexCount);
+  for (let lake: u32 = 1, end = vertexCount; lake < end; lake++) set<u16>(LABELS, get<u16>(OUTLETS, lake), <u16>lake);
   for (let p: i32 = pixels - 1; p >= 0; p--) {
     const lake = labelOf(inline.always(find(DOWNSTREAM, p)));
     set<u16>(LABELS, p, <u16>lake);
     setArea(AREAS, lake, areaOf(AREAS, lake) + (get<u8>(KINDS, p) & OWNED));
   }
+}
+
+/** After a contraction, gives the pixels the labels of their atoms. */
+export function labelAtoms(): void {
+  for (let p: u32 = 0, end = pixels; p < end; p++) set<u16>(LABELS, p, <u16>atomOf(labelOf(p)));
 }

@@ -2,14 +2,46 @@
 // at the highest level in the gaps between their ranks. A sparse table gives that in constant time (Bender and
 // Farach-Colton, "The LCA problem revisited", 2000).
 import { at, get, set } from '../memory';
-import { WEIGHTS } from './keys';
+import { vertexCount } from './graph';
+import { bytesOf, isFloatType, levelOf, WEIGHTS } from './keys';
+import { loserOf, MERGES, mergeCount, winnerOf } from './kruskal';
 import { LABELS, labelOf } from './lakes';
+import { plantSingletons } from './sets';
+import { itemKey } from './sort';
 import { directions, MARGIN, PIXELS, pixels, stepOf } from './tile';
 
-/** By atom; 0 for atom 0 alone. */
-export const RANKS = memory.data(2 * (PIXELS + 1), 16);
-/** As f64. Entry `k * ranks + r` is the highest of the 2^k gaps after rank r. The caller fills in row 0. */
-export const GAPS = memory.data(8 * (16 * PIXELS + 2), 16);
+/** Each set is a linked list that starts at its root. By root, its last atom, or 0 once it has lost a merge. */
+const LASTS = memory.data(2 * (PIXELS + 1), 16);
+/** By atom, the next one or 0, and as f64 the level at which the two meet. */
+const NEXTS = memory.data(2 * (PIXELS + 1), 16);
+const MEETINGS = memory.data(8 * (PIXELS + 1), 16);
+/** By atom; 0 for atom 0 alone. Atoms that meet at level 0 have one rank. */
+const RANKS = memory.data(2 * (PIXELS + 1), 16);
+/** As f64. Entry `k * ranks + r` is the highest of the 2^k gaps after rank r. */
+const GAPS = memory.data(8 * (16 * PIXELS + 2), 16);
+
+/** Fills the first row of GAPS, and gives the number of ranks. */
+function rankAtoms(): u32 {
+  const atoms = vertexCount;
+  plantSingletons(LASTS, atoms);
+  memory.fill(NEXTS, 0, 2 * atoms);
+  memory.fill(MEETINGS, 0, 8 * atoms);
+  for (let m: u32 = 0, end = mergeCount; m < end; m++) {
+    const last = get<u16>(LASTS, winnerOf(m));
+    set<u16>(NEXTS, last, <u16>loserOf(m));
+    set<f64>(MEETINGS, last, inline.always(levelOf(itemKey(MERGES, m))));
+    set<u16>(LASTS, winnerOf(m), get<u16>(LASTS, loserOf(m)));
+    set<u16>(LASTS, loserOf(m), 0);
+  }
+  let rank: u32 = 1;
+  for (let root: u32 = 1; root < atoms; root++)
+    for (let atom = get<u16>(LASTS, root) ? root : 0; atom !== 0; atom = get<u16>(NEXTS, atom)) {
+      set<u16>(RANKS, atom, <u16>rank);
+      set<u64>(GAPS, rank, get<u64>(MEETINGS, atom));
+      rank += <u32>(get<u64>(MEETINGS, atom) !== 0);
+    }
+  return rank + 1;
+}
 
 function tabulate(ranks: u32): void {
   for (let half: u32 = 1, row = GAPS; half * 2 < ranks; half *= 2, row = at<f64>(row, ranks))
@@ -49,13 +81,15 @@ function paintLevels<Level>(ranks: u32): void {
   }
 }
 
-/** From the atoms in LABELS to an edge map in WEIGHTS, of which only the owned pixels' entries mean anything. */
-export function paint(ranks: u32, bytes: u32, float: bool): void {
+/** From the merges, and the atoms in LABELS, to an edge map in WEIGHTS. Only the owned pixels' entries mean anything. */
+export function paint(type: u32): void {
+  const ranks = rankAtoms();
+  const bytes = bytesOf(type);
   for (let p: u32 = 0, end = pixels; p < end; p++) set<u16>(LABELS, p, get<u16>(RANKS, labelOf(p)));
   memory.fill(at<u16>(LABELS, pixels), 0, 2 * MARGIN);
   tabulate(ranks);
   if (bytes === 8) paintLevels<f64>(ranks);
-  else if (float) paintLevels<f32>(ranks);
+  else if (isFloatType(type)) paintLevels<f32>(ranks);
   else if (bytes === 4) paintLevels<u32>(ranks);
   else if (bytes === 2) paintLevels<u16>(ranks);
   else paintLevels<u8>(ranks);

@@ -41,20 +41,21 @@ export function kindLanes(pixel: u32): v128 {
   return i32x4.extend_low_i16x8_u(v128.load8x8_u(at<u8>(KINDS, pixel)));
 }
 
-// An edge is its first pixel and its direction in one number, so that edges are numbered in the order of ties.
+// An edge's place is its first pixel and its direction in one number, so that places are in the order of ties.
 
-export function edgeAt(pixel: u32, direction: u32): u32 {
+export function placeOf(pixel: u32, direction: u32): u32 {
   return (pixel << 2) | direction;
 }
 
-export function directionOf(edge: u32): u32 {
-  return edge & 3;
+export function firstPixel(place: u32): u32 {
+  return place >> 2;
 }
 
-export function sourceOf(edge: u32): u32 {
-  return edge >> 2;
+export function secondPixel(place: u32): u32 {
+  return firstPixel(place) + stepOf(place & 3);
 }
 
-export function targetOf(edge: u32): u32 {
-  return sourceOf(edge) + stepOf(directionOf(edge));
+/** Where an edge is in an edge map. */
+export function indexOf(place: u32): u32 {
+  return (place & 3) * pixels + firstPixel(place);
 }

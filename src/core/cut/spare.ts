@@ -6,7 +6,7 @@ import { releaseWhole } from '../release.js';
 
 /** A forest of pixels. An edge's place is 4 × its first pixel + its direction. */
 export interface PixelForest {
-  /** By pixel, as `forestLinks` gives them. */
+  /** By pixel, as `contractToZones` gives them. */
   links: Uint8Array;
   /** By direction, how far the second pixel of an edge is from the first. */
   steps: Int32Array;

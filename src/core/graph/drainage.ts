@@ -17,10 +17,12 @@ export interface Drainage {
 
 /** When the water covers the vertices of each lake. Most lie at its bottom, and need no sort. */
 export interface Banks {
-  /** By lake, the vertices at its bottom. */
+  /** By lake, the vertices that are under water from the start. */
   areas: Int32Array;
-  /** The lakes and floors of the other vertices, lowest first. */
-  shore: Levelled;
+  /** The lakes and floors of the other vertices, lowest first. Each may stand for an area, and bring a volume with it. */
+  shore: Levelled & { areas?: Uint16Array; volumes?: Float64Array };
+  /** For lakes that hold water already: the level at which the area of each last changed, and its volume then. */
+  water?: Float64Array;
 }
 
 /** On the `doubled` graph, a vertex on no edge of weight 0 is a lake by itself. */

@@ -39,15 +39,8 @@ export interface Relief {
   banks: () => Banks;
 }
 
-/** The basins and a spanning forest of them, whose edges are in the order in which the water crossed them. */
-export interface Flooded {
-  /** By lake. Lake 0 is basin 0. */
-  basinOf: Uint32Array;
-  /** Basin 0 included. */
-  basins: number;
-  sources: Int32Array;
-  targets: Int32Array;
-  extinctions: Levels;
+export function extinctionType(measure: Measure, weights: LevelType): LevelType {
+  return MEASURES[measure].type ?? weights;
 }
 
 const BATCH = 512;
@@ -57,52 +50,27 @@ interface Batch {
   ends: Int32Array;
   nearRoots: Int32Array;
   levels: Levels;
+  /** By edge; negative if its lakes have met before. */
+  extinctions: Float64Array;
 }
 
-/** The meetings of lakes. Those at extinction value 0, on a plateau, make basins; the rest are passes between basins. */
-class Meetings {
-  passes = 0;
-  readonly basins: Int32Array;
-  readonly sources: Int32Array;
-  readonly targets: Int32Array;
-  readonly extinctions: Levels;
-  private level = 0;
-
-  constructor(
-    readonly lakes: Lakes,
-    type: LevelType,
-  ) {
-    const most = lakes.sets.length;
-    this.basins = singletons(most);
-    this.sources = new Int32Array(most);
-    this.targets = new Int32Array(most);
-    this.extinctions = allocate(type, most);
-  }
-
-  add({ ends, nearRoots, levels }: Batch, count: number): void {
-    const { lakes, basins, sources, targets, extinctions } = this;
-    const { sets } = lakes;
-    let { level, passes } = this;
-    for (let i = 0; i < count; i++) {
-      if (levels[i] !== level) {
-        lakes.settle(level);
-        level = levels[i];
-        lakes.rise(level);
-      }
-      const one = find(sets, nearRoots[2 * i]);
-      const other = find(sets, nearRoots[2 * i + 1]);
-      if (one === other) continue;
-      const lesser = lakes.lesser(one, other, level);
-      extinctions[passes] = lakes.measure(lesser, level);
-      lakes.link(lesser, one ^ other ^ lesser);
-      if (extinctions[passes] === 0) unite(basins, ends[2 * i], ends[2 * i + 1]);
-      else {
-        sources[passes] = ends[2 * i];
-        targets[passes++] = ends[2 * i + 1];
-      }
+/** Floods a batch, from the level of the last one on. */
+function meet(lakes: Lakes, { nearRoots, levels, extinctions }: Batch, count: number, from: number): void {
+  const { sets } = lakes;
+  let level = from;
+  for (let i = 0; i < count; i++) {
+    if (levels[i] !== level) {
+      lakes.settle(level);
+      level = levels[i];
+      lakes.rise(level);
     }
-    this.level = level;
-    this.passes = passes;
+    const one = find(sets, nearRoots[2 * i]);
+    const other = find(sets, nearRoots[2 * i + 1]);
+    extinctions[i] = -1;
+    if (one === other) continue;
+    const lesser = lakes.lesser(one, other, level);
+    extinctions[i] = lakes.measure(lesser, level);
+    lakes.link(lesser, one ^ other ^ lesser);
   }
 }
 
@@ -118,40 +86,52 @@ function gather({ graph, weights, lakeOf }: Relief, sets: Int32Array, edges: Uin
   for (let i = 0; i < 2 * edges.length; i++) nearRoots[i] = hop(sets, hop(sets, hop(sets, ends[i])));
 }
 
-export function flood(relief: Relief, measure: Measure): Flooded {
+/** Gives `take` the edges in sorted order, some at a time, with the lakes at their ends and their extinction values. */
+export function flood(
+  relief: Relief,
+  measure: Measure,
+  take: (edges: Uint32Array, ends: Int32Array, extinctions: Float64Array) => void,
+): void {
   const { graph, weights, lakeOf } = relief;
-  const { create, type = sampleTypeOf(weights) as LevelType } = MEASURES[measure];
   const sorted = sortEdges(graph.candidates(weights, lakeOf), weights);
-  const meetings = new Meetings(create(relief.bottom, relief.banks), type);
+  const lakes = MEASURES[measure].create(relief.bottom, relief.banks);
   const batch = {
     ends: new Int32Array(2 * BATCH),
     nearRoots: new Int32Array(2 * BATCH),
     levels: allocateLike(weights, BATCH),
+    extinctions: new Float64Array(BATCH),
   };
   for (let start = 0; start < sorted.length; start += BATCH) {
     const edges = sorted.subarray(start, start + BATCH);
-    gather(relief, meetings.lakes.sets, edges, batch);
-    meetings.add(batch, edges.length);
+    gather(relief, lakes.sets, edges, batch);
+    meet(lakes, batch, edges.length, start > 0 ? weights[sorted[start - 1]] : 0);
+    take(edges, batch.ends, batch.extinctions);
   }
-  meetings.lakes.release();
+  lakes.release();
   releaseWhole(sorted);
-
-  const { labels: basinOf, count } = labelSetsFromZero(meetings.basins);
-  return {
-    basinOf,
-    basins: count + 1,
-    sources: relabel(meetings.sources.subarray(0, meetings.passes), basinOf),
-    targets: relabel(meetings.targets.subarray(0, meetings.passes), basinOf),
-    extinctions: meetings.extinctions.subarray(0, meetings.passes),
-  };
 }
 
 /** A watershed hierarchy. Areas are u32, volumes f64, and the rest have the type of the weights. */
 export function floodingSaliency(graph: Topology, weights: Levels, measure: Measure): Saliency {
   const drainage = drain(graph, weights, measure === 'zones');
-  const relief = { ...drainage, graph, weights, banks: () => banksOf(drainage) };
-  const { basinOf, basins, sources, targets, extinctions } = flood(relief, measure);
-  const { ancestors, values } = saliencyOf(spanningForest(new ListTopology(basins, sources, targets), extinctions));
+  const lakes = drainage.bottom.length;
+  // Meetings at extinction value 0, on a plateau, make basins. The rest are passes between basins.
+  const [basins, sources, targets] = [singletons(lakes), new Int32Array(lakes), new Int32Array(lakes)];
+  const levels = allocate(extinctionType(measure, sampleTypeOf(weights) as LevelType), lakes);
+  let passes = 0;
+  flood({ ...drainage, graph, weights, banks: () => banksOf(drainage) }, measure, (edges, ends, extinctions) => {
+    for (let i = 0; i < edges.length; i++)
+      if (extinctions[i] === 0) unite(basins, ends[2 * i], ends[2 * i + 1]);
+      else if (extinctions[i] > 0) {
+        sources[passes] = ends[2 * i];
+        targets[passes] = ends[2 * i + 1];
+        levels[passes++] = extinctions[i];
+      }
+  });
+
+  const { labels: basinOf, count } = labelSetsFromZero(basins);
+  const [first, second] = [sources, targets].map((ends) => relabel(ends.subarray(0, passes), basinOf));
+  const { ancestors, values } = saliencyOf(spanningForest(new ListTopology(count + 1, first, second), levels));
   const position = relabel(drainage.lakeOf, relabel(basinOf, ancestors.position));
   return { ancestors: { ...ancestors, position }, values };
 }

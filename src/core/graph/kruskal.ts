@@ -44,6 +44,10 @@ export function spanningForest(graph: Topology, weights: Levels): Forest {
   return { graph, leaves, merges, edge, level, left: left.subarray(0, merges), right: right.subarray(0, merges) };
 }
 
+export function releaseForest({ edge, level, left, right }: Forest): void {
+  releaseWhole(edge, level, left, right);
+}
+
 const BATCH = 256;
 
 /** Fills `ends` with an element of the set of each end of some edges, at or near its root. */

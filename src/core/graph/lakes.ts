@@ -3,7 +3,6 @@ import type { Levels } from '../raster/samples.js';
 import { releaseWhole } from '../release.js';
 import type { Banks } from './drainage.js';
 import { find, singletons } from './sets.js';
-import type { Levelled } from './sort.js';
 
 /**
  * Sets of lakes that have met. A level is flooded in three steps: `rise`, a `link` for each meeting, and `settle`.
@@ -68,7 +67,7 @@ export class LakesByArea implements Lakes {
   readonly sets: Int32Array;
   protected readonly bottom: Levels;
   /** The lakes and floors of the vertices above their lake's bottom, lowest first, and how many are under water. */
-  private readonly shore: Levelled;
+  private readonly shore: Banks['shore'];
   private covered = 0;
   /** Each root that was linked at this level, followed by its area. */
   private readonly linked: Int32Array;
@@ -83,10 +82,11 @@ export class LakesByArea implements Lakes {
   }
 
   rise(level: number): void {
-    const { items, levels } = this.shore;
+    const { items, levels, areas, volumes } = this.shore;
     const { sets } = this;
     let i = this.covered;
-    for (; i < levels.length && levels[i] < level; i++) this.cover(find(sets, items[i]), levels[i]);
+    for (; i < levels.length && levels[i] < level; i++)
+      this.grow(find(sets, items[i]), areas ? areas[i] : 1, volumes ? volumes[i] : 0, levels[i]);
     this.covered = i;
   }
 
@@ -106,19 +106,20 @@ export class LakesByArea implements Lakes {
 
   settle(level: number): void {
     const { sets, linked, links } = this;
-    for (let i = 0; i < links; i += 2) this.absorb(find(sets, linked[i]), linked[i], linked[i + 1], level);
+    for (let i = 0; i < links; i += 2)
+      this.grow(find(sets, linked[i]), linked[i + 1], this.volume(linked[i], linked[i + 1], level), level);
     this.links = 0;
   }
 
   release(): void {
-    releaseWhole(this.sets, this.linked, this.shore.items, this.shore.levels);
+    releaseWhole(this.sets, this.linked, ...Object.values(this.shore));
   }
 
-  protected cover(root: number, _level: number): void {
-    this.sets[root]--;
+  protected volume(_lake: number, _area: number, _level: number): number {
+    return 0;
   }
 
-  protected absorb(root: number, _lake: number, area: number, _level: number): void {
+  protected grow(root: number, area: number, _volume: number, _level: number): void {
     this.sets[root] -= area;
   }
 }
@@ -130,8 +131,8 @@ export class LakesByVolume extends LakesByArea {
 
   constructor(bottom: Levels, banks: Banks) {
     super(bottom, banks);
-    this.water = new Float64Array(2 * bottom.length);
-    for (let lake = 0; lake < bottom.length; lake++) this.water[2 * lake] = bottom[lake];
+    this.water = banks.water ?? new Float64Array(2 * bottom.length);
+    if (!banks.water) for (let lake = 0; lake < bottom.length; lake++) this.water[2 * lake] = bottom[lake];
   }
 
   override release(): void {
@@ -146,19 +147,11 @@ export class LakesByVolume extends LakesByArea {
       : this.volume(root, ~this.sets[root], level);
   }
 
-  protected override cover(root: number, level: number): void {
-    this.grow(root, 1, 0, level);
-  }
-
-  protected override absorb(root: number, lake: number, area: number, level: number): void {
-    this.grow(root, area, this.volume(lake, area, level), level);
-  }
-
-  private volume(lake: number, area: number, level: number): number {
+  protected override volume(lake: number, area: number, level: number): number {
     return this.water[2 * lake + 1] + area * (level - this.water[2 * lake]);
   }
 
-  private grow(root: number, area: number, volume: number, level: number): void {
+  protected override grow(root: number, area: number, volume: number, level: number): void {
     this.water[2 * root + 1] = this.volume(root, ~this.sets[root], level) + volume;
     this.water[2 * root] = level;
     this.sets[root] -= area;

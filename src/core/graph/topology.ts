@@ -1,5 +1,5 @@
 import type { Levels } from '../raster/samples.js';
-import { indices, sortEdges } from './sort.js';
+import { indices } from './sort.js';
 
 /** Nodes of a binary tree over the vertices, and edges in four directions, must fit 31-bit indices. */
 export const MAX_VERTICES = 2 ** 29 - 1;
@@ -30,7 +30,7 @@ export interface Topology extends Edges {
   descend(weights: Levels, downstream: Int32Array, floor: Levels): void;
 }
 
-/** A graph whose edge `i` joins `sources[i]` and `targets[i]`. Equal weights go by `ties`, if given, and then by `i`. */
+/** A graph whose edge `i` joins `sources[i]` and `targets[i]`. */
 export class ListTopology implements Topology {
   readonly slots: number;
 
@@ -38,7 +38,6 @@ export class ListTopology implements Topology {
     readonly vertices: number,
     private readonly sources: ArrayLike<number>,
     private readonly targets: ArrayLike<number>,
-    private readonly ties?: Levels,
   ) {
     this.slots = sources.length;
   }
@@ -60,7 +59,7 @@ export class ListTopology implements Topology {
   }
 
   candidates(): Uint32Array {
-    return this.ties ? sortEdges(indices(this.slots), this.ties) : indices(this.slots);
+    return indices(this.slots);
   }
 
   descend(weights: Levels, downstream: Int32Array, floor: Levels): void {

@@ -3,14 +3,14 @@ import { tilingOf } from '../../core/graph/tiles/tiling.js';
 import type { LevelType } from '../../core/raster/samples.js';
 import type { RasterWriter } from '../../io/write/writer.js';
 import type { WorkContext } from '../../runtime/context.js';
-import { type Need, NO_NEED } from '../need.js';
+import type { Need } from '../need.js';
 import { type Edges, edgesSpec } from '../values/edges.js';
 import { checkFrameSize, type Grid } from '../values/grid.js';
 import { createRaster, rasterBytes } from '../values/raster.js';
 import { frameSteps, inOrder } from './blocks.js';
-import { buildTree } from './frame-tree.js';
-import type { FrameLevels } from './levels.js';
-import { buildCost, framesAtOnce, needOfFrames, paintCost, writerBytes } from './memory.js';
+import { buildCost, needOfFrames, paintCost, shareOut } from './costs.js';
+import { buildTree, levelsOf } from './frame-tree.js';
+import type { FrameHierarchy } from './levels.js';
 import { type HierarchyName, hierarchyType } from './names.js';
 import { paintFrame } from './paint.js';
 import { paintStrong } from './strong.js';
@@ -19,21 +19,21 @@ import { paintStrong } from './strong.js';
 export interface BuiltHierarchy extends Omit<Edges, 'levels'> {
   /** Of its edge map. */
   type: LevelType;
-  frames: FrameLevels[];
+  frames: FrameHierarchy[];
   /** Whether its trees have the merges of each level in the order of the gradient. */
   followsGradient: boolean;
 }
 
-/** `type` is that of the input. `keep` says whether the hierarchy is wanted for cuts, or only as a file. */
-export function hierarchyNeed(name: HierarchyName, grid: Grid, type: LevelType, keep: boolean, threads: number): Need {
+/** `type` is that of the input. */
+export function hierarchyNeed(name: HierarchyName, grid: Grid, type: LevelType, _keep: boolean, threads: number): Need {
   checkFrameSize(grid, `the hierarchy ${name}`);
-  return needOfFrames(buildCost(name, grid, type, keep, threads), grid.frames, threads);
+  return needOfFrames(buildCost(name, grid, type, threads), grid.frames, threads);
 }
 
 /** The memory for the writer that `buildHierarchy` is given with these arguments. */
-export function hierarchyWriterBytes(name: HierarchyName, input: Edges, keep: boolean, context: WorkContext): number {
-  const cost = buildCost(name, input.grid, input.levels.type as LevelType, keep, context.runner.threads);
-  return writerBytes(cost, input.grid.frames, context);
+export function hierarchyWriterBytes(name: HierarchyName, input: Edges, _keep: boolean, context: WorkContext): number {
+  const cost = buildCost(name, input.grid, input.levels.type as LevelType, context.runner.threads);
+  return shareOut(cost, input.grid.frames, context).writerBytes;
 }
 
 /** Gives the hierarchy if it is to be kept, and paints its edge map if there is a writer. */
@@ -46,33 +46,36 @@ export async function buildHierarchy(
   const { grid, levels: weights, mask } = input;
   const tiling = tilingOf(grid);
   const type = hierarchyType(name, weights.type as LevelType);
-  const cost = buildCost(name, grid, weights.type as LevelType, keep, context.runner.threads);
-  const step = frameSteps(grid.frames, context);
+  const cost = buildCost(name, grid, weights.type as LevelType, context.runner.threads);
+  const { lanes, each } = shareOut(cost, grid.frames, context);
+  const step = frameSteps(grid.frames, each);
   const painting = writer ? 0.4 : 0;
   const map = name === 'strong' ? createRaster(edgesSpec(grid, type), context) : weights;
 
-  async function build(frame: number): Promise<FrameLevels> {
+  async function build(frame: number): Promise<FrameHierarchy> {
     context.signal?.throwIfAborted();
     const building = step(1 - painting);
-    if (name !== 'strong')
-      return { tree: await buildTree(name, { tiling, frame, levels: { map, frame }, mask }, keep, building) };
-    await context.runner.run(paintStrong, { input, frame, raster: map });
-    building.onProgress?.(1);
-    return { map, frame };
+    if (name === 'strong') {
+      await context.runner.run(paintStrong, { input, frame, raster: map });
+      building.onProgress?.(1);
+      return { map, frame };
+    }
+    const tree = await buildTree(name, { tiling, frame, levels: { map, frame }, mask }, building);
+    return writer ? levelsOf({ tree }, tiling, each) : { tree };
   }
 
-  const frames: FrameLevels[] = [];
-  await inOrder(Array(grid.frames).keys(), framesAtOnce(cost, grid.frames, context), build, async (levels, frame) => {
-    if (keep) frames.push(levels);
-    if (writer) await paintFrame({ levels, tiling, frame }, { writer }, step(painting));
+  const frames: FrameHierarchy[] = [];
+  await inOrder(Array(grid.frames).keys(), lanes, build, async (made, frame) => {
+    if (keep) frames.push(made);
+    if (writer) await paintFrame(made, tiling, frame, { writer }, step(painting));
   });
   return keep ? { grid, name, mask, type, frames, followsGradient: input.name === 'gradient' } : undefined;
 }
 
 /** What `hierarchyEdges` takes. `type` is that of the hierarchy's map. */
 export function hierarchyEdgesNeed(grid: Grid, type: LevelType, threads: number): Need {
-  const { tasks, arenas } = paintCost(grid, type, threads);
-  return { ...NO_NEED, least: tasks, most: tasks, values: rasterBytes(edgesSpec(grid, type)), arenas };
+  const need = needOfFrames(paintCost(grid, type, threads), grid.frames, 1);
+  return { ...need, values: need.values + rasterBytes(edgesSpec(grid, type)) };
 }
 
 /** The hierarchy as an edge map, for the cuts that work on pixels. */
@@ -81,6 +84,6 @@ export async function hierarchyEdges(built: BuiltHierarchy, context: WorkContext
   if ('map' in frames[0]) return { grid, name, mask, levels: frames[0].map };
   const [tiling, raster] = [tilingOf(grid), createRaster(edgesSpec(grid, type), context)];
   const step = frameSteps(grid.frames, context);
-  for (const [frame, levels] of frames.entries()) await paintFrame({ levels, tiling, frame }, { raster }, step(1));
+  for (const [frame, made] of frames.entries()) await paintFrame(made, tiling, frame, { raster }, step(1));
   return { grid, name, mask, levels: raster };
 }

@@ -8,7 +8,8 @@ import { defineTask } from '../../runtime/task.js';
 import { putWindow, type Sink, type SinkTarget, targetOf } from '../values/sink.js';
 import { blockShape, forEachShare } from './blocks.js';
 import type { FrameGraph } from './contract.js';
-import { readLevels } from './levels.js';
+import { levelsOf } from './frame-tree.js';
+import { type FrameHierarchy, readLevels } from './levels.js';
 
 type Painting = Pick<FrameGraph, 'levels' | 'frame'> & { tiling: Tiling };
 
@@ -32,8 +33,14 @@ export const paintBlocks = defineTask(
   },
 );
 
-export function paintFrame({ levels, tiling, frame }: Painting, sink: Sink, context: WorkContext): Promise<void> {
-  const job = { levels, tiling, frame, target: targetOf(sink) };
+export async function paintFrame(
+  hierarchy: FrameHierarchy,
+  tiling: Tiling,
+  frame: number,
+  sink: Sink,
+  context: WorkContext,
+): Promise<void> {
+  const job = { levels: await levelsOf(hierarchy, tiling, context), tiling, frame, target: targetOf(sink) };
   // A strip of a file that came in pieces would have to be gathered again.
   const width = sink.writer && !sink.writer.target.tiled ? tiling.width : blockShape(tiling).width;
   return forEachShare(

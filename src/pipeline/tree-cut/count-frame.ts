@@ -1,84 +1,106 @@
-// Cuts one frame into a given number of regions: straight from its tree where that decides it, or else tile by tile.
-import { type Dendrogram, dendrogramOf, regionsWithout, splitsLevel, undoLast } from '../../core/cut/dendrogram.js';
+// Cuts one frame into a given number of regions: from its tree where that decides it, or else from its edge map.
+import { regionsWithout, splitsLevel, undoLast } from '../../core/cut/last-merges.js';
+import { releaseForest, spanningForest } from '../../core/graph/kruskal.js';
 import { relabel } from '../../core/graph/sets.js';
-import type { TileGraph } from '../../core/graph/tiles/contract.js';
-import { joinZones } from '../../core/graph/tiles/join.js';
-import type { Tiling } from '../../core/graph/tiles/tiling.js';
+import { contractToZones, type Reach, type TileGraph } from '../../core/graph/tiles/contract.js';
+import { releaseTiles, stitch } from '../../core/graph/tiles/stitch.js';
+import { type Tiling, tileSizes } from '../../core/graph/tiles/tiling.js';
 import { releaseWhole } from '../../core/release.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
-import { handOver } from '../../runtime/transfer.js';
-import { readArray } from '../hierarchy/arrays.js';
-import { contractFrame, createAtomPixels, type FrameGraph } from '../hierarchy/contract.js';
-import type { FrameTree, TileAtoms } from '../hierarchy/levels.js';
+import { contractBlocks, contractFrame, contractTree, type FrameGraph, type Share } from '../hierarchy/contract.js';
+import { levelsOf } from '../hierarchy/frame-tree.js';
+import type { FrameHierarchy, FrameTree } from '../hierarchy/levels.js';
+import { createStore, writeTile } from '../hierarchy/store.js';
 import { finishAtoms, readTree } from '../values/atoms.js';
 import { createBits, type PackedLabels } from '../values/packed.js';
-import { packRegions } from './labels.js';
+import { type CutStore, packRegions } from './labels.js';
 import { type Count, cutWithSpare } from './spare.js';
 
-/** Without `regionOf`, which is by atom, the cut is short of regions that spare edges may give. */
 interface Decided {
   parts: number;
-  regionOf?: Int32Array;
+  /** Whether the cut is short of regions that spare edges may give. If so, none are stored. */
+  isShort: boolean;
 }
 
-/** Gives nothing if the dendrogram is not `inOrder` within each level, and that order matters. */
-function decide(dendrogram: Dendrogram, leafOf: Int32Array, count: Count, inOrder: boolean): Decided | undefined {
-  const last = undoLast(dendrogram, count.regions, count.minArea);
-  if (!inOrder && splitsLevel(dendrogram, last)) return undefined;
-  if (last.missing > 0 && count.minArea > 1) return { parts: last.parts };
-  const { labels } = regionsWithout(dendrogram, last.undone);
-  const regionOf = relabel(leafOf.slice(), labels);
-  releaseWhole(labels, last.undone);
-  return { parts: last.parts, regionOf: handOver(regionOf) };
-}
-
-export const decideByTree = defineTask(
+export const contractMap = defineTask(
   import.meta.url,
-  'decideByTree',
-  ({ merges: { leaves, arrays }, count }: Required<Pick<FrameTree, 'merges'>> & { count: Count }) => {
-    const [first, second, smaller, leafOf] = (['first', 'second', 'smaller', 'leafOf'] as const).map((name) =>
-      readArray(arrays, name),
-    );
-    const level = readArray(arrays, 'level');
-    const decided = decide({ leaves, first, second, smaller, level }, leafOf, count, count.minArea > 1);
-    if ('file' in arrays.bytes) releaseWhole(first, second, smaller, leafOf, level);
+  'contractMap',
+  ({ reach, into, ...job }: FrameGraph & Share & { reach: Reach; into: CutStore }) =>
+    contractBlocks(job, (open, number) => {
+      const { graph, atoms } = contractToZones(open, reach);
+      writeTile(into, number, { atoms });
+      return graph;
+    }),
+);
+
+interface Decision {
+  tiling: Tiling;
+  tiles: TileGraph[];
+  /** No merge below this level is undone. */
+  floor: number;
+  count: Count;
+  into: CutStore;
+  /** Whether the merges of one level are in the order that a cut takes them in. */
+  inOrder: boolean;
+}
+
+/** Gives nothing if the cut depends on an order that the tiles do not have. */
+export const decide = defineTask(
+  import.meta.url,
+  'decide',
+  ({ tiling, tiles, floor, count: { regions, minArea }, into, inOrder }: Decision): Decided | undefined => {
+    const { graph, levels, areas, vertexOf, release } = stitch(tiling, tiles);
+    releaseTiles(tiles);
+    // At one level the edges stay in the order of their places, which suits the cache.
+    for (let edge = 0; edge < levels.length; edge++) if (levels[edge] < floor) levels[edge] = 0;
+    const forest = spanningForest(graph, levels);
+    const { undone, parts, missing } = undoLast(forest, areas, regions, minArea);
+    const decided =
+      inOrder || !splitsLevel(forest, undone) ? { parts, isShort: missing > 0 && minArea > 1 } : undefined;
+    if (decided && !decided.isShort) {
+      const { labels } = regionsWithout(forest, undone);
+      for (const [number, vertices] of vertexOf.entries())
+        writeTile(into, number, { regions: relabel(vertices, labels) });
+      releaseWhole(labels);
+    }
+    release();
+    releaseForest(forest);
     return decided;
   },
 );
 
-export const decideByTiles = defineTask(
-  import.meta.url,
-  'decideByTiles',
-  ({ tiling, tiles, count }: { tiling: Tiling; tiles: TileGraph[]; count: Count }) => {
-    const { forest, leafOf, areas, releaseGraph } = joinZones(tiling, tiles);
-    const dendrogram = dendrogramOf(forest, areas);
-    releaseGraph();
-    releaseWhole(forest.left, forest.right, areas);
-    const decided = decide(dendrogram, leafOf.entries, count, true) as Decided;
-    releaseWhole(dendrogram.first, dendrogram.second, dendrogram.smaller, dendrogram.level, leafOf.entries);
-    return { ...decided, starts: leafOf.starts };
-  },
-);
-
-export interface CountJob extends FrameGraph {
+export interface CountJob extends Omit<FrameGraph, 'levels'> {
+  hierarchy: FrameHierarchy;
   count: Count;
-  /** Whether the tree of `levels` has the merges of each level in the order of `ties`. */
+  /** Whether the hierarchy's tree has the merges of each level in the order of `ties`. */
   followsTies: boolean;
 }
 
-async function decideFrame(job: CountJob, context: WorkContext): Promise<Decided & { atoms: TileAtoms }> {
-  const { tiling, levels, count } = job;
-  const { runner } = context;
-  if ('tree' in levels && levels.tree.merges && (count.minArea === 1 || job.followsTies)) {
-    const decided = await runner.run(decideByTree, { merges: levels.tree.merges, count });
-    if (decided) return { ...decided, atoms: levels.tree.atoms };
-  }
-  const pixels = createAtomPixels(tiling, context);
-  const how = { to: 'zones', most: count.regions - 1, minArea: count.minArea } as const;
-  const tiles = await contractFrame({ ...job, how, into: { pixels } }, context);
-  const { starts, ...decided } = await runner.run(decideByTiles, { tiling, tiles, count });
-  return { ...decided, atoms: { pixels, starts } };
+async function decideByTree(
+  job: CountJob,
+  tree: FrameTree,
+  into: CutStore,
+  context: WorkContext,
+): Promise<Decided | undefined> {
+  const { tiling, count, followsTies } = job;
+  if (count.minArea > 1 && !followsTies) return undefined;
+  // One merge more than can be undone shows whether the cut falls within a level.
+  const reach = { most: count.regions, minArea: count.minArea };
+  const contracted = await contractFrame(contractTree, { tiling, tree, reach, into }, context);
+  return context.runner.run(decide, { tiling, ...contracted, count, into, inOrder: count.minArea > 1 });
+}
+
+async function decideByMap(graph: FrameGraph, count: Count, into: CutStore, context: WorkContext): Promise<Decided> {
+  const reach = { most: count.regions - 1, minArea: count.minArea };
+  const contracted = await contractFrame(contractMap, { ...graph, reach, into }, context);
+  return (await context.runner.run(decide, {
+    tiling: graph.tiling,
+    ...contracted,
+    count,
+    into,
+    inOrder: true,
+  })) as Decided;
 }
 
 const NO_MERGES = { first: new Uint32Array(), second: new Uint32Array(), level: new Float32Array() };
@@ -88,13 +110,24 @@ export async function cutFrameByCount(
   job: CountJob,
   step: (share: number) => WorkContext,
 ): Promise<{ labels: PackedLabels; areas: Uint32Array; parts: number }> {
-  const { tiling, count } = job;
-  const { parts, regionOf, atoms } = await decideFrame(job, step(0.7));
-  const context = step(0.3);
+  const { tiling, frame, ties, mask, count } = job;
+  const [deciding, context] = [step(0.7), step(0.3)];
+  const room = tileSizes(tiling).ringed + 1;
+  const cut: CutStore = createStore(tiling, { atoms: ['u16', room], regions: ['i32', room] }, context);
+  let { hierarchy } = job;
+  const graphOf = async (): Promise<FrameGraph> => {
+    const levels = await levelsOf(hierarchy, tiling, context);
+    hierarchy = levels;
+    return { tiling, frame, ties, mask, levels };
+  };
+
+  const tree = 'tree' in hierarchy ? hierarchy.tree : undefined;
+  const byTree = tree && (await decideByTree(job, tree, cut, deciding));
+  const { parts, isShort } = byTree ?? (await decideByMap(await graphOf(), count, cut, deciding));
   const bits = createBits(tiling, context);
-  const tables = await (regionOf
-    ? packRegions({ tiling, atoms, regionOf, bits }, context)
-    : cutWithSpare({ ...job, ...count, bits }, context));
+  const tables = isShort
+    ? await cutWithSpare({ ...(await graphOf()), ...count, bits }, context)
+    : await packRegions({ tiling, tree: byTree && tree, cut, bits }, context);
   const regions = finishAtoms(tiling, bits, tables, NO_MERGES, context);
   return { labels: { bits, table: regions.table }, areas: readTree(regions).areas, parts };
 }

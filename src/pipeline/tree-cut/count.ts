@@ -2,14 +2,14 @@
 import { bitBytes } from '../../core/atoms/runs.js';
 import { tilingOf } from '../../core/graph/tiles/tiling.js';
 import { pixelCount } from '../../core/raster/box.js';
-import { bytesPerSample, type LevelType } from '../../core/raster/samples.js';
+import type { LevelType } from '../../core/raster/samples.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { forEachLimited } from '../../runtime/task.js';
 import { countWarning, isolationWarning, warnOfFrames } from '../cut/warnings.js';
 import { frameSteps } from '../hierarchy/blocks.js';
 import type { BuiltHierarchy } from '../hierarchy/build.js';
-import { type Cost, contractionCost, framesAtOnce, needOfFrames } from '../hierarchy/memory.js';
+import { type Cost, contractionCost, needOfFrames, shareOut } from '../hierarchy/costs.js';
 import type { Need } from '../need.js';
 import type { Edges } from '../values/edges.js';
 import { checkFrameSize, type Grid } from '../values/grid.js';
@@ -37,18 +37,18 @@ const SPARE_EDGE_BYTES = 28;
 /** By entry of the packed labels, on their way and when they are kept. */
 const ENTRY_BYTES = { moved: 17, kept: 4 };
 
-function countCost({ grid, type, gradient, built, regions, minArea = 1 }: CountShape, threads: number): Cost {
+function countCost({ grid, type, gradient, regions, minArea = 1 }: CountShape, threads: number): Cost {
   const pixels = pixelCount(grid);
   const cost = contractionCost(grid, { type, tieType: gradient }, { regions, minArea }, threads);
-  const leaves = built === 'w2-area' || built === 'ultrametric' ? pixels : pixels / 2;
-  const byTree = built && built !== 'strong' ? leaves * (25 + bytesPerSample(type)) : 0;
   const spare = minArea > 1 ? pixels * (SPARE_BYTES + SPARE_EDGE_BYTES / minArea) : 0;
   // Contours are seldom so long that a label starts a run with nothing above it in more than one pixel of 16.
   const entries = Math.min(pixels, pixels / 16 + 4 * regions);
+  const labelling = spare + entries * ENTRY_BYTES.moved;
   return {
     ...cost,
-    frame: Math.max(cost.frame, byTree, spare) + entries * ENTRY_BYTES.moved,
-    values: cost.values + (byTree ? 4 * leaves : 0) + bitBytes(grid) + entries * ENTRY_BYTES.kept,
+    frame: Math.max(cost.frame, labelling),
+    worstFrame: Math.max(cost.worstFrame, labelling),
+    values: cost.values + bitBytes(grid) + entries * ENTRY_BYTES.kept,
   };
 }
 
@@ -58,27 +58,28 @@ export function countNeed(shape: CountShape, threads: number): Need {
 }
 
 export async function cutByCount(
-  hierarchy: { edges: Edges } | { built: BuiltHierarchy },
+  given: { edges: Edges } | { built: BuiltHierarchy },
   { regions, minArea = 1, gradient }: { regions: number; minArea?: number; gradient?: Source },
   context: WorkContext,
 ): Promise<Labelling> {
-  const from = 'built' in hierarchy ? hierarchy.built : hierarchy.edges;
+  const from = 'built' in given ? given.built : given.edges;
   const { grid, name, mask } = from;
   const count = { regions, minArea };
   const ties = minArea > 1 ? gradient : undefined;
   const followsTies = 'frames' in from && from.followsGradient && ties !== undefined;
-  const known = 'frames' in from ? { type: from.type, built: name } : { type: from.levels.type as LevelType };
-  const cost = countCost({ grid, ...known, ...count, gradient: ties?.type as LevelType }, context.runner.threads);
+  const type = 'frames' in from ? from.type : (from.levels.type as LevelType);
+  const cost = countCost({ grid, type, ...count, gradient: ties?.type as LevelType }, context.runner.threads);
+  const { lanes, each } = shareOut(cost, grid.frames, context);
   const job = { tiling: tilingOf(grid), ties, mask, count, followsTies };
-  const step = frameSteps(grid.frames, context);
+  const step = frameSteps(grid.frames, each);
 
   const packed: Record<number, PackedLabels> = {};
   const counts: number[] = [];
   const warnings: (string | undefined)[] = [];
-  await forEachLimited(Array(grid.frames).keys(), framesAtOnce(cost, grid.frames, context), async (frame) => {
+  await forEachLimited(Array(grid.frames).keys(), lanes, async (frame) => {
     context.signal?.throwIfAborted();
-    const levels = 'frames' in from ? from.frames[frame] : { map: from.levels, frame };
-    const { labels, areas, parts } = await cutFrameByCount({ ...job, frame, levels }, step);
+    const hierarchy = 'frames' in from ? from.frames[frame] : { map: from.levels, frame };
+    const { labels, areas, parts } = await cutFrameByCount({ ...job, frame, hierarchy }, step);
     packed[frame] = labels;
     counts[frame] = areas.length - 1;
     warnings[frame] = countWarning(name, count, counts[frame], parts) ?? (mask && isolationWarning(areas, minArea));

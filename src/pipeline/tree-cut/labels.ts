@@ -1,4 +1,5 @@
 // From the region of each atom to packed labels, on all threads.
+import { relabel } from '../../core/graph/sets.js';
 import { ringed, type Tiling, tileAt, tilesOf } from '../../core/graph/tiles/tiling.js';
 import { type Box, pixelCount } from '../../core/raster/box.js';
 import type { Window } from '../../core/raster/window.js';
@@ -6,16 +7,27 @@ import { releaseWhole } from '../../core/release.js';
 import type { Bytes } from '../../io/bytes.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
-import { readArray, type StoredArrays, storeArrays } from '../hierarchy/arrays.js';
 import { blocksOf, forEachShare } from '../hierarchy/blocks.js';
-import { readAtoms, type TileAtoms } from '../hierarchy/levels.js';
+import type { FrameTree } from '../hierarchy/levels.js';
+import { readTile, type TileStore } from '../hierarchy/store.js';
 import { type NumberedTable, packLabels } from '../values/packed.js';
+
+/** By tile, the cut's atom for each pixel or for each atom of a tree, and then the region of each of the cut's atoms. */
+export type CutStore = TileStore<{ atoms: Uint16Array; regions: Int32Array }>;
 
 interface Job {
   tiling: Tiling;
-  atoms: TileAtoms;
-  table: StoredArrays<{ regionOf: Int32Array }>;
+  tree?: FrameTree;
+  cut: CutStore;
   bits: Bytes;
+}
+
+/** The atoms of a tile's pixels and its ring, and the region of each atom. */
+function regionsIn({ tree, cut }: Job, tile: number): { atoms: Uint16Array; regions: Int32Array } {
+  const { atoms, regions } = readTile(cut, tile, 'atoms', 'regions');
+  return tree
+    ? { ...readTile(tree, tile, 'atoms'), regions: relabel(new Int32Array(atoms), regions) }
+    : { atoms, regions };
 }
 
 function lookUp(
@@ -29,15 +41,15 @@ function lookUp(
   for (let i = 0; i < count; i++) labels[to + i] = regionOf[atoms[from + i]];
 }
 
-function labelTile({ tiling, atoms, table }: Job, tile: Box, { box, data }: Window<Uint32Array>): void {
-  const [start, end] = atoms.starts.subarray(tileAt(tiling, tile));
-  const [regionOf, pixels] = [readArray(table, 'regionOf', start, end), readAtoms(atoms.pixels, tiling, tile)];
+function labelTile(job: Job, tile: Box, { box, data }: Window<Uint32Array>): void {
+  const { tiling } = job;
+  const { atoms, regions } = regionsIn(job, tileAt(tiling, tile));
   const ring = ringed(tiling, tile);
   for (let z = 0; z < tile.depth; z++)
     for (let y = 0; y < tile.height; y++) {
       const from = (z * ring.height + y) * ring.width + tile.x - ring.x;
       const to = ((tile.z - box.z + z) * box.height + tile.y - box.y + y) * box.width + tile.x - box.x;
-      lookUp(pixels, from, regionOf, data, to, tile.width);
+      lookUp(atoms, from, regions, data, to, tile.width);
     }
 }
 
@@ -56,12 +68,8 @@ export const labelBlocks = defineTask(
   },
 );
 
-/** Fills `bits`, and gives the tables of all chunks. Uses up `regionOf`, which is by atom. */
-export async function packRegions(
-  { regionOf, ...rest }: Omit<Job, 'table'> & { regionOf: Int32Array },
-  context: WorkContext,
-): Promise<NumberedTable[]> {
-  const job = { ...rest, table: storeArrays({ regionOf }, context) };
+/** Fills `bits`, and gives the tables of all chunks. */
+export async function packRegions(job: Job, context: WorkContext): Promise<NumberedTable[]> {
   const tables: NumberedTable[] = [];
   await forEachShare(
     blocksOf(job.tiling),

@@ -1,23 +1,26 @@
 // The cut by count of a frame that has too few merges with the least area on both sides (core/cut/spare.ts).
-import { dendrogramOf, undoLast } from '../../core/cut/dendrogram.js';
+import { undoLast } from '../../core/cut/last-merges.js';
 import { type PixelForest, spareEdges, treesOf, unlink } from '../../core/cut/spare.js';
+import { releaseForest, spanningForest } from '../../core/graph/kruskal.js';
 import { stepOf } from '../../core/graph/links.js';
 import { indices, sortEdges } from '../../core/graph/sort.js';
-import type { TileGraph } from '../../core/graph/tiles/contract.js';
-import { joinZones } from '../../core/graph/tiles/join.js';
+import { contractToZones, type Reach, type TileGraph } from '../../core/graph/tiles/contract.js';
+import { concatenated, releaseTiles, stitch } from '../../core/graph/tiles/stitch.js';
+import { ringed } from '../../core/graph/tiles/tiling.js';
 import { pixelCount, wholeBox } from '../../core/raster/box.js';
 import { DIRECTIONS } from '../../core/raster/grid.js';
 import { allocate, type Levels } from '../../core/raster/samples.js';
+import { cropWindow } from '../../core/raster/window.js';
 import { releaseWhole } from '../../core/release.js';
 import type { Bytes } from '../../io/bytes.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
 import { blocksOf } from '../hierarchy/blocks.js';
-import { contractFrame, type FrameGraph } from '../hierarchy/contract.js';
+import { contractBlocks, contractFrame, type FrameGraph, type Share } from '../hierarchy/contract.js';
 import { type FrameLevels, levelType, readLevels } from '../hierarchy/levels.js';
 import { type NumberedTable, packLabels } from '../values/packed.js';
-import { createRaster, viewFrame } from '../values/raster.js';
+import { createRaster, viewFrame, writeWindow } from '../values/raster.js';
 
 export interface Count {
   regions: number;
@@ -57,13 +60,31 @@ async function levelsAt(levels: FrameLevels, { tiling }: FrameGraph, places: Uin
 
 /** Leaves in `pixels` the spanning forest without its last large merges, and gives the regions that are still missing. */
 function undoLarge({ tiling, regions, minArea }: Job, tiles: TileGraph[], pixels: PixelForest): number {
-  const { forest, areas, places = new Uint32Array() } = joinZones(tiling, tiles, true);
-  const { undone, missing } = undoLast(dendrogramOf(forest, areas), regions, minArea);
+  const { graph, levels, areas, release } = stitch(tiling, tiles);
+  const places = concatenated(tiles, (tile) => tile.places);
+  releaseTiles(tiles);
+  const forest = spanningForest(graph, levels);
+  const { undone, missing } = undoLast(forest, areas, regions, minArea);
   const stays = new Uint8Array(places.length);
   for (let m = 0; m < forest.merges; m++) stays[forest.edge[m]] = 1 - undone[m];
   for (let edge = 0; edge < places.length; edge++) if (!stays[edge]) unlink(pixels, places[edge]);
+  release();
+  releaseForest(forest);
   return missing;
 }
+
+export const linkPixels = defineTask(
+  import.meta.url,
+  'linkPixels',
+  ({ reach, links, ...job }: FrameGraph & Share & { reach: Reach; links: Source }) =>
+    contractBlocks(job, (open) => {
+      const box = ringed(open.tiling, open.tile);
+      const data = new Uint8Array(pixelCount(box));
+      const { graph } = contractToZones(open, reach, data);
+      writeWindow(links, 0, cropWindow({ box, bands: 1, data }, open.tile));
+      return graph;
+    }),
+);
 
 export const cutSpare = defineTask(
   import.meta.url,
@@ -91,10 +112,9 @@ export const cutSpare = defineTask(
 
 /** Fills `bits`, and gives the tables of all chunks. */
 export async function cutWithSpare(job: Job, context: WorkContext): Promise<NumberedTable[]> {
-  const { tiling, regions, minArea } = job;
-  const links = createRaster({ ...tiling, path: 'the spanning forest', type: 'u8', bands: 1, frames: 1 }, context);
-  const how = { to: 'zones', most: regions - 1, minArea, wholeForest: true } as const;
-  const tiles = await contractFrame({ ...job, how, into: { links } }, context);
-  context.signal?.throwIfAborted();
+  const { tiling } = job;
+  const links = createRaster({ ...tiling, type: 'u8', bands: 1, frames: 1 }, context);
+  const reach = { most: job.regions - 1, minArea: job.minArea };
+  const { tiles } = await contractFrame(linkPixels, { ...job, reach, links }, context);
   return context.runner.run(cutSpare, { ...job, tiles, links });
 }

@@ -1,16 +1,18 @@
 // Tiles of a few pixels put nearly every pixel on a seam. Whatever their size, the values must be those of the whole.
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { areaFiltering, ultrametricOpening, watershedHierarchy } from '../../../src/api/graph.js';
+import { areaFiltering, naturalGradient, ultrametricOpening, watershedHierarchy } from '../../../src/api/graph.js';
 import { tilingOf } from '../../../src/core/graph/tiles/tiling.js';
 import { seededRandom } from '../../../src/core/random.js';
 import { pixelCount, wholeBox } from '../../../src/core/raster/box.js';
+import { generate } from '../../../src/core/raster/generate.js';
 import { DIRECTIONS } from '../../../src/core/raster/grid.js';
 import { memorySource } from '../../../src/io/read/memory.js';
-import { buildTree } from '../../../src/pipeline/hierarchy/frame-tree.js';
+import { buildTree, levelsOf } from '../../../src/pipeline/hierarchy/frame-tree.js';
 import { readLevels } from '../../../src/pipeline/hierarchy/levels.js';
 import { cutFrameByCount } from '../../../src/pipeline/tree-cut/count-frame.js';
 import { unpackLabels } from '../../../src/pipeline/values/packed.js';
+import { parseBytes } from '../../../src/runtime/memory.js';
 import { inlineRunner } from '../../../src/runtime/task.js';
 import {
   areaOf,
@@ -43,19 +45,23 @@ const context = { runner: inlineRunner, memory: 2 ** 30, scratch: newPath() };
 function frameOf({ shape, connectivity, data, gradient, mask }, tile?) {
   const raster = (samples) =>
     samples && memorySource({ ...shape, path: 'map', frames: 1, bands: samples.length / pixelCount(shape) }, samples);
-  const usual = tilingOf({ ...shape, connectivity });
+  const usual = tilingOf({ ...shape, path: 'map', connectivity });
   const tiling = { ...usual, tile: tile ?? usual.tile };
   return { tiling, frame: 0, levels: { map: raster(data), frame: 0 }, ties: raster(gradient), mask: raster(mask) };
 }
 
 async function labelsOf(frame, regions, minArea, followsTies = false) {
   const ties = minArea > 1 ? frame.ties : undefined;
-  const { labels } = await cutFrameByCount({ ...frame, ties, followsTies, count: { regions, minArea } }, () => context);
+  const { labels } = await cutFrameByCount(
+    { hierarchy: frame.levels, ...frame, ties, followsTies, count: { regions, minArea } },
+    () => context,
+  );
   return [...unpackLabels(frame.tiling, labels, wholeBox(frame.tiling))];
 }
 
-const treeOf = (name, frame, where = context) => buildTree(name, { ...frame, ties: undefined }, true, where);
-const mapOf = async (tree, { tiling }) => (await readLevels({ tree }, tiling, wholeBox(tiling))).data;
+const treeOf = (name, frame, where = context) => buildTree(name, { ...frame, ties: undefined }, where);
+const mapOf = async (tree, { tiling }) =>
+  (await readLevels(await levelsOf({ tree }, tiling, context), tiling, wholeBox(tiling))).data;
 
 describe('a hierarchy in tiles', () => {
   it('is that of the whole graph', () =>
@@ -76,6 +82,14 @@ describe('a hierarchy in tiles', () => {
     const painted = await mapOf(await treeOf('volume', frame, { ...context, streamed: true }), frame);
     const whole = WHOLE.volume({ ...shape, connectivity }, data);
     expect(painted.findIndex((level, edge) => level !== whole[edge])).toBe(-1);
+  });
+
+  it('is refused, with a figure that is enough, if its graphs outgrow the memory', async () => {
+    const shape = { width: 300, height: 200, depth: 1 };
+    const frame = frameOf({ shape, connectivity: 4, data: generate('noise', { ...shape, bands: 2 }) });
+    const refusal = await treeOf('volume', frame, { ...context, memory: 1000 }).catch(({ message }) => message);
+    const [, needed] = /needs ‘memory’ (\S+) /.exec(refusal);
+    await expect(treeOf('volume', frame, { ...context, memory: parseBytes(needed) })).resolves.toBeDefined();
   });
 });
 
@@ -151,13 +165,36 @@ describe('a cut to a number of regions', () => {
     expect(countOf(await labelsOf(row, 4, 3))).toBe(3);
   });
 
+  it.each([1, 6])(
+    'does not depend on the tiles where later tasks keep fewer merges, with a least area of %i',
+    async (minArea) => {
+      const shape = { width: 1100, height: 500, depth: 1 };
+      const data = naturalGradient(shape, generate('textured', shape));
+      const frame = frameOf({ shape, connectivity: 4, data, gradient: data });
+      const tree = await treeOf('area', frame);
+      const painted = await mapOf(tree, frame);
+      const labels = await labelsOf({ ...frame, hierarchy: { tree } }, 40, minArea, true);
+      const other = frameOf(
+        { shape, connectivity: 4, data: painted, gradient: data },
+        { width: 64, height: 64, depth: 1 },
+      );
+      expect(new Set(labels).size).toBe(40);
+      expect(labels.join() === (await labelsOf(other, 40, minArea)).join()).toBe(true);
+      // Without a least area, no edge inside a region is above one between two.
+      const between = (edge) => labels[edge] !== labels[edge + 1] && (edge + 1) % shape.width > 0;
+      const across = painted.subarray(0, labels.length);
+      const inner = across.reduce((most, level, edge) => (between(edge) ? most : Math.max(most, level)), 0);
+      if (minArea === 1) expect(across.every((level, edge) => !between(edge) || level >= inner)).toBe(true);
+    },
+  );
+
   it('is the same from a tree as from its edge map', () =>
     holds(names, upTo(8), upTo(4), fc.boolean(), async (drawn, tile, name, regions, minArea, ofGradient) => {
       const map = { ...drawn, gradient: ofGradient ? drawn.data : drawn.gradient };
       const frame = frameOf(map, tile);
       const tree = await treeOf(name, frame);
       const painted = frameOf({ ...map, data: await mapOf(tree, frame) });
-      expect(await labelsOf({ ...frame, levels: { tree } }, regions, minArea, ofGradient)).toEqual(
+      expect(await labelsOf({ ...frame, hierarchy: { tree } }, regions, minArea, ofGradient)).toEqual(
         await labelsOf(painted, regions, minArea),
       );
     }));

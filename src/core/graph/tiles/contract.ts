@@ -1,8 +1,8 @@
 // One tile of an edge map as a small graph: its pixels in atoms, and those edges of its spanning forest that join atoms.
+// Arrays that are views of the kernel's memory last until this thread's next call.
 import { type Box, pixelCount } from '../../raster/box.js';
 import {
   allocate,
-  bytesPerSample,
   type Levels,
   type LevelType,
   type Samples,
@@ -10,12 +10,17 @@ import {
   viewSamples,
 } from '../../raster/samples.js';
 import type { Window } from '../../raster/window.js';
-import { classifyPixels, kernel, mapIn, view } from './kernel.js';
+import { allocateLike } from '../kruskal.js';
+import { classifyPixels, kernel, typeCode, view } from './kernel.js';
 import { ringed, type Tiling } from './tiling.js';
 
-/** What an atom is: a basin, or what no cut divides that undoes at most `most` merges with `minArea` on both sides. */
-export type Contraction =
-  { to: 'basins'; shore: boolean } | { to: 'zones'; most?: number; minArea?: number; wholeForest?: boolean };
+/** A cut that undoes at most `most` merges, each with `minArea` on both sides. What it cannot divide is one atom. */
+export interface Reach {
+  most: number;
+  minArea: number;
+  /** A level below which it undoes nothing, since other tiles have enough merges from there up. */
+  floor?: number;
+}
 
 /** The kernel's tile, whose maps the caller has filled in. */
 export interface OpenTile {
@@ -27,7 +32,7 @@ export interface OpenTile {
   mask?: Window;
 }
 
-/** Atom 0 is the masked pixels. The arrays share one buffer. */
+/** Atom 0 is the masked pixels. */
 export interface TileGraph {
   /** For each atom from 1 on that other tiles share, the raster index of the pixel that they have in common. Rising. */
   seeds: Uint32Array;
@@ -39,49 +44,29 @@ export interface TileGraph {
   ends: Uint16Array;
   levels: Levels;
   ties?: Levels;
-  /** By basin, the lowest of its pixels' edges in this tile. */
-  bottoms?: Levels;
-  /** The pixels that may lie above the bottom of their basin: that basin, and the weight of their lowest edge. */
-  shoreAtoms?: Uint16Array;
-  shoreLevels?: Levels;
+  /** After a contraction for a cut: the levels of those edges that it can undo, whatever the other tiles hold. */
+  undoable?: Float64Array;
 }
 
-/** In a byte of `forestLinks`, the bits above the four directions say that the edge is above level 0. */
+/** With this reach, the atoms are the flat zones. */
+export const ANY_CUT: Reach = { most: Number.POSITIVE_INFINITY, minArea: 1 };
+
+/** In a byte of links, the bits above the four directions say that the edge is above level 0. */
 export const ABOVE_ZERO = 4;
 
-/** The key of a pixel that has no edge in the tile. */
-const MISSING = 2 ** 31 - 1;
-const HIGHEST = { u8: 2 ** 8 - 1, u16: 2 ** 16 - 1, u32: 2 ** 32 - 1, f32: Infinity, f64: Infinity };
-
-function isRanked({ type, tieType }: OpenTile): boolean {
-  return tieType !== undefined || type === 'u32' || type === 'f64';
-}
-
-function makeKeys(open: OpenTile): void {
-  const { type, tieType } = open;
-  const tieBytes = tieType ? bytesPerSample(tieType) : 0;
-  if (isRanked(open)) kernel().rankKeys(bytesPerSample(type), type[0] === 'f', tieBytes, tieType?.[0] === 'f');
-  else kernel().widenKeys(bytesPerSample(type));
-}
-
-/** What some keys stand for in one of the maps. */
-function levelsOf(open: OpenTile, keys: Int32Array, map: 'WEIGHTS' | 'TIES' = 'WEIGHTS'): Levels {
-  const type = map === 'TIES' ? (open.tieType as LevelType) : open.type;
-  const levels = allocate(type, keys.length);
-  if (isRanked(open)) {
-    const { data } = mapIn(map, open.tiling, open.tile, type);
-    const ranked = view('RANKED', 'i32', data.length + 1);
-    for (let i = 0; i < keys.length; i++) if (keys[i] > 0 && keys[i] < MISSING) levels[i] = data[ranked[keys[i]]];
-  } else levels.set(type === 'f32' ? viewSamples(type, keys.buffer, keys.byteOffset, keys.length) : keys);
+export function converted(values: Float64Array, type: LevelType): Levels {
+  const levels = allocate(type, values.length);
+  levels.set(values);
   return levels;
 }
 
-/** Turns rising pixels of the tile's box, or edges if `shift` is 2, into those of the image. */
+/** Turns rising pixels of the tile's box, or places if `shift` is 2, into those of the image. */
 function inImage({ tiling, tile }: OpenTile, local: Uint16Array | Int32Array, shift: number): Uint32Array {
   const box = ringed(tiling, tile);
   const global = new Uint32Array(local.length);
   for (let i = 0, row = 0; i < local.length; row++) {
-    const [y, z] = [box.y + (row % box.height), box.z + Math.floor(row / box.height)];
+    const y = box.y + (row % box.height);
+    const z = box.z + Math.floor(row / box.height);
     const offset = ((z * tiling.height + y) * tiling.width + box.x - row * box.width) << shift;
     for (const end = ((row + 1) * box.width) << shift; i < local.length && local[i] < end; i++)
       global[i] = local[i] + offset;
@@ -89,18 +74,122 @@ function inImage({ tiling, tile }: OpenTile, local: Uint16Array | Int32Array, sh
   return global;
 }
 
-function describeBasins(open: OpenTile, shore: boolean): Partial<TileGraph> {
-  const keys = view('BOTTOMS', 'i32', kernel().atomCount.value);
-  const bottoms = levelsOf(open, keys);
-  for (let atom = keys.indexOf(MISSING); atom >= 0; atom = keys.indexOf(MISSING, atom + 1))
-    bottoms[atom] = HIGHEST[open.type];
-  if (!shore) return { bottoms };
-  const length = kernel().listShore();
-  const shoreLevels = levelsOf(open, view('SHORE_KEYS', 'i32', length));
-  return { bottoms, shoreAtoms: view('SHORE_ATOMS', 'u16', length), shoreLevels };
+function openPixels({ tiling, tile, type, tieType, mask }: OpenTile): void {
+  classifyPixels(tiling, tile, mask);
+  kernel().makeKeys(typeCode(type), typeCode(tieType));
 }
 
-function inOneBuffer(graph: TileGraph): TileGraph {
+/** The graph, and the atoms of the tile's pixels and its ring. */
+export interface Contracted {
+  graph: TileGraph;
+  atoms: Uint16Array;
+}
+
+function describeTile(open: OpenTile): Contracted {
+  const { tiling, tile, type, tieType } = open;
+  const call = kernel();
+  const edges = call.edgeCount.value;
+  call.describeEdges();
+  const graph = {
+    seeds: inImage(open, view('OUTLETS', 'u16', call.seedCount.value + 1).subarray(1), 0),
+    areas: view('AREAS', 'u16', call.vertexCount.value),
+    places: inImage(open, view('ORIGINS', 'i32', edges), 2),
+    ends: view('ENDS', 'u16', 2 * edges),
+    levels: converted(view('EDGE_WEIGHTS', 'f64', edges), type),
+    ...(tieType && { ties: converted(view('EDGE_TIES', 'f64', edges), tieType) }),
+  };
+  return { graph, atoms: view('LABELS', 'u16', pixelCount(ringed(tiling, tile))) };
+}
+
+function contractZones({ most, minArea, floor = 0 }: Reach): Pick<TileGraph, 'undoable'> {
+  kernel().contractZones(Math.min(most, 2 ** 30), Math.min(minArea, 2 ** 30), floor);
+  return { undoable: view('UNDOABLE', 'f64', kernel().undoableCount.value) };
+}
+
+/** The `shore` is what a flooding by area or volume needs. */
+export function contractToBasins(open: OpenTile, shore: boolean): Contracted {
+  openPixels(open);
+  kernel().contractBasins(shore);
+  return describeTile(open);
+}
+
+function markLinks(links: Uint8Array): void {
+  const call = kernel();
+  const [merges, places] = [
+    view('MERGES', 'i32', 2 * call.mergeCount.value),
+    view('ORIGINS', 'i32', call.edgeCount.value),
+  ];
+  const zeroKey = call.zeroKey.value;
+  for (let i = 0; i < merges.length; i += 2) {
+    const place = places[merges[i]];
+    links[place >> 2] |= (1 | (+(merges[i + 1] > zeroKey) << ABOVE_ZERO)) << (place & 3);
+  }
+}
+
+/** Each of `links`, which are by pixel with the ring, gets a bit for each direction in which the forest has an edge. */
+export function contractToZones(open: OpenTile, reach: Reach, links?: Uint8Array): Contracted {
+  const call = kernel();
+  openPixels(open);
+  call.findZones(!links);
+  call.findMerges();
+  if (links) markLinks(links);
+  const found = contractZones(reach);
+  call.labelAtoms();
+  const { graph, atoms } = describeTile(open);
+  return { graph: { ...graph, ...found }, atoms };
+}
+
+export function gathered<Values extends Levels>(values: Values, indices: Int32Array | Uint32Array): Values {
+  const some = allocateLike(values, indices.length);
+  for (let i = 0; i < indices.length; i++) some[i] = values[indices[i]];
+  return some;
+}
+
+/** What the kernel has left of a graph. */
+export function remainderOf({ seeds, places, levels, ties }: TileGraph): TileGraph {
+  const origins = view('ORIGINS', 'i32', kernel().edgeCount.value);
+  return {
+    seeds,
+    areas: view('AREAS', 'u16', kernel().vertexCount.value),
+    places: gathered(places, origins),
+    ends: view('ENDS', 'u16', 2 * origins.length),
+    levels: gathered(levels, origins),
+    ...(ties && { ties: gathered(ties, origins) }),
+  };
+}
+
+/** Gives the kernel a graph and finds its merges. Each of `parts` adds its edges. */
+export function mergeList(
+  graph: Pick<TileGraph, 'seeds' | 'areas'>,
+  parts: Pick<TileGraph, 'ends' | 'levels' | 'ties'>[],
+): void {
+  const call = kernel();
+  const [type, tieType] = [parts[0].levels, parts[0].ties].map(
+    (values) => values && (sampleTypeOf(values) as LevelType),
+  );
+  call.setVertices(graph.seeds.length, graph.areas.length);
+  view('AREAS', 'u16', graph.areas.length).set(graph.areas);
+  let edges = 0;
+  for (const { ends, levels, ties } of parts) {
+    const end = edges + levels.length;
+    view('ENDS', 'u16', 2 * end).set(ends, 2 * edges);
+    view('WEIGHTS', type as LevelType, end).set(levels, edges);
+    if (ties && tieType) view('TIES', tieType, end).set(ties, edges);
+    edges = end;
+  }
+  call.sortList(edges, typeCode(type), typeCode(tieType));
+  call.findMerges();
+}
+
+/** Contracts a graph further. The `atoms` are by atom of the one given. */
+export function contractGraph(graph: TileGraph, reach: Reach): Contracted {
+  mergeList(graph, [graph]);
+  const found = contractZones(reach);
+  return { graph: { ...remainderOf(graph), ...found }, atoms: view('ATOMS', 'u16', graph.areas.length) };
+}
+
+/** A copy whose arrays share one buffer, which is quick to move between threads and to free. */
+export function inOneBuffer<Graph extends TileGraph>(graph: Graph): Graph {
   const arrays = Object.entries(graph) as [string, Samples][];
   const room = ({ byteLength }: Samples): number => 8 * Math.ceil(byteLength / 8);
   const buffer = new ArrayBuffer(arrays.reduce((sum, [, array]) => sum + room(array), 0));
@@ -112,39 +201,4 @@ function inOneBuffer(graph: TileGraph): TileGraph {
     return [name, copy];
   });
   return Object.fromEntries(copies);
-}
-
-/** The atoms are those of the tile's pixels and its ring, and last until this thread's next tile. */
-export function contractTile(open: OpenTile, how: Contraction): { graph: TileGraph; atoms: Uint16Array } {
-  const { tiling, tile, tieType, mask } = open;
-  const call = kernel();
-  classifyPixels(tiling, tile, mask);
-  makeKeys(open);
-  if (how.to === 'basins') call.contractBasins();
-  else
-    call.contractZones(Math.min(how.most ?? MISSING, MISSING), Math.min(how.minArea ?? 1, MISSING), !how.wholeForest);
-
-  const edges = call.edgeCount.value;
-  const keys = view('EDGE_KEYS', 'i32', edges);
-  const graph = inOneBuffer({
-    seeds: inImage(open, view('OUTLETS', 'u16', call.seedCount.value + 1).subarray(1), 0),
-    areas: view('AREAS', 'u16', call.atomCount.value),
-    places: inImage(open, view('EDGES', 'i32', edges), 2),
-    ends: view('ENDS', 'u16', 2 * edges),
-    levels: levelsOf(open, keys),
-    ...(tieType && { ties: levelsOf(open, keys, 'TIES') }),
-    ...(how.to === 'basins' && describeBasins(open, how.shore)),
-  });
-  return { graph, atoms: view('LABELS', 'u16', pixelCount(ringed(tiling, tile))) };
-}
-
-/** After a contraction with `wholeForest`: by pixel, a bit for each direction in which the tile's forest has an edge. */
-export function forestLinks({ tiling, tile }: OpenTile): Window<Uint8Array> {
-  const box = ringed(tiling, tile);
-  const data = new Uint8Array(pixelCount(box));
-  const merges = view('items', 'i32', 2 * kernel().mergeCount.value);
-  const zeroKey = kernel().zeroKey.value;
-  for (let i = 0; i < merges.length; i += 2)
-    data[merges[i] >> 2] |= (1 | (+(merges[i + 1] > zeroKey) << ABOVE_ZERO)) << (merges[i] & 3);
-  return { box, bands: 1, data };
 }

@@ -2,26 +2,41 @@
 import { loadKernel } from '../../kernels.js';
 import { type Box, intersect, pixelCount, wholeBox } from '../../raster/box.js';
 import { DIRECTIONS } from '../../raster/grid.js';
-import { type Levels, type LevelType, type SamplesOf, type SampleType, viewSamples } from '../../raster/samples.js';
+import {
+  bytesPerSample,
+  type Levels,
+  type LevelType,
+  type SamplesOf,
+  type SampleType,
+  viewSamples,
+} from '../../raster/samples.js';
 import { copySamples, type Window } from '../../raster/window.js';
 import { stepOf } from '../links.js';
 import { ringed, type Tiling } from './tiling.js';
 
 type Address =
-  | ('KINDS' | 'WEIGHTS' | 'TIES' | 'RANKED' | 'LABELS' | 'OUTLETS' | 'AREAS' | 'items')
-  | ('EDGES' | 'EDGE_KEYS' | 'ENDS' | 'BOTTOMS' | 'SHORE_ATOMS' | 'SHORE_KEYS' | 'RANKS' | 'GAPS');
-type Count = 'seedCount' | 'atomCount' | 'edgeCount' | 'mergeCount' | 'zeroKey';
+  | ('KINDS' | 'WEIGHTS' | 'TIES' | 'LABELS' | 'OUTLETS')
+  | ('AREAS' | 'ENDS' | 'ORIGINS' | 'EDGE_WEIGHTS' | 'EDGE_TIES' | 'MERGES' | 'ATOMS' | 'UNDOABLE')
+  | ('EXTINCTIONS' | 'LAKE_AREAS' | 'LAKE_BOTTOMS' | 'LAKE_LEVELS' | 'LAKE_VOLUMES')
+  | ('INFLOW_SEEDS' | 'INFLOW_AREAS' | 'INFLOW_LEVELS' | 'INFLOW_VOLUMES');
+type Count = 'seedCount' | 'vertexCount' | 'edgeCount' | 'mergeCount' | 'inflowCount' | 'undoableCount' | 'zeroKey';
 
 interface Kernel extends Record<Address | Count, { value: number }> {
   memory: WebAssembly.Memory;
   setPixels(count: number): void;
   setStep(direction: number, step: number): void;
-  widenKeys(bytes: number): void;
-  rankKeys(bytes: number, float: boolean, tieBytes: number, tieFloat: boolean): void;
-  contractBasins(): void;
-  listShore(): number;
-  contractZones(most: number, minArea: number, drain: boolean): void;
-  paint(ranks: number, bytes: number, float: boolean): void;
+  makeKeys(type: number, tieType: number): void;
+  contractBasins(withShore: boolean): void;
+  findZones(drain: boolean): void;
+  findMerges(): void;
+  contractZones(most: number, minArea: number, floor: number): void;
+  labelAtoms(): void;
+  describeEdges(): void;
+  levelBottoms(): void;
+  floodTile(measure: number): void;
+  setVertices(seeds: number, count: number): void;
+  sortList(edges: number, type: number, tieType: number): void;
+  paint(type: number): void;
 }
 
 // The kinds of pixel, as in kernels/contraction/tile.ts.
@@ -38,6 +53,11 @@ export function kernel(): Kernel {
 
 export function view<Type extends SampleType>(array: Address, type: Type, length: number): SamplesOf<Type> {
   return viewSamples(type, kernel().memory.buffer, kernel()[array].value, length);
+}
+
+/** As in kernels/contraction/keys.ts. */
+export function typeCode(type?: LevelType): number {
+  return type ? bytesPerSample(type) + (type.startsWith('f') ? 16 : 0) : 0;
 }
 
 /** Makes this the kernel's tile, and gives its box with the ring. */

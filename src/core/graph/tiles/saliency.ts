@@ -1,49 +1,53 @@
-// A hierarchy over the atoms of all tiles, divided so that each tile can be painted from its own part alone.
-import { bytesPerSample, type Levels, type LevelType, sampleTypeOf } from '../../raster/samples.js';
-import { mergeBetween } from '../ancestors.js';
-import { allocateLike } from '../kruskal.js';
-import type { Saliency } from '../saliency.js';
+// Painting a hierarchy tile by tile. Two atoms of a tile may first meet along a path that leaves it, and any such path
+// runs from seed to seed. So the tile's own graph is enough, together with the levels at which its seeds meet.
+import { type Levels, type LevelType, sampleTypeOf } from '../../raster/samples.js';
+import { ancestorsOf, mergeBetween, releaseAncestors } from '../ancestors.js';
+import { allocateLike, releaseForest, spanningForest } from '../kruskal.js';
 import { indices, sortEdges } from '../sort.js';
-import { kernel, view } from './kernel.js';
-import type { AtomTable } from './stitch.js';
+import { mergeList, type Reach, type TileGraph } from './contract.js';
+import { kernel, typeCode, view } from './kernel.js';
+import { releaseTiles, stitch } from './stitch.js';
+import type { Tiling } from './tiling.js';
 
-/** Of one tile, or of all tiles one after another, as in an `AtomTable`. */
-export interface TileSaliency {
-  /** By atom, its place from 1 among the tile's leaves, in the order in which a drawing of the tree shows them. */
-  ranks: Uint16Array;
-  /** By rank, the level at which it meets the next. */
-  gaps: Levels;
+/** A path through the seeds of a tile. The highest level between any two is the one at which they meet. */
+export interface Chain {
+  ends: Uint16Array;
+  levels: Levels;
 }
 
-function rankAtoms({ ancestors, values }: Saliency, leafOf: Int32Array, { ranks, gaps }: TileSaliency): void {
-  const positions = new Uint32Array(leafOf.length);
-  for (let atom = 1; atom < leafOf.length; atom++) positions[atom] = ancestors.position[leafOf[atom]];
-  const order = sortEdges(indices(leafOf.length).subarray(1), positions);
-  for (let i = 0, rank = 1; i < order.length; i++) {
-    ranks[order[i]] = rank;
-    const here = positions[order[i]] | 0;
-    const next = i + 1 < order.length ? positions[order[i + 1]] | 0 : here;
-    if (next === here) continue;
-    const merge = next === here + 1 ? ancestors.gap[here] : mergeBetween(ancestors, here, next);
-    // No edge joins parts that never meet, so the gap between them is never asked for.
-    gaps[rank++] = merge < values.length ? values[merge] : 0;
-  }
-}
+/** This leaves only the edges on which the paths between seeds are highest. */
+export const SEEDS_ONLY: Reach = { most: 0, minArea: 1 };
 
-export function divideSaliency(saliency: Saliency, { starts, entries }: AtomTable): TileSaliency {
-  const [ranks, gaps] = [new Uint16Array(entries.length), allocateLike(saliency.values, entries.length)];
-  for (let t = 0; t + 1 < starts.length; t++) {
-    const part = { ranks: ranks.subarray(starts[t]), gaps: gaps.subarray(starts[t]) };
-    rankAtoms(saliency, entries.subarray(starts[t], starts[t + 1]), part);
+/** From the graphs of all tiles, contracted to their seeds, which it uses up. */
+export function chainSeeds(tiling: Tiling, tiles: TileGraph[], take: (tile: number, chain: Chain) => void): void {
+  const { graph, levels, vertexOf, release } = stitch(tiling, tiles);
+  const counts = tiles.map(({ seeds }) => seeds.length);
+  releaseTiles(tiles);
+  const forest = spanningForest(graph, levels);
+  const ancestors = ancestorsOf(forest);
+  for (const [t, count] of counts.entries()) {
+    const positions = new Uint32Array(count);
+    for (let seed = 0; seed < count; seed++) positions[seed] = ancestors.position[vertexOf[t][seed + 1]];
+    const order = sortEdges(indices(count), positions);
+    const chain = { ends: new Uint16Array(2 * count), levels: allocateLike(levels, count) };
+    // Where the seeds never meet, and at the end, this leaves a loop on atom 0.
+    for (let i = 0; i + 1 < count; i++) {
+      const merge = mergeBetween(ancestors, positions[order[i]] | 0, positions[order[i + 1]] | 0);
+      if (merge === forest.merges) continue;
+      chain.ends[2 * i] = order[i] + 1;
+      chain.ends[2 * i + 1] = order[i + 1] + 1;
+      chain.levels[i] = forest.level[merge];
+    }
+    take(t, chain);
   }
-  return { ranks, gaps };
+  release();
+  releaseForest(forest);
+  releaseAncestors(ancestors);
 }
 
 /** Fills the weights of the kernel's tile. `atoms` are those of its pixels and its ring. */
-export function paintTile(atoms: Uint16Array, { ranks, gaps }: TileSaliency): void {
-  const type = sampleTypeOf(gaps) as LevelType;
+export function paintTile(atoms: Uint16Array, graph: Omit<TileGraph, 'places' | 'ties'>, chain: Chain): void {
+  mergeList(graph, [graph, chain]);
   view('LABELS', 'u16', atoms.length).set(atoms);
-  view('RANKS', 'u16', ranks.length).set(ranks);
-  view('GAPS', 'f64', gaps.length).set(gaps);
-  kernel().paint(gaps.length, bytesPerSample(type), type[0] === 'f');
+  kernel().paint(typeCode(sampleTypeOf(graph.levels) as LevelType));
 }

@@ -1,143 +1,137 @@
 // Joins the graphs of all tiles into one, in which the atoms that tiles share are one vertex.
 import { pixelCount } from '../../raster/box.js';
 import type { Levels } from '../../raster/samples.js';
-import type { Banks } from '../drainage.js';
+import { releaseWhole } from '../../release.js';
 import { allocateLike } from '../kruskal.js';
-import { sortByLevel } from '../sort.js';
+import type { Regions } from '../sets.js';
+import { indices, sortEdges } from '../sort.js';
+import { ListTopology } from '../topology.js';
 import type { TileGraph } from './contract.js';
 import { type Tiling, tileAt, tileCounts } from './tiling.js';
 
-/** A number for each atom of each tile: atom `a` of tile `t` is entry `starts[t] + a`. */
-export interface AtomTable {
-  starts: Uint32Array;
-  entries: Int32Array;
+/** A list of edges whose ties go in a given order, which serves once. */
+class OrderedTopology extends ListTopology {
+  constructor(
+    vertices: number,
+    sources: Int32Array,
+    targets: Int32Array,
+    private readonly order: Uint32Array,
+  ) {
+    super(vertices, sources, targets);
+  }
+
+  override candidates(): Uint32Array {
+    return this.order;
+  }
 }
 
-/** Vertex 0 is the masked pixels. The edges are in the order of ties. */
+/** Vertex 0 is the masked pixels. The edges are those of each tile in turn. */
 export interface Stitched {
-  vertexOf: AtomTable;
+  graph: ListTopology;
+  levels: Levels;
   /** By vertex. */
   areas: Int32Array;
-  sources: Int32Array;
-  targets: Int32Array;
-  levels: Levels;
-  ties?: Levels;
-  places?: Uint32Array;
+  /** By tile and then by atom. They share one buffer. */
+  vertexOf: Int32Array[];
+  /** Frees all of these. */
+  release(): void;
 }
 
-function totalOf(tiles: TileGraph[], count: (tile: TileGraph) => number): number {
+export function totalOf<Tile>(tiles: Tile[], count: (tile: Tile) => number): number {
   return tiles.reduce((sum, tile) => sum + count(tile), 0);
 }
 
-function indexOf(rising: Uint32Array, value: number): number {
-  let low = 0;
-  for (let count = rising.length; count > 1; count -= count >> 1)
-    low += (count >> 1) & (0 - +(rising[low + (count >> 1)] <= value));
-  return low;
+/** The arrays of all tiles in one. */
+export function concatenated<Tile, Values extends Levels>(tiles: Tile[], arrayOf: (tile: Tile) => Values): Values {
+  const all = allocateLike(
+    arrayOf(tiles[0]),
+    totalOf(tiles, (tile) => arrayOf(tile).length),
+  );
+  for (let t = 0, end = 0; t < tiles.length; end += arrayOf(tiles[t++]).length) all.set(arrayOf(tiles[t]), end);
+  return all;
 }
 
-function numberVertices(tiling: Tiling, tiles: TileGraph[]): Pick<Stitched, 'vertexOf' | 'areas'> {
-  const { width, height } = tiling;
-  const starts = new Uint32Array(tiles.length + 1);
-  for (const [t, { areas }] of tiles.entries()) starts[t + 1] = starts[t] + areas.length;
-  const entries = new Int32Array(starts[tiles.length]);
-  const areas = new Int32Array(entries.length);
-  let vertices = 1;
-  const vertexAt = (entry: number): number => (entries[entry] ||= vertices++);
-  for (const [t, tile] of tiles.entries()) {
-    const start = starts[t];
-    for (const [i, pixel] of tile.seeds.entries()) {
-      const row = Math.floor(pixel / width);
-      const owner = tileAt(tiling, { x: pixel - row * width, y: row % height, z: Math.floor(row / height) });
-      const vertex = vertexAt(starts[owner] + 1 + (owner === t ? i : indexOf(tiles[owner].seeds, pixel)));
-      entries[start + 1 + i] = vertex;
-      areas[vertex] += tile.areas[1 + i];
-    }
-    vertices = numberInner(tile, entries.subarray(start), areas, vertices);
-  }
-  return { vertexOf: { starts, entries }, areas: areas.subarray(0, vertices) };
+export function releaseTiles(tiles: TileGraph[]): void {
+  for (const { areas } of tiles) releaseWhole(areas);
 }
 
-function numberInner(tile: TileGraph, vertexOf: Int32Array, areas: Int32Array, first: number): number {
-  const shared = tile.seeds.length + 1;
-  areas.set(tile.areas.subarray(shared), first);
-  for (let atom = shared; atom < tile.areas.length; atom++) vertexOf[atom] = first + atom - shared;
-  return first + tile.areas.length - shared;
-}
-
-/** Copies a tile's edges from `from` on, up to a place, to `to` on. Gives their number. */
-function copyEdges(graph: Stitched, tile: TileGraph, t: number, from: number, limit: number, to: number): number {
-  const { sources, targets, levels, vertexOf } = graph;
-  const { entries } = vertexOf;
-  const { ends, places } = tile;
-  const start = vertexOf.starts[t] | 0;
+/** The same number, from 1, for the seeds of all tiles that are one pixel. */
+function numberSeeds(tiles: TileGraph[]): Regions {
+  const pixels = concatenated(tiles, ({ seeds }) => seeds);
+  const order = sortEdges(indices(pixels.length), pixels);
   let count = 0;
-  for (let edge = from; edge < places.length && places[edge] < limit; edge++, count++) {
-    sources[to + count] = entries[start + ends[2 * edge]];
-    targets[to + count] = entries[start + ends[2 * edge + 1]];
-    levels[to + count] = tile.levels[edge];
+  for (let i = 0, last = -1; i < order.length; i++) {
+    count += +(pixels[order[i]] !== last);
+    last = pixels[order[i]];
+    pixels[order[i]] = count;
   }
-  if (tile.ties) graph.ties?.set(tile.ties.subarray(from, from + count), to);
-  graph.places?.set(places.subarray(from, from + count), to);
-  return count;
+  releaseWhole(order);
+  return { labels: pixels, count };
 }
 
-export function stitch(tiling: Tiling, tiles: TileGraph[], withPlaces = false): Stitched {
-  const edges = totalOf(tiles, ({ places }) => places.length);
-  const graph: Stitched = {
-    ...numberVertices(tiling, tiles),
-    sources: new Int32Array(edges),
-    targets: new Int32Array(edges),
-    levels: allocateLike(tiles[0].levels, edges),
-    ties: tiles[0].ties && allocateLike(tiles[0].ties, edges),
-    places: withPlaces ? new Uint32Array(edges) : undefined,
-  };
+function numberAtoms({ seeds, areas: own }: TileGraph, vertexOf: Int32Array, areas: Int32Array, first: number): void {
+  for (let atom = seeds.length + 1; atom < own.length; atom++) vertexOf[atom] = first + atom - seeds.length - 1;
+  for (let atom = 1; atom < own.length; atom++) areas[vertexOf[atom]] += own[atom];
+}
+
+function numberVertices(tiles: TileGraph[]): Pick<Stitched, 'vertexOf' | 'areas'> {
+  const { labels, count } = numberSeeds(tiles);
+  const all = new Int32Array(totalOf(tiles, ({ areas }) => areas.length));
+  const areas = new Int32Array(all.length - tiles.length - labels.length + count + 1);
+  let [atoms, seeds, vertices] = [0, 0, count + 1];
+  const vertexOf = tiles.map((tile) => {
+    const own = all.subarray(atoms, atoms + tile.areas.length);
+    own.set(labels.subarray(seeds, seeds + tile.seeds.length), 1);
+    numberAtoms(tile, own, areas, vertices);
+    atoms += own.length;
+    seeds += tile.seeds.length;
+    vertices += own.length - 1 - tile.seeds.length;
+    return own;
+  });
+  releaseWhole(labels);
+  return { vertexOf, areas };
+}
+
+/** The edges by place: each row of the image takes them from the tiles that it runs through. */
+function orderByPlace(tiling: Tiling, tiles: TileGraph[], firstEdges: Int32Array): Uint32Array {
+  const order = new Uint32Array(firstEdges[tiles.length]);
   const across = tileCounts(tiling).width;
-  const copied = new Int32Array(tiles.length);
-  for (let row = 0, to = 0; row * tiling.width < pixelCount(tiling); row++) {
+  const taken = new Int32Array(tiles.length);
+  for (let row = 0, end = 0; row * tiling.width < pixelCount(tiling); row++) {
     const leftmost = tileAt(tiling, { x: 0, y: row % tiling.height, z: Math.floor(row / tiling.height) });
+    const limit = 4 * (row + 1) * tiling.width;
     for (let t = leftmost; t < leftmost + across; t++) {
-      const count = copyEdges(graph, tiles[t], t, copied[t], 4 * (row + 1) * tiling.width, to);
-      copied[t] += count;
-      to += count;
+      const { places } = tiles[t];
+      let edge = taken[t];
+      while (edge < places.length && places[edge] < limit) order[end++] = firstEdges[t] + edge++;
+      taken[t] = edge;
     }
   }
-  return graph;
+  return order;
 }
 
-/** By vertex, the lowest edge of any of its pixels. */
-export function stitchBottoms(tiles: TileGraph[], { vertexOf: { starts, entries }, areas }: Stitched): Levels {
-  const bottom = allocateLike(tiles[0].levels, areas.length);
-  const seen = new Uint8Array(areas.length);
-  for (const [t, { seeds, bottoms }] of tiles.entries()) {
-    const own = bottoms as Levels;
-    for (let atom = 1; atom <= seeds.length; atom++) {
-      const vertex = entries[starts[t] + atom];
-      if (!seen[vertex] || own[atom] < bottom[vertex]) bottom[vertex] = own[atom];
-      seen[vertex] = 1;
-    }
-    if (own.length > seeds.length + 1)
-      bottom.set(own.subarray(seeds.length + 1), entries[starts[t] + seeds.length + 1]);
-  }
-  return bottom;
-}
-
-function copyShore(atoms: Uint16Array, vertexOf: Int32Array, items: Int32Array, areas: Int32Array): void {
-  for (let i = 0; i < atoms.length; i++) {
-    items[i] = vertexOf[atoms[i]];
-    areas[items[i]]--;
+function copyEnds(ends: Uint16Array, vertexOf: Int32Array, sources: Int32Array, targets: Int32Array): void {
+  for (let edge = 0; 2 * edge < ends.length; edge++) {
+    sources[edge] = vertexOf[ends[2 * edge]];
+    targets[edge] = vertexOf[ends[2 * edge + 1]];
   }
 }
 
-export function stitchBanks(tiles: TileGraph[], { vertexOf: { starts, entries }, areas: whole }: Stitched): Banks {
-  const length = totalOf(tiles, ({ shoreAtoms }) => shoreAtoms?.length ?? 0);
-  const [items, levels, areas] = [new Int32Array(length), allocateLike(tiles[0].levels, length), whole.slice()];
-  let end = 0;
-  for (const [t, { shoreAtoms, shoreLevels }] of tiles.entries()) {
-    if (!shoreAtoms || !shoreLevels) continue;
-    copyShore(shoreAtoms, entries.subarray(starts[t]), items.subarray(end), areas);
-    levels.set(shoreLevels, end);
-    end += shoreAtoms.length;
+export function stitch(tiling: Tiling, tiles: TileGraph[]): Stitched {
+  const { vertexOf, areas } = numberVertices(tiles);
+  const levels = concatenated(tiles, (tile) => tile.levels);
+  const [sources, targets] = [new Int32Array(levels.length), new Int32Array(levels.length)];
+  const firstEdges = new Int32Array(tiles.length + 1);
+  for (const [t, { ends }] of tiles.entries()) {
+    copyEnds(ends, vertexOf[t], sources.subarray(firstEdges[t]), targets.subarray(firstEdges[t]));
+    firstEdges[t + 1] = firstEdges[t] + ends.length / 2;
   }
-  return { areas, shore: sortByLevel(items, levels) };
+  let order = orderByPlace(tiling, tiles, firstEdges);
+  if (tiles[0].ties) {
+    const ties = concatenated(tiles, (tile) => tile.ties as Levels);
+    order = sortEdges(order, ties);
+    releaseWhole(ties);
+  }
+  const graph = new OrderedTopology(areas.length, sources, targets, order);
+  return { graph, levels, areas, vertexOf, release: () => releaseWhole(sources, targets, levels, areas, vertexOf[0]) };
 }

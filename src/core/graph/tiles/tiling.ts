@@ -3,6 +3,8 @@ import { type Box, gridBoxes, pixelCount, type Shape } from '../../raster/box.js
 import type { Connectivity } from '../../raster/grid.js';
 
 export interface Tiling extends Shape {
+  /** The image or the result, for messages. */
+  path: string;
   connectivity: Connectivity;
   tile: Shape;
 }
@@ -12,8 +14,8 @@ function tileShape(depth: number, connectivity: Connectivity): Shape {
   return depth > 8 ? { width: 32, height: 32, depth: 32 } : { width: 64, height: 64, depth: 8 };
 }
 
-export function tilingOf({ width, height, depth, connectivity }: Omit<Tiling, 'tile'>): Tiling {
-  return { width, height, depth, connectivity, tile: tileShape(depth, connectivity) };
+export function tilingOf({ path, width, height, depth, connectivity }: Omit<Tiling, 'tile'>): Tiling {
+  return { path, width, height, depth, connectivity, tile: tileShape(depth, connectivity) };
 }
 
 /** How many tiles there are along each axis. */
@@ -43,8 +45,10 @@ export function ringed({ connectivity }: Tiling, tile: Box): Box {
   return { ...tile, x: tile.x - 1, width: tile.width + 2, height: tile.height + 1, depth };
 }
 
-/** The pixels of the largest tile with its ring. */
-export function ringedPixels(tiling: Tiling): number {
+/** The most pixels that a tile has with its ring, and the most of them that it shares with other tiles. */
+export function tileSizes(tiling: Tiling): { ringed: number; seeds: number } {
   const [first] = gridBoxes(tiling, tiling.tile);
-  return pixelCount(ringed(tiling, first));
+  const pixels = pixelCount(ringed(tiling, first));
+  const isAlone = pixelCount(first) === pixelCount(tiling);
+  return { ringed: pixels, seeds: isAlone ? 0 : 2 * (pixels - pixelCount(first)) };
 }
