@@ -7,7 +7,7 @@ import { BORDER_BYTES } from './borders';
 export const HIGH = 4;
 /** As u32. It is 0 once the border is gone. */
 export const LENGTH = 8;
-/** As f32. While borders are being fused, it links them into lists. */
+/** As f32. */
 export const COST = 12;
 /** The sum along the border, as f64. It is a whole number, so the order of additions does not matter. */
 export const CONTRAST = 16;
@@ -127,9 +127,10 @@ export function costOf(border: usize): f32 {
   squares = i32x4.add(squares, i32x4.shuffle(squares, squares, 2, 3, 0, 1));
   const distance = <f64>(i32x4.extract_lane(squares, 0) + i32x4.extract_lane(squares, 1)) / (2 * 8192 * 8192) + 1e-4;
   const length = <f64>load<u32>(border, LENGTH);
-  const contrast = (load<f64>(border, CONTRAST) / length + 0.5) / 32;
+  // Each edge's contrast was rounded down, by a half on average.
+  const contrast = (load<f64>(border, CONTRAST) + 0.5 * length) / 32;
   const areaA = load<f64>(a, AREA);
   const areaB = load<f64>(b, AREA);
   const perimeter = min(load<f64>(a, PERIMETER), load<f64>(b, PERIMETER));
-  return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter) / ((areaA + areaB) * length)));
+  return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter) / ((areaA + areaB) * length * length * length)));
 }

@@ -2,6 +2,28 @@ import { at, get, set } from '../memory';
 
 const starts = memory.data(4 * 4 * 256);
 
+/** The item that has `rank` lesser ones, among u64 that all differ. It narrows them down in `spare`, a byte at a time. */
+export function selectRank(items: usize, count: u32, rank: u32, spare: usize): u64 {
+  let from = items;
+  for (let byte: u32 = 7; count > 1; byte--, from = spare) {
+    memory.fill(starts, 0, 4 * 256);
+    for (let item: u32 = 0; item < count; item++) {
+      const bucket = at<u32>(starts, get<u8>(from, 8 * item + byte));
+      store<u32>(bucket, load<u32>(bucket) + 1);
+    }
+    let value: u32 = 0;
+    for (; rank >= get<u32>(starts, value); value++) rank -= get<u32>(starts, value);
+    let kept: u32 = 0;
+    for (let item: u32 = 0; item < count; item++) {
+      const matches = <u32>(<u32>get<u8>(from, 8 * item + byte) === value);
+      set<u64>(spare, kept, get<u64>(from, item));
+      kept += matches;
+    }
+    count = kept;
+  }
+  return load<u64>(from);
+}
+
 /** Sorts u64 by their upper halves, and keeps equal ones in order. `spare` is as long as `items`. */
 export function sortByUpperHalf(items: usize, count: u32, spare: usize): void {
   memory.fill(starts, 0, 4 * 4 * 256);
