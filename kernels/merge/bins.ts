@@ -1,4 +1,6 @@
-// A region's histogram has a bin for each colour of the palette, and then one for each octave of the gradient.
+// A region has three histograms in a row: of the palette's colours, of the octaves of the gradient, and of the gradient's
+// four orientations, where it is weak and then where it is strong.
 export const COLOURS: u32 = 32;
-export const TEXTURES: u32 = 8;
-export const BINS: u32 = COLOURS + TEXTURES;
+export const OCTAVES: u32 = 8;
+export const ORIENTATIONS: u32 = 8;
+export const BINS: u32 = COLOURS + OCTAVES + ORIENTATIONS;

@@ -1,6 +1,6 @@
 // The regions of a whole frame and the borders between them. A region goes by the lowest number of its atoms.
 import { at, get, reserve, reserveArray, resetArena } from '../memory';
-import { BINS, COLOURS } from './bins';
+import { BINS, COLOURS, OCTAVES } from './bins';
 import { BORDER_BYTES } from './borders';
 
 // The fields of a border, by their offsets. It starts with its two regions, the lower first.
@@ -16,9 +16,13 @@ export const WEAKEST = 24;
 export const RECORD: u32 = 32;
 
 // The fields of a region. It starts with the square roots of its histograms' shares, as i16.
-export const AREA = 2 * BINS;
-export const PERIMETER = AREA + 8;
-export const REGION: u32 = PERIMETER + 8;
+/** As u32. */
+const AREA = 2 * BINS;
+/** As f32: the square root of about the mean gradient. */
+const ROUGHNESS = AREA + 4;
+/** As f64. */
+const PERIMETER = AREA + 8;
+const REGION: u32 = PERIMETER + 8;
 
 export let atomCount: u32 = 0;
 export let regions: usize = 0;
@@ -80,29 +84,30 @@ export function addBorders(firstAtoms: usize, secondAtoms: usize, list: usize, c
   }
 }
 
-/** A share of 1 has this root in the colour histogram, and √2 times as much in that of texture, which counts double. */
-const COLOUR_SCALE: f32 = 8192;
-const TEXTURE_SCALE: f32 = 11585;
+/** The root of a share of 1. */
+const ROOT_SCALE: f32 = 8192;
 
-function rootsOf(bins: usize, area: v128, scale: f32): v128 {
-  const shares = f32x4.div(f32x4.convert_i32x4_u(v128.load(bins)), area);
-  return i32x4.trunc_sat_f32x4_s(f32x4.mul(f32x4.sqrt(shares), f32x4.splat(scale)));
+function rootsOf(bins: usize, inverseArea: v128): v128 {
+  const shares = f32x4.mul(f32x4.convert_i32x4_u(v128.load(bins)), inverseArea);
+  return i32x4.trunc_sat_f32x4_s(f32x4.mul(f32x4.sqrt(shares), f32x4.splat(ROOT_SCALE)));
 }
 
-/** Brings a region's area and roots up to date with its counts. */
+/** Brings a region's area, roughness and roots up to date with its counts. */
 export function describeRegion(region: u32): void {
   const bins = at<u32>(counts, BINS * region);
   let area: u32 = 0;
-  for (let bin = COLOURS; bin < BINS; bin++) area += get<u32>(bins, bin);
-  store<f64>(regionAt(region), <f64>area, AREA);
-  const areas = f32x4.splat(<f32>area);
+  let gradients: u64 = 0;
+  for (let octave: u32 = 0; octave < OCTAVES; octave++) {
+    area += get<u32>(bins, COLOURS + octave);
+    gradients += (<u64>get<u32>(bins, COLOURS + octave)) << octave;
+  }
+  store<u32>(regionAt(region), area, AREA);
+  // The middle of the first octave is 3/16.
+  store<f32>(regionAt(region), <f32>sqrt((0.1875 * <f64>gradients) / <f64>area + 0.25), ROUGHNESS);
+  const inverseArea = f32x4.splat(1 / <f32>area);
   for (let bin: u32 = 0; bin < BINS; bin += 8) {
-    const scale = bin < COLOURS ? COLOUR_SCALE : TEXTURE_SCALE;
-    const low = rootsOf(at<u32>(bins, bin), areas, scale);
-    v128.store(
-      at<i16>(regionAt(region), bin),
-      i16x8.narrow_i32x4_s(low, rootsOf(at<u32>(bins, bin + 4), areas, scale)),
-    );
+    const low = rootsOf(at<u32>(bins, bin), inverseArea);
+    v128.store(at<i16>(regionAt(region), bin), i16x8.narrow_i32x4_s(low, rootsOf(at<u32>(bins, bin + 4), inverseArea)));
   }
 }
 
@@ -115,7 +120,7 @@ export function absorb(kept: u32, lost: u32): void {
   addPerimeter(kept, load<f64>(regionAt(lost), PERIMETER));
 }
 
-/** C · D · √(h · P ÷ L); docs/merge.md explains each factor. */
+/** C · D · √(h · P ÷ (L · R)); docs/merge.md explains each factor. */
 export function costOf(border: usize): f32 {
   const a = regionAt(load<u32>(border));
   const b = regionAt(load<u32>(border, HIGH));
@@ -129,8 +134,10 @@ export function costOf(border: usize): f32 {
   const length = <f64>load<u32>(border, LENGTH);
   // Each edge's contrast was rounded down, by a half on average.
   const contrast = (load<f64>(border, CONTRAST) + 0.5 * length) / 32;
-  const areaA = load<f64>(a, AREA);
-  const areaB = load<f64>(b, AREA);
+  const areaA = <f64>load<u32>(a, AREA);
+  const areaB = <f64>load<u32>(b, AREA);
   const perimeter = min(load<f64>(a, PERIMETER), load<f64>(b, PERIMETER));
-  return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter) / ((areaA + areaB) * length * length * length)));
+  const roughness = <f64>min(load<f32>(a, ROUGHNESS), load<f32>(b, ROUGHNESS));
+  const divisor = (areaA + areaB) * (length * length * length) * roughness;
+  return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter) / divisor));
 }

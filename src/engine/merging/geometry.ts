@@ -35,20 +35,26 @@ function gaussianTaps(sigma: number): Int16Array {
 }
 
 /** The distance between neighbours along each axis, where the least is 1. */
-function stepsOf({ depth }: Shape, spacing?: Spacing): number[] {
-  const steps = depth > 1 && spacing?.z ? [spacing.x, spacing.y, spacing.z].map(Math.abs) : [];
+function stepsOf(spacing?: Spacing): number[] {
+  const steps = spacing?.z ? [spacing.x, spacing.y, spacing.z].map(Math.abs) : [];
   const least = Math.min(...steps);
   return least > 0 && Number.isFinite(least) ? steps.map((step) => step / least) : [1, 1, 1];
 }
 
-/** `sigmas` are in pixels, in the order x, y, z. */
+interface Choices {
+  grain?: number;
+  /** In pixels. */
+  sigmas?: number[];
+  /** Whether the slices of a volume are images by themselves, as they are without 6-connectivity. */
+  separateSlices?: boolean;
+}
+
 export function geometryOf(
   image: Shape & { spacing?: Spacing },
-  grain = usualGrain(image),
-  sigmas?: number[],
+  { grain = usualGrain(image), sigmas, separateSlices }: Choices = {},
 ): Geometry {
-  const volume = image.depth > 1;
-  const steps = stepsOf(image, image.spacing);
+  const volume = image.depth > 1 && !separateSlices;
+  const steps = stepsOf(volume ? image.spacing : undefined);
   const taps = steps.map((step, axis) => gaussianTaps(axis === 2 && !volume ? 0 : (sigmas?.[axis] ?? SIGMA / step)));
   // About three atoms across in a plane. In a volume that would cost too much.
   const reach = Math.ceil(volume ? Math.min(24, 2 + 1.5 * Math.cbrt(grain)) : Math.min(128, 4 + 4 * Math.sqrt(grain)));
@@ -57,7 +63,7 @@ export function geometryOf(
   return {
     grain,
     block: volume ? { width: 128, height: 128, depth: 64 } : { width: side, height: side, depth: 1 },
-    margins: taps.map(({ length }) => reach + length),
+    margins: taps.map(({ length }, axis) => (axis === 2 && !volume ? 0 : reach + length)),
     taps,
     weights: steps.map((step) => (even ? 1 : Math.max(1, Math.round(HEAVIEST / step)))),
     throughSlices: volume && steps[2] < 2,

@@ -5,7 +5,7 @@ import { gridBoxes } from '../../core/raster/box.js';
 import { bytesOf } from '../../core/raster/samples.js';
 import { type Assembly, addBlock, beginAssembly, type Numbering, numberAtoms } from '../../engine/merging/assembly.js';
 import { newKernel, threadKernel } from '../../engine/merging/kernel.js';
-import { loadGraph, mergeRounds, readMerges } from '../../engine/merging/tree.js';
+import { countBorders, loadGraph, mergeRounds, readMerges } from '../../engine/merging/tree.js';
 import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
@@ -15,7 +15,7 @@ import { type AtomFrame, type AtomHierarchy, finishAtoms } from '../values/atoms
 import { gridOf } from '../values/grid.js';
 import { createBits, type NumberedTable } from '../values/packed.js';
 import { hasRandomAccess, openFrame } from './input.js';
-import { frameLanes } from './need.js';
+import { checkGraphFits, frameLanes } from './need.js';
 import { type MergeOptions, type Settings, settingsOf } from './settings.js';
 import { chooseRecipe, mergeBlock } from './tasks.js';
 
@@ -91,6 +91,7 @@ async function mergeFrame(
   });
 
   const numbering = numberAtoms(assembly);
+  checkGraphFits(source, settings, numbering.atoms, countBorders(assembly), context);
   for (const [block, atomOf] of numbering.atomsOf.entries())
     for (const { labels } of tables[block])
       for (let entry = 0; entry < labels.length; entry++) labels[entry] = atomOf[labels[entry]];
@@ -113,5 +114,5 @@ export async function buildMerge(source: Source, options: MergeOptions, context:
     frames[index] = await mergeFrame(pixels, index, settings, context, advance);
   });
   context.onProgress?.(1);
-  return { grid: gridOf(source, source.depth > 1 ? 6 : 4), frames };
+  return { grid: gridOf(source, options.connectivity === 6 ? 6 : 4), frames };
 }

@@ -6,12 +6,16 @@ import { MOST_PLANES } from '../../engine/merging/features.js';
 import type { Geometry } from '../../engine/merging/geometry.js';
 import type { Source } from '../../io/read/source.js';
 import { spillBytes } from '../../io/read/spill.js';
+import type { WorkContext } from '../../runtime/context.js';
 import { MIB } from '../../runtime/memory.js';
-import type { Need } from '../need.js';
+import { type Need, tooLittleMemory, totals } from '../need.js';
 import { hasRandomAccess, pieceOf } from './input.js';
-import { type MergeOptions, settingsOf } from './settings.js';
+import { type MergeOptions, type Settings, settingsOf } from './settings.js';
 
-export function blockCount({ width, height, depth }: Shape, { block }: Geometry): number {
+/** A graph may pass its estimate by this much, which the idle process's allowance covers. */
+const SLACK_BYTES = 16 * MIB;
+
+function blockCount({ width, height, depth }: Shape, { block }: Geometry): number {
   return Math.ceil(width / block.width) * Math.ceil(height / block.height) * Math.ceil(depth / block.depth);
 }
 
@@ -26,26 +30,63 @@ function windowPixels({ width, height, depth }: Shape, { block, margins: [x, y, 
   );
 }
 
-export function mergeNeed(source: Source, options: MergeOptions, threads: number): Need {
-  const { geometry, colour } = settingsOf(source, options);
+/** The atoms of a frame and their borders. Noise has the most, and no image without a mask has been seen to pass this. */
+function expectedGraph(image: Shape, { grain, block }: Geometry): { atoms: number; borders: number } {
+  const atoms = pixelCount(image) / (1.7 * grain + 4);
+  return { atoms, borders: atoms * (block.depth > 1 ? 9 : 3.3) };
+}
+
+/** The kernel's records and lists, and the tree as it is copied out. */
+function graphBytes({ atoms, borders }: ReturnType<typeof expectedGraph>): number {
+  return 420 * atoms + 48 * borders;
+}
+
+function needFor(
+  source: Source,
+  { geometry, colour }: Settings,
+  threads: number,
+  graph = expectedGraph(source, geometry),
+): Need {
   const pixels = pixelCount(source);
-  const volume = source.depth > 1;
+  const volume = geometry.block.depth > 1;
   const lanes = frameLanes(source, geometry, threads);
   const busy = Math.min(threads, lanes * blockCount(source, geometry));
   const window = windowPixels(source, geometry);
   const pixelBytes = source.bands * bytesPerSample(source.type) + +source.maskable;
-  const arena = 2 * MIB + window * (2 * Math.min(MOST_PLANES, source.bands) + (volume ? 40 : 34));
-  const reading = window * (pixelBytes + (colour ? 12 : 0));
-  const atoms = pixels / (1.5 * geometry.grain + 3);
-  const graph = lanes * atoms * (volume ? 1000 : 560);
+  // A piece has dense histograms and slots for its borders, which matters only with a very fine grain.
+  const arena =
+    2 * MIB + window * (2 * Math.min(MOST_PLANES, source.bands) + (volume ? 36 : 30) + (600 * graph.atoms) / pixels);
   const direct = hasRandomAccess(source);
-  const working = graph + busy * (reading + (direct ? source.decodeBytes : 0));
+  const reading = busy * (window * (pixelBytes + (colour ? 12 : 0)) + (direct ? source.decodeBytes : 0));
+  // An atom has an entry in the tables for each top that it has in each slice.
+  const entries = volume ? pixels / (1.5 * Math.sqrt(geometry.grain + 4)) : 3 * graph.atoms + pixels / 64;
+  const working = reading + lanes * (graphBytes(graph) + 18 * entries);
+  const summaries = lanes * (80 * graph.atoms + 20 * graph.borders);
   const piece = pixelCount(pieceOf(source));
   const decoding = Math.min(threads, lanes * Math.ceil(pixels / piece)) * (source.decodeBytes + piece * pixelBytes);
   return {
     least: Math.max(working, direct ? 0 : spillBytes(source)),
-    most: working + (direct ? 0 : lanes * pixels * pixelBytes + decoding),
-    values: source.frames * (bitBytes(source) + atoms * (volume ? 120 : 32)),
+    most: working + summaries + (direct ? 0 : lanes * pixels * pixelBytes + decoding),
+    values: source.frames * (bitBytes(source) + 16 * graph.atoms + 4 * entries),
     arenas: busy * arena,
   };
+}
+
+export function mergeNeed(source: Source, options: MergeOptions, threads: number): Need {
+  return needFor(source, settingsOf(source, options), threads);
+}
+
+/** A mask can leave any number of specks, and each is an atom. */
+export function checkGraphFits(
+  source: Source,
+  settings: Settings,
+  atoms: number,
+  borders: number,
+  context: WorkContext,
+): void {
+  const excess = graphBytes({ atoms, borders }) - graphBytes(expectedGraph(source, settings.geometry));
+  if (excess < SLACK_BYTES) return;
+  const { least, inMemory } = totals(needFor(source, settings, context.runner.threads, { atoms, borders }));
+  const bytes = context.streamed ? least : inMemory;
+  if (bytes > context.memory) throw tooLittleMemory(source.path, bytes, context, 'mask fewer scattered pixels');
 }

@@ -6,7 +6,7 @@ import type { Source } from '../../io/read/source.js';
 import { preparedImage } from '../prepare.js';
 
 export interface MergeOptions {
-  /** Regions are connected through the sides of pixels, so 8 gives the same hierarchy as 4. */
+  /** Regions are connected through the sides of pixels, so 8 gives the same hierarchy as 4. Only 6 joins slices. */
   connectivity: 4 | 8 | 6;
   /** Regions of fewer pixels join a neighbour to make the atoms. */
   grain?: number;
@@ -35,12 +35,12 @@ function sigmasOf(smooth: MergeOptions['smooth']): number[] | undefined {
   return sigmas.length === 1 ? sigmasOf(sigmas[0]) : sigmas;
 }
 
-export function settingsOf(source: Source, { grain, colour, smooth }: MergeOptions): Settings {
+export function settingsOf(source: Source, { connectivity, grain, colour, smooth }: MergeOptions): Settings {
   if (grain !== undefined && !(Number.isInteger(grain) && grain >= 1 && grain <= MOST_GRAIN))
     throw new UsageError(`‘grain’ must be a whole number of pixels from 1 to ${MOST_GRAIN}, but is ${grain}`);
   // This throws if the colour does not suit the image.
   preparedImage(source, { colour });
-  const geometry = geometryOf(source, grain, sigmasOf(smooth));
+  const geometry = geometryOf(source, { grain, sigmas: sigmasOf(smooth), separateSlices: connectivity !== 6 });
   if (source.type === 'u8' && source.bands === 3 && colour !== 'grey') return { geometry, content: 'srgb' };
   return { geometry, colour, content: colour === 'lab' ? 'lab' : 'bands' };
 }

@@ -33,7 +33,11 @@ function components(items, links) {
 
 /** The valid pixels of a box, and the way to their neighbours in it. */
 function viewOf({ box: image, mask }, box) {
-  const placeOf = (p) => [p % image.width, Math.floor(p / image.width) % image.height, Math.floor(p / (image.width * image.height))];
+  const placeOf = (p) => [
+    p % image.width,
+    Math.floor(p / image.width) % image.height,
+    Math.floor(p / (image.width * image.height)),
+  ];
   const inside = ([x, y, z]) =>
     x >= box.x && x < box.x + box.width && y >= box.y && y < box.y + box.height && z >= box.z && z < box.z + box.depth;
   const pixels = range(pixelCount(image)).filter((p) => mask?.[p] !== 0 && inside(placeOf(p)));
@@ -43,7 +47,9 @@ function viewOf({ box: image, mask }, box) {
     const q = (place[2] * image.height + place[1]) * image.width + place[0];
     return inside(place) && mask?.[q] !== 0 ? q : undefined;
   };
-  const edges = pixels.flatMap((p) => range(3).map((axis) => [p, beside(p, axis, 1), axis])).filter(([, q]) => q !== undefined);
+  const edges = pixels
+    .flatMap((p) => range(3).map((axis) => [p, beside(p, axis, 1), axis]))
+    .filter(([, q]) => q !== undefined);
   return { pixels, edges, beside, placeOf };
 }
 
@@ -52,7 +58,8 @@ function smoothed({ pixels, beside }, plane, taps) {
     const after = [];
     for (const p of pixels) {
       const step = (steps) => before[beside(p, axis, steps) ?? p] - before[p];
-      after[p] = before[p] + sum([...weights].map((weight, i) => Math.round(((step(i + 1) + step(-i - 1)) * weight) / 32768)));
+      after[p] =
+        before[p] + sum([...weights].map((weight, i) => Math.round(((step(i + 1) + step(-i - 1)) * weight) / 32768)));
     }
     return after;
   }, plane);
@@ -85,7 +92,12 @@ function describeWindow(image, box, { taps, throughSlices, grain }) {
   while (limits[0] >> 1 >= 6) limits.unshift(limits[0] >> 1);
   for (const limit of limits) {
     const regions = groupBy(pixels, (p) => atomOf.get(p));
-    const means = new Map([...regions].map(([region, own]) => [region, planes.map((plane) => f(f(sum(own.map((p) => plane[p]))) / own.length))]));
+    const means = new Map(
+      [...regions].map(([region, own]) => [
+        region,
+        planes.map((plane) => f(f(sum(own.map((p) => plane[p]))) / own.length)),
+      ]),
+    );
     const ward = (a, b) => {
       const distance = means.get(a).reduce((total, mean, i) => f(total + f(f(mean - means.get(b)[i]) ** 2)), 0);
       return f(distance / f(f(1 / regions.get(a).length) + f(1 / regions.get(b).length)));
@@ -108,10 +120,15 @@ function joinedEdges(edges, near, far) {
 }
 
 function binsOf({ planes, squares, slope }, p, palette) {
-  const distances = range(32).map((colour) => sum(planes.map((plane, i) => ((plane[p] >> 3) - (palette[colour * planes.length + i] >> 3)) ** 2)));
+  const distances = range(32).map((colour) =>
+    sum(planes.map((plane, i) => ((plane[p] >> 3) - (palette[colour * planes.length + i] >> 3)) ** 2)),
+  );
   const gradient = Math.sqrt(squares[p]) / 2 / 32;
   const octave = Math.max(0, Math.min(7, Math.floor(Math.log2(gradient)) + 3));
-  return [distances.indexOf(Math.min(...distances)), 32 + octave];
+  const axial = sum(planes.map((plane) => slope(plane, p, 0) ** 2 - slope(plane, p, 1) ** 2)) >> 1;
+  const diagonal = sum(planes.map((plane) => slope(plane, p, 0) * slope(plane, p, 1)));
+  const orientation = Math.abs(axial) > Math.abs(diagonal) ? +(axial > 0) : 2 + +(diagonal > 0);
+  return [distances.indexOf(Math.min(...distances)), 32 + octave, 40 + (octave < 4 ? 0 : 4) + orientation];
 }
 
 function costOf(a, b, border) {
@@ -119,7 +136,11 @@ function costOf(a, b, border) {
   const contrast = (sum(border.map((edge) => edge.length * edge.contrast)) + length / 2) / 32;
   const distance = sum(a.roots.map((root, bin) => (root - b.roots[bin]) ** 2)) / (2 * 8192 ** 2) + 1e-4;
   const perimeter = Math.min(a.perimeter, b.perimeter);
-  return f(contrast * distance * Math.sqrt((a.area * b.area * perimeter) / ((a.area + b.area) * length ** 3)));
+  return f(
+    contrast *
+      distance *
+      Math.sqrt((a.area * b.area * perimeter) / ((a.area + b.area) * length ** 3 * Math.min(a.roughness, b.roughness))),
+  );
 }
 
 /**
@@ -127,7 +148,8 @@ function costOf(a, b, border) {
  * and the edges of its border as pairs of atoms.
  */
 export function plainMerge(image, recipe) {
-  const { edges } = viewOf(image, image.box);
+  const axes = recipe.margins[2] > 0 ? 3 : 2;
+  const edges = viewOf(image, image.box).edges.filter(([, , axis]) => axis < axes);
   const blocks = [...gridBoxes(image.box, recipe.block)].map((box, index) => ({
     index,
     pixels: viewOf(image, box).pixels,
@@ -135,11 +157,19 @@ export function plainMerge(image, recipe) {
   }));
   const blockOf = [];
   for (const block of blocks) for (const p of block.pixels) blockOf[p] = block;
-  const inner = edges.filter(([p, q]) => blockOf[p] === blockOf[q] && blockOf[p].atomOf.get(p) === blockOf[p].atomOf.get(q));
-  const seams = groupBy(edges.filter(([p, q]) => blockOf[p] !== blockOf[q]), ([p, q]) => `${blockOf[p].index} ${blockOf[q].index}`);
+  const inner = edges.filter(
+    ([p, q]) => blockOf[p] === blockOf[q] && blockOf[p].atomOf.get(p) === blockOf[p].atomOf.get(q),
+  );
+  const seams = groupBy(
+    edges.filter(([p, q]) => blockOf[p] !== blockOf[q]),
+    ([p, q]) => `${blockOf[p].index} ${blockOf[q].index}`,
+  );
   const across = [...seams.values()].flatMap((seam) => joinedEdges(seam, blockOf[seam[0][0]], blockOf[seam[0][1]]));
   const pixels = blocks.flatMap((block) => block.pixels);
-  const firstOf = components(pixels, [...inner, ...across].map(([p, q]) => [p, q]));
+  const firstOf = components(
+    pixels,
+    [...inner, ...across].map(([p, q]) => [p, q]),
+  );
   const numbers = new Map([...new Set(firstOf.values())].map((first, i) => [first, i + 1]));
   const labels = Uint32Array.from(range(pixelCount(image.box)), (p) => numbers.get(firstOf.get(p)) ?? 0);
 
@@ -149,24 +179,38 @@ export function plainMerge(image, recipe) {
     length: recipe.weights[axis],
     contrast: Math.floor(f(Math.sqrt(f(sum(blockOf[p].planes.map((plane) => (plane[p] - plane[q]) ** 2)))))),
   }));
-  const pixelPerimeter = 2 * sum(recipe.weights.slice(0, recipe.margins[2] > 0 ? 3 : 2));
+  const pixelPerimeter = 2 * sum(recipe.weights.slice(0, axes));
   const merges = [];
   for (;;) {
-    const regionOf = components([...numbers.values()], merges.map(({ border }) => border[0]));
+    const regionOf = components(
+      [...numbers.values()],
+      merges.map(({ border }) => border[0]),
+    );
     const endsOf = ({ atoms }) => atoms.map((atom) => regionOf.get(atom)).sort((a, b) => a - b);
     const borders = groupBy(contours, (edge) => endsOf(edge).join());
     const regions = new Map();
     for (const [region, own] of groupBy(pixels, (p) => regionOf.get(labels[p]))) {
-      const counts = new Array(40).fill(0);
+      const counts = new Array(48).fill(0);
       for (const p of own) for (const bin of bins.get(p)) counts[bin]++;
-      const roots = counts.map((count, bin) => Math.floor(f(f(Math.sqrt(f(count / own.length))) * (bin < 32 ? 8192 : 11585))));
+      const roots = counts.map((count) => Math.floor(f(f(Math.sqrt(f(count * f(1 / own.length)))) * 8192)));
+      const gradient = sum(range(8).map((octave) => counts[32 + octave] * 1.5 * 2 ** (octave - 3))) / own.length;
       const inside = sum((borders.get(`${region},${region}`) ?? []).map(({ length }) => length));
-      regions.set(region, { area: own.length, counts, roots, perimeter: own.length * pixelPerimeter - 2 * inside });
+      regions.set(region, {
+        area: own.length,
+        roots,
+        roughness: f(Math.sqrt(gradient + 0.25)),
+        perimeter: own.length * pixelPerimeter - 2 * inside,
+      });
     }
     const options = [...borders.values()].flatMap((border) => {
       const [a, b] = endsOf(border[0]);
       const cost = costOf(regions.get(a), regions.get(b), border);
-      return a === b ? [] : [{ region: a, other: b, cost, border }, { region: b, other: a, cost, border }];
+      return a === b
+        ? []
+        : [
+            { region: a, other: b, cost, border },
+            { region: b, other: a, cost, border },
+          ];
     });
     if (options.length === 0) return { labels, merges };
     options.sort((m, n) => m.cost - n.cost || m.region - n.region || m.other - n.other);

@@ -19,7 +19,8 @@ const context = { runner: inlineRunner, memory: 2 ** 30, scratch: join(folder, '
 const pool = createPool(2);
 afterAll(() => pool.close());
 
-const sourceOf = (spec, data, mask?) => memorySource({ path: 'image', depth: 1, bands: 1, frames: 1, ...spec }, data, mask);
+const sourceOf = (spec, data, mask?) =>
+  memorySource({ path: 'image', depth: 1, bands: 1, frames: 1, ...spec }, data, mask);
 const build = (source, options = {}, more = {}) =>
   buildMerge(source, { connectivity: source.depth > 1 ? 6 : 4, ...options }, { ...context, ...more });
 const bytesOf = ({ bits, table, tree }) => Buffer.concat([bits, table, tree].map((bytes) => readBytes(bytes)));
@@ -28,7 +29,10 @@ const bytesOf = ({ bits, table, tree }) => Buffer.concat([bits, table, tree].map
 function regionsOf({ grid, frames: [frame] }, undone) {
   const { atoms, first, second } = readTree(frame);
   const parents = Array.from({ length: atoms + 1 }, (_, atom) => atom);
-  const root = (atom) => (parents[atom] === atom ? atom : (parents[atom] = root(parents[atom])));
+  const root = (atom) => {
+    if (parents[atom] !== atom) parents[atom] = root(parents[atom]);
+    return parents[atom];
+  };
   for (let m = 0; m < first.length - undone; m++) parents[root(second[m])] = root(first[m]);
   return unpackLabels(grid, frame, wholeBox(grid)).map(root);
 }
@@ -39,12 +43,18 @@ it('gives the same bytes from a file or memory, on any threads, streamed or not'
   const data = generate('textured', { ...shape, bands: 3 });
   const mask = new Uint8Array(pixels).map((_, p) => 255 * +(Math.abs((p % 1100) - p / 900) > 20));
   const rgba = Buffer.alloc(4 * pixels).map((_, i) => (i % 4 === 3 ? mask[i >> 2] : data[(i % 4) * pixels + (i >> 2)]));
-  const png = await sharp(rgba, { raw: { ...shape, channels: 4 } }).png({ compressionLevel: 0 }).toBuffer();
+  const png = await sharp(rgba, { raw: { ...shape, channels: 4 } })
+    .png({ compressionLevel: 0 })
+    .toBuffer();
   writeFileSync(join(folder, 'image.png'), png);
   const file = await openSource(join(folder, 'image.png'));
 
   const progress = [];
-  const plain = await build(sourceOf({ ...shape, bands: 3 }, data, mask), {}, { onProgress: (done) => progress.push(done) });
+  const plain = await build(
+    sourceOf({ ...shape, bands: 3 }, data, mask),
+    {},
+    { onProgress: (done) => progress.push(done) },
+  );
   for (const more of [{}, { runner: pool }, { runner: pool, streamed: true }])
     expect(bytesOf((await build(file, { tile: 64 }, more)).frames[0]).equals(bytesOf(plain.frames[0]))).toBe(true);
 
@@ -63,7 +73,11 @@ it.each([
 ])('finds %s in noise', async (_, shape, [x, y, z], radius) => {
   const { width, height, spacing } = shape;
   const inside = (p) =>
-    Math.hypot((p % width) - x, (Math.floor(p / width) % height) - y, (Math.floor(p / width / height) - z) * (spacing?.z ?? 1)) < radius;
+    Math.hypot(
+      (p % width) - x,
+      (Math.floor(p / width) % height) - y,
+      (Math.floor(p / width / height) - z) * (spacing?.z ?? 1),
+    ) < radius;
   const data = generate('noise', shape).map((noise, p) => noise / 5 + 100 * +inside(p));
   const regions = regionsOf(await build(sourceOf(shape, data)), 1);
   const wrong = regions.filter((region, p) => (region !== regions[0]) !== inside(p)).length;
@@ -96,7 +110,11 @@ it('finds the few valid pixels of a large frame, and has no atoms where there ar
 
 it('refuses a mask that leaves more specks than the memory has room for', async () => {
   const shape = { width: 701, height: 700, depth: 1 };
-  const source = sourceOf(shape, generate('noise', shape), new Uint8Array(pixelCount(shape)).map((_, p) => p % 2));
+  const source = sourceOf(
+    shape,
+    generate('noise', shape),
+    new Uint8Array(pixelCount(shape)).map((_, p) => p % 2),
+  );
   const { arenas, values, most } = mergeNeed(source, { connectivity: 4 }, 1);
   await expect(build(source, {}, { memory: arenas + values + most })).rejects.toThrow(/image: needs ‘memory’/);
 });
