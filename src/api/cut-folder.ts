@@ -8,7 +8,7 @@ import { createReport } from '../batch/record.js';
 import type { ImageReport, Report } from '../batch/report.js';
 import type { Watcher } from '../batch/run.js';
 import { META_FILE } from '../batch/stored.js';
-import { createPairing } from '../batch/task.js';
+import { createPairing, pairedCut } from '../batch/task.js';
 import { InputError, UsageError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
 import { naturalCompare } from '../io/read/names.js';
@@ -84,7 +84,7 @@ export async function cutFolder(
     try {
       const result = await openResult(input.source);
       const pixels = pixelCount(result.meta.image) * result.meta.image.frames;
-      const job = jobFor(result, given.markers ? { ...given, markers: pair(given.markers, input) } : given, gather);
+      const job = jobFor(result, pairedCut(given, pair, input), gather);
       const onProgress = (fraction: number): void => watcher.onProgress(input.result, fraction, pixels);
       image = { ...input, ...(await cutInPlace(result, job, { ...limits, signal, onProgress })) };
     } catch (error) {

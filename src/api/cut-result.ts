@@ -51,7 +51,7 @@ export async function cutResult(
   checkHeld(hierarchies, maps);
   const writing = await openWriting(files, request, grid, source, result.meta.options);
   const cut = await openCut(request, grid);
-  prepareDestinations(Object.values(files), [...filesOfResult(result), request.markers, request.source]);
+  prepareDestinations(Object.values(files), [...filesOfResult(result), request.markers, request.edits, request.source]);
   const instead = hierarchies.atoms ? undefined : 'use "ultrashed segment", whose cuts need far less';
   return complete(subjectOf(grid, instead), options, (threads) => ({
     need: cutToFilesStage(knownOf(hierarchies), cut, writing, threads).need,

@@ -1,5 +1,6 @@
 import { RECUTTING } from '../batch/job/settings.js';
 import { UsageError } from '../core/errors.js';
+import { openEdits } from '../pipeline/atoms/edits.js';
 import { type Cut, cutHierarchies, cutStage } from '../pipeline/cut/cut.js';
 import { knownOf } from '../pipeline/cut/known.js';
 import { type CutRequest, checkCut, mapsCut, onMap } from '../pipeline/cut/request.js';
@@ -38,6 +39,7 @@ export async function cut(hierarchy: Hierarchy, options: CutOptions = {}): Promi
   const checked = checkOptions<Omit<CutOptions, 'memory'> & Working>('cut', options, { ...WHERE, ...WORK }, [
     ...CALLBACKS,
     'markers',
+    'edits',
   ]);
   const given = whereOf(checked as CutRequest);
   const request = onMap(result ? completeCut(given, result) : given, hierarchy.map);
@@ -47,6 +49,7 @@ export async function cut(hierarchy: Hierarchy, options: CutOptions = {}): Promi
   const opened: Cut = {
     ...request,
     markers: markers === undefined ? undefined : await openMarkers(checkMarkers(markers), grid),
+    edits: request.edits === undefined ? undefined : openEdits(request.edits, grid),
   };
   const {
     value: labelling,

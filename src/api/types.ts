@@ -1,4 +1,5 @@
 import type { ImageReport } from '../batch/report.js';
+import type { Edit } from '../core/atoms/edits.js';
 import type { Connectivity, Metric } from '../core/raster/grid.js';
 import type { Levels, Samples, SampleType } from '../core/raster/samples.js';
 
@@ -177,6 +178,8 @@ interface Cutting {
 export interface CutOptions extends Cutting, WorkOptions {
   /** A file of markers or of points, an image of markers, or points in pixels. */
   markers?: string | Image | Pixels | { x: number; y: number; z?: number }[];
+  /** Splits and joins that follow the cut, each of the region under a pixel: a file that the viewer saved, or a list. */
+  edits?: string | Edit[];
 }
 
 export interface MeasureOptions extends WorkOptions {
@@ -233,6 +236,7 @@ export interface JobDescription {
       name?: string;
       map?: MapName;
       markers?: string;
+      edits?: string;
       outputs?: (keyof SaveFiles)[];
       vector?: 'geojson' | 'gpkg';
     })[];

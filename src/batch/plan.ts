@@ -37,9 +37,11 @@ export function jobKey({ base, inputs, output, options }: Job): string {
   return digest([base, inputs, output, options.shard]);
 }
 
-/** The files and folders of weights, masks and markers. */
+/** The files and folders of weights, masks, markers and edits. */
 export function companionsOf({ options, cuts }: Job): string[] {
-  return [options.weights, options.mask, ...cuts.map(({ markers }) => markers)].filter((path) => path !== undefined);
+  return [options.weights, options.mask, ...cuts.flatMap(({ markers, edits }) => [markers, edits])].filter(
+    (path) => path !== undefined,
+  );
 }
 
 /** By real paths, since a link or another case can name the same place. A source that is a link is in two places. */

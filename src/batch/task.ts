@@ -61,6 +61,16 @@ export function createPairing(): (given: string, input: Input) => string {
   };
 }
 
+/** The cut with the image's own markers and edits. */
+export function pairedCut<Cut extends { markers?: string; edits?: string }>(
+  cut: Cut,
+  pair: ReturnType<typeof createPairing>,
+  input: Input,
+): Cut {
+  const { markers, edits } = cut;
+  return { ...cut, ...(markers && { markers: pair(markers, input) }), ...(edits && { edits: pair(edits, input) }) };
+}
+
 /** Without a version from the server, a result can never be known to be up to date. */
 function stampOfUrl({ source, remote }: Input): Stamp {
   if (!remote || shownUrl(remote.url) !== source)
@@ -93,14 +103,14 @@ export function taskMaker(
     if (problem) throw new InputError(problem);
     const paired = {
       weights: weights && pair(weights, input),
-      cuts: cuts.map((cut) => cutJobOf(cut.markers ? { ...cut, markers: pair(cut.markers, input) } : cut)),
+      cuts: cuts.map((cut) => cutJobOf(pairedCut(cut, pair, input))),
       ...(mask && { mask: pair(mask, input) }),
       ...(series && { series }),
     };
     if (isUrl(source) || input.remote) permit?.(input.remote?.url ?? source);
     if (!series || last?.source !== source)
       last = { source, stamps: isUrl(source) || input.remote ? [stampOfUrl(input)] : stampsOf(source, permit) };
-    const companions = [paired.weights, ...paired.cuts.map(({ markers }) => markers), paired.mask];
+    const companions = [paired.weights, ...paired.cuts.flatMap(({ markers, edits }) => [markers, edits]), paired.mask];
     const stamps = [...last.stamps, ...companions.flatMap((path) => (path ? stampsOf(path, permit) : []))];
     return {
       ...input,

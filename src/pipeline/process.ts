@@ -20,7 +20,7 @@ async function describe(source: Source, plan: ImagePlan, context: ImageContext):
   const { bands, type } = preparedImage(source, options);
   return {
     formatVersion: FORMAT_VERSION,
-    source: await recordSource(source),
+    source: { ...recordSource(source), type: source.type, bands: source.channelCount - source.alphas.length },
     image: { width, height, depth, frames, bands, type },
     georeference,
     spacing,

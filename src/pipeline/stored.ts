@@ -61,13 +61,14 @@ export function whereOf({
   minArea,
   markers,
   markerLabels,
+  edits,
 }: CutRequest): CutRequest {
-  return { alpha, omega, map, level, regions, size, minArea, markers, markerLabels };
+  return { alpha, omega, map, level, regions, size, minArea, markers, markerLabels, edits };
 }
 
-/** A request that does not say where to cut means the cut that the result holds. In a result of `segment`, a least area alone changes that cut. */
+/** A request that does not say where to cut means the cut that the result holds. In a result of `segment`, a least area or edits alone change that cut. */
 export function completeCut<Request extends CutJob>(request: Request, result: Result): Request {
-  const { minArea, markerLabels, ...where } = whereOf(request);
+  const { minArea, markerLabels, edits, ...where } = whereOf(request);
   const segmented = usualMap(result) === MERGE;
   const held = heldCut(result, request.name) ?? heldCut(result);
   const unsaid = Object.values(where).every((value) => value === undefined) && (segmented || minArea === undefined);
@@ -77,6 +78,7 @@ export function completeCut<Request extends CutJob>(request: Request, result: Re
       ...whereOf(held),
       minArea: minArea ?? held.minArea,
       markerLabels: markerLabels ?? held.markerLabels,
+      edits: edits ?? held.edits,
     };
   return segmented ? onMap(request, MERGE) : request;
 }

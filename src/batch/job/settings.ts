@@ -86,6 +86,7 @@ export const CUTTING = {
     help: 'Seeds to grow regions from: an image, points as CSV or GeoJSON, or a folder with a file per image',
   },
   'marker-labels': { rule: SWITCH, help: "Label each region with its marker's own number" },
+  edits: { rule: PATH, help: 'Splits and joins that the viewer saved: a file, or a folder with a file per image' },
 } satisfies Table;
 
 const orInfinity = (setting: typeof CUTTING.level): typeof CUTTING.level => ({

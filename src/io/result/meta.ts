@@ -51,7 +51,8 @@ export interface MapOptions extends ReadOptions, Preparation {
 /** The content of meta.json. Only `execution` differs between two runs on one source with the same options. */
 export interface Meta extends Placement {
   formatVersion: number;
-  source: SourceRecord;
+  /** With the file's own samples, which older results lack. */
+  source: SourceRecord & { type?: SampleType; bands?: number };
   /** The pixels that were segmented: after the choice of bands and any preparation. */
   image: Shape & { frames: number; bands: number; type: SampleType };
   options: MapOptions;

@@ -1,5 +1,5 @@
 // The stage that makes atoms and their tree, in the way that ‘find’ names.
-import { coveredArea } from '../../core/atoms/cut.js';
+import { coveredArea } from '../../core/atoms/undone.js';
 import { UsageError } from '../../core/errors.js';
 import { pixelCount } from '../../core/raster/box.js';
 import type { WorkContext } from '../../runtime/context.js';

@@ -1,5 +1,6 @@
 // From hierarchies to regions: chooses the way to cut, and takes its steps.
 
+import type { Edit } from '../../core/atoms/edits.js';
 import type { LevelType } from '../../core/raster/samples.js';
 import type { Source } from '../../io/read/source.js';
 import type { WorkContext } from '../../runtime/context.js';
@@ -18,9 +19,10 @@ import { edgesNeed, edgesOf, gradientNeed, gradientOf } from './edges.js';
 import { gradientType, type Known, knownOf } from './known.js';
 import { type CutRequest, countOf, hierarchyOf, limitsOf, needsGradient, needsTree } from './request.js';
 
-/** A checked request, with its markers open. */
-export interface Cut extends Omit<CutRequest, 'markers'> {
+/** A checked request, with its markers and its edits open. */
+export interface Cut extends Omit<CutRequest, 'markers' | 'edits'> {
   markers?: Markers;
+  edits?: Edit[];
 }
 
 function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
@@ -28,7 +30,7 @@ function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
   const name = hierarchyOf(cut);
   if (name === MERGE && cut.markers)
     return [{ name: 'cut', need: seedsNeed(grid, known, cut.markers, threads), cost: 0.3 }];
-  if (name === MERGE) return [{ name: 'cut', need: atomCutNeed(grid, known.atomBytes), cost: 0.05 }];
+  if (name === MERGE) return [{ name: 'cut', need: atomCutNeed(grid, known.atomBytes, cut), cost: 0.05 }];
 
   const stages: Stage[] = [];
   const limited = Object.keys(limitsOf(cut));

@@ -6,6 +6,7 @@ import type { Source } from '../../io/read/source.js';
 import type { MapOptions } from '../../io/result/meta.js';
 import { mapFile } from '../../io/result/open.js';
 import { isStack } from '../../io/write/layout.js';
+import { openEdits } from '../atoms/edits.js';
 import { openMarkers } from '../seeds/markers.js';
 import { whereOf } from '../stored.js';
 import type { Grid } from '../values/grid.js';
@@ -19,8 +20,12 @@ import type { Writing } from './to-files.js';
 type Made = ReadOptions & { compression?: MapOptions['compression']; segment?: unknown };
 
 export async function openCut(request: CutRequest, grid: Grid): Promise<Cut> {
-  const { markers, ...cut } = whereOf(request);
-  return markers === undefined ? cut : { ...cut, markers: await openMarkers(markers, grid) };
+  const { markers, edits, ...cut } = whereOf(request);
+  return {
+    ...cut,
+    markers: markers === undefined ? undefined : await openMarkers(markers, grid),
+    edits: edits === undefined ? undefined : openEdits(edits, grid),
+  };
 }
 
 /** `source` has the bands that were segmented. `segment` measures all of the file's, and `run` only those. */

@@ -20,10 +20,12 @@ export interface CutRequest {
   markers?: string;
   /** Whether each region takes its marker's number as its label. */
   markerLabels?: boolean;
+  /** A file of splits and joins by hand, which follow the cut. */
+  edits?: string;
 }
 
-/** A request whose markers may be open already. */
-type Where = Omit<CutRequest, 'markers'> & { markers?: unknown };
+/** A request whose markers and edits may be open already. */
+type Where = Omit<CutRequest, 'markers' | 'edits'> & { markers?: unknown; edits?: unknown };
 
 /** How a cut's outputs are written. */
 export interface OutputRequest {
@@ -95,6 +97,10 @@ export function checkCut(request: Where & Pick<CutJob, 'name'>): void {
     );
   if (map === MERGE ? (alpha ?? omega) !== undefined : map !== undefined && !mapsCut(request).includes(map))
     throw new UsageError(`‘alpha’ cuts w1 and ‘omega’ cuts w2; to cut ‘map’ ${map}, give ‘level’ or ‘regions’`);
+  if (request.edits !== undefined && (map !== MERGE || markers !== undefined))
+    throw new UsageError(
+      '‘edits’ change a cut of the hierarchy merge, as "ultrashed segment" makes it, with no ‘markers’',
+    );
   if (markerLabels && markers === undefined) throw new UsageError('‘markerLabels’ needs ‘markers’');
   if (name !== undefined && !/^[\p{L}\p{N}][\p{L}\p{N}_-]{0,63}$/u.test(name))
     throw new UsageError(`a cut's name must be up to 64 letters, digits, - and _, but is "${name}"`);

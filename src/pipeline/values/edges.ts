@@ -1,8 +1,10 @@
 import type { EdgeMap } from '../../core/cut/forest.js';
+import type { Box } from '../../core/raster/box.js';
 import { DIRECTIONS } from '../../core/raster/grid.js';
-import type { Levels, LevelType } from '../../core/raster/samples.js';
+import type { Levels, LevelType, Samples } from '../../core/raster/samples.js';
 import type { RasterSpec } from '../../io/read/memory.js';
 import type { Source } from '../../io/read/source.js';
+import { readWindow } from '../../io/read/window.js';
 import type { Grid } from './grid.js';
 import { viewFrame } from './raster.js';
 
@@ -21,12 +23,14 @@ export function edgesSpec(grid: Grid, type: LevelType): RasterSpec {
   return { ...grid, type, bands: DIRECTIONS[grid.connectivity].length };
 }
 
-/** One whole frame, which is not the caller's to change. */
-export async function viewEdges({ grid, levels, mask }: Edges, frame: number): Promise<EdgeMap> {
+/** One whole frame, which is not the caller's to change, or else a box of it. */
+export async function viewEdges({ grid, levels, mask }: Edges, frame: number, box?: Box): Promise<EdgeMap> {
+  const view = async (raster: Source): Promise<Samples> =>
+    (await (box ? readWindow(raster, frame, box) : viewFrame(raster, frame))).data;
   return {
-    shape: grid,
+    shape: box ?? grid,
     connectivity: grid.connectivity,
-    data: (await viewFrame(levels, frame)).data as Levels,
-    mask: mask && ((await viewFrame(mask, frame)).data as Uint8Array),
+    data: (await view(levels)) as Levels,
+    mask: mask && ((await view(mask)) as Uint8Array),
   };
 }

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { cutAtoms } from '../../../src/core/atoms/cut.js';
+import { cutAtoms, editAtoms } from '../../../src/core/atoms/cut.js';
+import { followStarts, regionStarts, rootTree } from '../../../src/core/atoms/rooted.js';
 import { seededRandom } from '../../../src/core/random.js';
 
 /** A random forest: each atom hangs from an earlier one, or from none. */
@@ -71,4 +72,42 @@ it('cuts to exactly a count where there can be so many, by leaving out the last 
     expect(cut.count).toBe(Math.min(Math.max(count, parts), parts + separable.length));
   });
   fc.assert(property, { seed: 2, numRuns: 300 });
+});
+
+it('gives the same regions from the rooted tree', () => {
+  const property = fc.property(...cases, fc.boolean(), (atoms, seed, limit, minArea, ground, byCount) => {
+    const tree = forest(atoms, seed);
+    const cut = { [byCount ? 'regions' : 'level']: limit, minArea, ground };
+    const [rooted, regions] = [rootTree(tree), new Uint32Array(atoms + 1)];
+    const count = followStarts(rooted, regionStarts(rooted, cut), regions);
+    const byAtom = Array.from(rooted.placeOf, (place) => regions[place]);
+    const inOrder = [...new Set(byAtom)];
+    const expected = cutAtoms(tree, cut);
+    expect(byAtom.map((region) => inOrder.indexOf(region))).toEqual([...expected.labels]);
+    expect(count).toBe(expected.count);
+  });
+  fc.assert(property, { seed: 3, numRuns: 300 });
+});
+
+it('splits at the last merge of two large sides in a region, and joins at the first merge on its border', () => {
+  const edit = fc.record({ action: fc.constantFrom('split', 'join'), atom: fc.nat(40) });
+  const property = fc.property(...cases, fc.array(edit), (atoms, seed, level, minArea, ground, drawn) => {
+    const tree = forest(atoms, seed);
+    const edits = drawn.map(({ action, atom }) => ({ action, atom: atom % (atoms + 1) }));
+    const separable = [];
+    merged(tree, (m, smaller) => smaller < minArea || separable.push(m));
+    const undone = new Set(separable.filter((m) => tree.level[m] > level));
+    const regions = () => merged(tree, (m) => !undone.has(m)).filter(({ area }) => !ground || area >= minArea);
+    let idle = 0;
+    for (const { action, atom } of edits) {
+      const inside = regions().find((region) => region.atoms.includes(atom))?.atoms ?? [];
+      const ends = (m) => [tree.first[m], tree.second[m]].filter((end) => inside.includes(end)).length;
+      const m = action === 'split' ? separable.findLast((m) => ends(m) === 2) : separable.find((m) => ends(m) === 1);
+      if (m === undefined) idle++;
+      else if (!undone.delete(m)) undone.add(m);
+    }
+    const cut = editAtoms(tree, { level, minArea, ground }, edits);
+    expect([[...cut.labels], cut.idle]).toEqual([labelsOf(tree, regions()), idle]);
+  });
+  fc.assert(property, { seed: 4, numRuns: 200 });
 });
