@@ -17,8 +17,7 @@ export interface EdgeMap {
 /**
  * The minimum spanning forest and binary partition tree of an edge map, in the order (weight, first pixel, direction).
  * Leaves are pixels in raster order, and a masked pixel is in no merge. The caller refuses an image of more than
- * `MAX_VERTICES` pixels. The union-find and labelling to go with it are in graph/sets.ts, and
- * `forestBytes` in memory.ts.
+ * `MAX_VERTICES` pixels.
  */
 export function edgeMapForest({ shape, connectivity, data, mask }: EdgeMap): Forest {
   return spanningForest(new GridTopology(shape, connectivity, mask), data);

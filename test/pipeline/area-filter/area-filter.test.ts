@@ -1,7 +1,5 @@
 import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
-import { absorbSmall } from '../../../src/core/cut/absorb.js';
-import { forestOf } from '../../../src/core/cut/order.js';
 import { seededRandom } from '../../../src/core/random.js';
 import { wholeBox } from '../../../src/core/raster/box.js';
 import { DIRECTIONS } from '../../../src/core/raster/grid.js';
@@ -11,6 +9,7 @@ import { cutByThreshold } from '../../../src/pipeline/threshold/threshold.js';
 import { readLabels } from '../../../src/pipeline/values/labelling.js';
 import { createPool } from '../../../src/runtime/pool.js';
 import { inlineContext } from '../../support/results.js';
+import { absorbSmall, forestOf } from '../../support/whole-cuts.js';
 import { areaOf, byLevel, countOf, edgeMaps, edgesOf, withoutSmall } from '../cut/definitions.js';
 import { gridOf, labellingOf, sourceOf } from '../outputs/support.js';
 

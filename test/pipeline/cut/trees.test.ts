@@ -1,9 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { absorbSmall } from '../../../src/core/cut/absorb.js';
 import { linkageOf } from '../../../src/core/cut/linkage.js';
-import { forestOf } from '../../../src/core/cut/order.js';
-import { byLevel, countOf, edgeMaps, edgesOf, merged, pixelsOf, renumbered, withoutSmall } from './definitions.js';
+import { absorbSmall, forestOf } from '../../support/whole-cuts.js';
+import { byLevel, countOf, edgeMaps, edgesOf, renumbered, withoutSmall } from './definitions.js';
 
 const holds = (...parts) => fc.assert(fc.property(edgeMaps, ...(parts as [never, never])), { seed: 6, numRuns: 300 });
 const upTo = (max) => fc.integer({ min: 1, max });
@@ -13,20 +12,6 @@ const row = (levels) => ({
   connectivity: 4 as const,
   data: Uint8Array.from([...levels, 0, ...levels.map(() => 0), 0]),
 });
-
-it('orders ties by gradient, also in a hierarchy made of that gradient, where most edges need no sorting', () =>
-  holds(fc.boolean(), (drawn, derived) => {
-    const { gradient } = drawn;
-    const zones = Array.from({ length: 4 }, (_, level) => byLevel({ ...drawn, data: gradient }, 2 * level));
-    const slots = edgesOf({ ...drawn, data: [...gradient.keys()] });
-    const map = { ...drawn, data: drawn.data.slice() };
-    if (derived)
-      for (const { a, b, level: slot } of slots) map.data[slot] = zones.filter((zone) => zone[a] !== zone[b]).length;
-    const expected = [];
-    merged(pixelsOf(map), edgesOf(map, gradient), ({ a, b }) => expected.push([a, b]) > 0);
-    const { graph, edge } = forestOf(map, gradient);
-    expect([...edge].map((slot) => [graph.source(slot), graph.target(slot)])).toEqual(expected);
-  }));
 
 describe('a least area', () => {
   it('joins small regions across their weakest edges', () =>

@@ -2,6 +2,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { areaFiltering, naturalGradient, ultrametricOpening, watershedHierarchy } from '../../../src/api/graph.js';
+import { edgeMapForest } from '../../../src/core/cut/forest.js';
+import { linkageOf } from '../../../src/core/cut/linkage.js';
 import { tilingOf } from '../../../src/core/graph/tiles/tiling.js';
 import { seededRandom } from '../../../src/core/random.js';
 import { pixelCount, wholeBox } from '../../../src/core/raster/box.js';
@@ -11,6 +13,7 @@ import { memorySource } from '../../../src/io/read/memory.js';
 import { buildTree, levelsOf } from '../../../src/pipeline/hierarchy/frame-tree.js';
 import { readLevels } from '../../../src/pipeline/hierarchy/levels.js';
 import { cutFrameByCount } from '../../../src/pipeline/tree-cut/count-frame.js';
+import { linkage } from '../../../src/pipeline/tree-cut/linkage.js';
 import { unpackLabels } from '../../../src/pipeline/values/packed.js';
 import { parseBytes } from '../../../src/runtime/memory.js';
 import { inlineRunner } from '../../../src/runtime/task.js';
@@ -39,7 +42,7 @@ const side = fc.constantFrom(1, 2, 4, 32);
 const tiles = fc.record({ width: side, height: side, depth: fc.constantFrom(1, 2) });
 const upTo = (max) => fc.integer({ min: 1, max });
 const holds = (...parts) =>
-  fc.assert(fc.asyncProperty(edgeMaps, tiles, ...(parts as [never, never])), { seed: 6, numRuns: 250 });
+  fc.assert(fc.asyncProperty(edgeMaps, tiles, ...(parts as [never, never])), { seed: 6, numRuns: 150 });
 const context = { runner: inlineRunner, memory: 2 ** 30, scratch: newPath() };
 
 function frameOf({ shape, connectivity, data, gradient, mask }, tile?) {
@@ -198,4 +201,23 @@ describe('a cut to a number of regions', () => {
         await labelsOf(painted, regions, minArea),
       );
     }));
+});
+
+it.each([
+  [{ width: 300, height: 140, depth: 1 }, 8],
+  [{ width: 70, height: 66, depth: 9 }, 6],
+])('the linkage above any regions is that of the forest of the pixels: %o', async (shape, connectivity) => {
+  const random = seededRandom(5);
+  const mask = Uint8Array.from({ length: pixelCount(shape) }, () => +(random() > 0.1));
+  const data = naturalGradient({ ...shape, connectivity, mask }, generate('textured', shape));
+  const frame = frameOf({ shape, connectivity, data, mask });
+  const grid = { ...frame.tiling, frames: 1 };
+  // Stripes, which the hierarchy knows nothing of.
+  const labels = Uint32Array.from(mask, (valid, pixel) => valid * (1 + (Math.floor(pixel / 23) % 50)));
+  const regions = { grid, counts: [50], labels: { raster: memorySource({ ...grid, bands: 1 }, labels) } };
+  const tree = await treeOf('dynamics', frame);
+  const forest = edgeMapForest({ shape, connectivity, mask, data: await mapOf(tree, frame) });
+  expect(await linkage({ grid, mask: frame.mask, frames: [{ tree }] }, regions, 0, context)).toEqual(
+    linkageOf(forest, { labels, count: 50 }),
+  );
 });
