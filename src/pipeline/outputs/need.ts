@@ -108,7 +108,8 @@ export function outputsNeed(
   const recordBytes = summed ? 8 * recordLength(Math.max(bands, shown?.bands ?? 0)) : 0;
   // Regions are seldom so small that more records would be worth keeping in memory.
   const records =
-    framesAtOnce(grid) * Math.min(recordBytes * 2 * (regions ?? Infinity), 8 * pixelCount(grid) * Number(summed));
+    framesAtOnce(grid) *
+    Math.min(recordBytes * 2 * (regions ?? pixelCount(grid)), 8 * pixelCount(grid) * Number(summed));
   const kept = records + (polygons ? framesAtOnce(grid) * (2 * cornerBytes(grid) + pixelCount(grid)) : 0);
   const copy = Math.max(0, ...decodings.map((decoding) => decoding.copy));
   const all = inTurn([
