@@ -85,6 +85,10 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
   for (const each of callers) each.stop();
 
   const ours = await call({ threads });
+  // Counted on a warm call, since starting the other processes has write-protected this one's pages.
+  const faultsBefore = process.resourceUsage().minorPageFault;
+  await call({ threads });
+  const faults = process.resourceUsage().minorPageFault - faultsBefore;
   const retiled = await call({ threads: 1, tile: 29 });
   const outside = against ? raw.maps(against) : undefined;
   if (!sameMaps(ours, [bytesOf(retiled.w1.data), bytesOf(retiled.w2.data)]))
@@ -100,6 +104,7 @@ async function measure({ name, load }: BenchImage, folder: string): Promise<void
     `${(mean(alone) / meanSeconds).toFixed(2)}× one thread (by medians ${(median(alone) / medianSeconds).toFixed(2)})`;
   const lines = {
     [`${threads} threads`]: `${rate(shared.p50)} Mpx/s (${rate(shared.max)} to ${rate(shared.min)} in ${runs} runs)`,
+    'page faults': `${faults} in a call, or ${((1000 * faults) / pixels).toFixed(2)} for 1,000 pixels`,
     '1 thread': `${rate(median(alone))} Mpx/s`,
     scaling: `${threads} threads make ${gain(shared.mean, shared.p50)}`,
     machine: `${threads} separate processes make ${gain(mean(apart), median(apart))}`,

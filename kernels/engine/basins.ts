@@ -1,11 +1,11 @@
-// One round of Borůvka's algorithm, in vector lanes: each pixel descends along its lightest edge, whose weight is its
-// height, until it comes to a seed. The pixels that come to one seed are a basin.
+// One round of Borůvka's algorithm ("O jistém problému minimálním", 1926), in vector lanes: each pixel descends along its
+// lightest edge, whose weight is its height, until it comes to a seed. The pixels that come to one seed are a basin.
 //
 //     pixel    ·──3─▶S◀─1──·  4  S◀─2──·      A pixel descends to one that is lower, or as high and earlier. It is
 //     height   3     1     1     2     2      connected to its seed from its own height on, and to nothing before
 //     basin    1     1     1     2     2      that, so Kruskal's algorithm is left with the edges between basins.
 //
-// Basin 0 is the masked pixels. The border pixels follow, by rank: they may have lighter edges outside, so all are seeds.
+// Basin 0 is the masked pixels. The border's vertices follow in order: they may have lighter edges outside, so all are seeds.
 import { at, get, set } from '../memory';
 import { valid } from './gradient';
 import { Box, directions, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
@@ -44,7 +44,7 @@ function measureHeights(tile: Box): void {
   }
 }
 
-/** Offers each pixel its two candidate edges in one direction. Of several that will do, the last entry of STEPS wins. */
+/** Offers each pixel its two candidate edges in one direction. Of several that lead down, the last in STEPS wins. */
 function offerDescents(count: u32, direction: u32, step: u32): void {
   const weights = weightsOf(direction);
   const candidates = candidatesOf(direction);
@@ -83,7 +83,7 @@ function setBasin(pixel: u32, basin: u32): void {
   store<u16>(pixel * 2, <u16>basin, BASINS);
 }
 
-/** Takes the border out of VALID, which leaves the pixels that have no basin yet. */
+/** Makes a basin of each vertex of the border, and clears its flag in VALID, which then marks the pixels with no basin. */
 function seedBorder(pixels: u32, border: Border): void {
   if (valid) memory.fill(BASINS, 0, pixels * 2);
   basinCount = border.length + 1;
@@ -96,7 +96,7 @@ function seedBorder(pixels: u32, border: Border): void {
   }
 }
 
-/** Labels the seeds and their flat zones, and lists the slopes with the pixel below each. Returns their keys' OR. */
+/** Labels the seeds and their flat zones, and lists the slopes with the pixel below each. Returns the bits that their keys use. */
 export function seedBasins(pixels: u32): u64 {
   const zero = v128.splat<Level>(0);
   const flatZones = i32x4.splat(-i32(zeroMeansEqual()));

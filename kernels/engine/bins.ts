@@ -1,6 +1,6 @@
-// Levels fall into bins, eight to each power of two. A patch asks for the range of a component at many levels, but its
-// summary has only to say in which bins it does: it has an event there, at the first such level. The patch's context
-// can then leave out how the component widens at all other levels, which in a smooth image is most of what happens.
+// Levels fall into bins, eight to each power of two. A patch needs, or asks for, the range of a component on its
+// border at the level of each node that it has there. Its summary has an event at the first such level in each bin. The
+// patch's context can then leave out how the component widens in other bins, which in a smooth image is most events.
 import { Level } from './level';
 
 const DROPPED_MANTISSA_BITS: u32 = 20;

@@ -1,11 +1,11 @@
-// The two passes over the tiles of a block. The first leaves four lists, which are the block's whole state.
+// The two passes over the tiles of a block. The first leaves four lists, which are all that the second needs.
 import { arenaMark, at, get, releaseTo, reserve, reserveArray, set } from '../memory';
 import { growTree } from './alpha-tree';
 import { labelBasins } from './basins';
 import { DENDROGRAM_BYTES, Dendrogram, endOf, nodesOf, writeDendrogram } from './dendrogram';
 import { eventBytes } from './events';
 import { dropNeedless } from './faces';
-import { Box, boxOf, clearLeavingEdges, directions, pixelCount, REGION_BYTES } from './grid';
+import { Box, boxOf, clearLeavingEdges, directions, PATCH_BYTES, pixelCount } from './grid';
 import { sortCrossings, spanningForest } from './kruskal';
 import { Level } from './level';
 import { answerTile } from './queries';
@@ -32,15 +32,15 @@ function tileAt(index: u32): Border {
   return changetype<Border>(get<usize>(tiles, index));
 }
 
-/** Adds the tiles' borders to the graph. The same regions in the same order give the same vertices, on any thread. */
-export function addTiles(regions: usize, count: u32): void {
+/** Adds the tiles' borders to the graph. The same patches in the same order give the same vertices, on any thread. */
+export function addTiles(patches: usize, count: u32): void {
   tiles = reserveArray<usize>(count);
   tileCount = count;
-  for (let i: u32 = 0; i < count; i++) set<usize>(tiles, i, changetype<usize>(addBorder(regions + i * REGION_BYTES)));
+  for (let i: u32 = 0; i < count; i++) set<usize>(tiles, i, changetype<usize>(addBorder(patches + i * PATCH_BYTES)));
 }
 
 function solveTile(border: Border, gradient: usize, eventsOnly: bool): void {
-  const box = boxOf(border.region);
+  const box = boxOf(border.patch);
   const mark = arenaMark();
   loadTile(box);
   flagCandidates(box, gradient);
@@ -68,7 +68,7 @@ export function solveTiles(gradient: usize, eventsOnly: bool): void {
 
   // Room for the worst case, a record for every pixel. Pages that stay untouched cost nothing.
   let records: u32 = 0;
-  for (let i: u32 = 0; i < tileCount; i++) records += pixelCount(boxOf(tileAt(i).region)) + 4;
+  for (let i: u32 = 0; i < tileCount; i++) records += pixelCount(boxOf(tileAt(i).patch)) + 4;
   dendrograms = dendrogramsEnd = reserve(records * DENDROGRAM_BYTES);
   events = eventsEnd = reserve(records * eventBytes());
   anchors = anchorsEnd = reserve(records * ANCHOR_BYTES);

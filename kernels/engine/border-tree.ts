@@ -1,7 +1,7 @@
-// Replays the timeline of a block, its surroundings included, which is the truth about the borders of all its tiles. That
-// gives each anchor its range, and builds the dendrogram of the border vertices for the edges between runs.
+// A block's own events and its context are the whole truth about the borders of its tiles. Replaying them gives each
+// anchor its range, and builds the dendrogram of the border vertices, which answers the edges between two runs.
 import { get, reserve, reserveArray, set } from '../memory';
-import { attach, extentAt, parentOf, plantComponents, recordOf, rootOf, setWord, vertexOf, wordOf } from './components';
+import { attach, extentAt, parentOf, recordOf, resetComponents, rootOf, setWord, vertexOf, wordOf } from './components';
 import { extentBytes, extentOf, firstVertex, rangeOf, secondVertex, widen } from './events';
 import { Level } from './level';
 import { NODE_BYTES, setNode } from './nodes';
@@ -10,7 +10,7 @@ import { readAhead } from './read-ahead';
 import { ITEM_BYTES, levelOf, payloadOf } from './sort';
 import { vertexCount } from './vertices';
 
-/** Nodes are numbered from the highest down, and node 0 parts vertices that never meet. */
+/** Nodes are numbered from the highest down, and node 0 stands between vertices that never meet. */
 export let borderNodes: usize = 0;
 let positions: usize = 0;
 let table: usize = 0;
@@ -44,7 +44,7 @@ export function openBorderTree(): void {
   losers = reserveArray<u32>(vertexCount);
   offsets = reserveArray<u32>(vertexCount);
   setNode(borderNodes, 0, 0, 0);
-  plantComponents(1);
+  resetComponents(1);
   highestNode = settledNode = vertexCount;
   currentLevel = 0;
 }
@@ -96,6 +96,7 @@ export function growBorderTree(
   currentLevel = current;
 }
 
+/** Undoes the merges from the last to the first, to give each vertex its position and each gap its node. */
 function orderLeaves(top: u32): void {
   for (let vertex: u32 = 0, next: u32 = 0; next < vertexCount; vertex++) {
     if (parentOf(recordOf(vertex)) !== recordOf(vertex)) continue;

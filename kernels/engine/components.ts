@@ -34,7 +34,8 @@ export function extentAt(record: usize): usize {
   return record + 8;
 }
 
-export function plantComponents(word: u32): void {
+/** Makes each vertex a component of its own, with an empty extent. */
+export function resetComponents(word: u32): void {
   shift = 32 - clz(<u32>extentAt(extentBytes()) - 1);
   records = reserve(vertexCount << shift);
   for (let record = records, end = recordOf(vertexCount); record < end; record += 1 << shift) {

@@ -5,7 +5,7 @@
 // A set of parts is a bit for each, and there are at most 16.
 import { get, reserve, reserveArray, set } from '../memory';
 import { binOf } from './bins';
-import { attach, extentAt, plantComponents, rootOf, vertexOf } from './components';
+import { attach, extentAt, resetComponents, rootOf, vertexOf } from './components';
 import { extentBytes, extentOf, firstVertex, secondVertex, widen } from './events';
 import { Level } from './level';
 import { append, Output } from './output';
@@ -13,8 +13,8 @@ import { readAhead } from './read-ahead';
 import { ITEM_BYTES, levelOf, payloadOf } from './sort';
 import { Border, vertexCount } from './vertices';
 
-/** How the parts stand to a component. Never constructed, like `Contact`: it names the fields of a record. */
-class Audience {
+/** What a component is to the parts. Never constructed, like `Contact`: it names the fields of a record. */
+class PartSets {
   /** The start of a list, with a contact for each part that the component touches. */
   contacts: usize = 0;
   touching: u16 = 0;
@@ -32,18 +32,18 @@ class Contact {
   pixel: u32 = 0;
 }
 
-/** Most pixels lie on the borders of two parts, so a vertex has room for two contacts after its audience. */
-const AUDIENCE_BYTES: usize = 32;
+/** Most pixels lie on the borders of two parts, so a vertex has room for two contacts after its sets. */
+const PART_SETS_BYTES: usize = 32;
 
-let audiences: usize = 0;
+let partSets: usize = 0;
 let outputs: usize = 0;
 let partCount: u32 = 0;
 /** The events of part i pass through the i-th array of `inputBytes` from here, and those of the context after them. */
 let inputs: usize = 0;
 let inputBytes: usize = 0;
 
-function audienceOf(vertex: u32): Audience {
-  return changetype<Audience>(audiences + vertex * AUDIENCE_BYTES);
+function setsOf(vertex: u32): PartSets {
+  return changetype<PartSets>(partSets + vertex * PART_SETS_BYTES);
 }
 
 function partOf(contact: Contact): u32 {
@@ -54,40 +54,40 @@ function rankOf(contact: Contact): u32 {
   return contact.pixel >> 4;
 }
 
-function addContact(audience: Audience, contact: Contact): void {
-  contact.next = audience.contacts;
-  audience.contacts = changetype<usize>(contact);
-  audience.touching |= <u16>((<u32>1) << partOf(contact));
+function addContact(sets: PartSets, contact: Contact): void {
+  contact.next = sets.contacts;
+  sets.contacts = changetype<usize>(contact);
+  sets.touching |= <u16>((<u32>1) << partOf(contact));
 }
 
-/** To be called once all borders are in the graph, and followed by `addListener` for each part in order. */
+/** To be called once all borders are in the graph, and followed by `addPart` for each part in order. */
 export function openContexts(firstInput: usize, bytesPerInput: usize): void {
-  plantComponents(0);
-  audiences = reserve(vertexCount * AUDIENCE_BYTES);
-  memory.fill(audiences, 0, vertexCount * AUDIENCE_BYTES);
+  resetComponents(0);
+  partSets = reserve(vertexCount * PART_SETS_BYTES);
+  memory.fill(partSets, 0, vertexCount * PART_SETS_BYTES);
   outputs = reserveArray<usize>(16);
   partCount = 0;
   inputs = firstInput;
   inputBytes = bytesPerInput;
 }
 
-export function addListener(border: Border, output: usize): void {
+export function addPart(border: Border, output: usize): void {
   let spare = reserve(border.length * offsetof<Contact>());
   for (let rank: u32 = 0; rank < border.length; rank++) {
-    const audience = audienceOf(get<u32>(border.vertices, rank));
-    const earlier = popcnt<u32>(audience.touching);
-    const room = changetype<usize>(audience) + offsetof<Audience>() + earlier * offsetof<Contact>();
+    const sets = setsOf(get<u32>(border.vertices, rank));
+    const earlier = popcnt<u32>(sets.touching);
+    const room = changetype<usize>(sets) + offsetof<PartSets>() + earlier * offsetof<Contact>();
     const contact = changetype<Contact>(earlier < 2 ? room : spare);
     if (earlier >= 2) spare += offsetof<Contact>();
     contact.pixel = (rank << 4) | partCount;
-    addContact(audience, contact);
+    addContact(sets, contact);
   }
   set<usize>(outputs, partCount++, output);
 }
 
 /** The rank of the pixel by which a component touches a part. */
-function rankIn(audience: Audience, part: u32): u32 {
-  let contact = changetype<Contact>(audience.contacts);
+function rankIn(sets: PartSets, part: u32): u32 {
+  let contact = changetype<Contact>(sets.contacts);
   while (partOf(contact) !== part) contact = changetype<Contact>(contact.next);
   return rankOf(contact);
 }
@@ -96,11 +96,11 @@ function outputOf(part: u32): Output {
   return changetype<Output>(get<usize>(outputs, part));
 }
 
-function askingIn(audience: Audience, level: Level): u32 {
-  return select<u32>(audience.asking, 0, audience.bin === binOf(level));
+function askingIn(sets: PartSets, level: Level): u32 {
+  return select<u32>(sets.asking, 0, sets.bin === binOf(level));
 }
 
-/** Unites two components by an event of the parts `own`, and tells the other parts that touch both. */
+/** Unites two components, and tells each part that touches both, unless the event is the part's `own`. */
 function link(winner: usize, loser: usize, event: usize, level: Level, own: u32): void {
   const bytes = extentBytes();
   const extent = extentAt(winner);
@@ -109,8 +109,8 @@ function link(winner: usize, loser: usize, event: usize, level: Level, own: u32)
     inline.always(widen(extent, extentOf(event), bytes)) | inline.always(widen(extent, extentAt(loser), bytes));
   const loserGrew = inline.always(widen(extentAt(loser), extent, bytes));
 
-  const kept = audienceOf(vertexOf(winner));
-  const absorbed = audienceOf(vertexOf(loser));
+  const kept = setsOf(vertexOf(winner));
+  const absorbed = setsOf(vertexOf(loser));
   const both = <u32>(kept.touching & absorbed.touching);
   const told = both & ~own;
   const news = (-winnerGrew & kept.touching) | (-loserGrew & absorbed.touching);
@@ -132,27 +132,28 @@ function link(winner: usize, loser: usize, event: usize, level: Level, own: u32)
 export function extendContexts(items: usize, itemBytes: usize): void {
   const bytes = extentBytes();
   for (let item = items, ahead = items, last = items + itemBytes; item < last; item += ITEM_BYTES) {
-    if (item === ahead) ahead = readAhead(item, last, audiences, AUDIENCE_BYTES);
+    if (item === ahead) ahead = readAhead(item, last, partSets, PART_SETS_BYTES);
     const event = payloadOf(item);
     const level = levelOf(item);
+    // The part whose summary the event comes from, as a set. It is empty for the patch's context.
     const own = (1 << (<u32>((event - inputs) / inputBytes))) & ((1 << partCount) - 1);
     const a = inline.always(rootOf(firstVertex(event)));
     const b = firstVertex(event) === secondVertex(event) ? a : inline.always(rootOf(secondVertex(event)));
     const root = min(a, b);
-    const audience = audienceOf(vertexOf(root));
+    const sets = setsOf(vertexOf(root));
     if (a !== b) link(root, max(a, b), event, level, own);
     else {
       const grew = inline.always(widen(extentAt(root), extentOf(event), bytes));
-      audience.untold |= <u16>(audience.touching & ~own & -grew);
+      sets.untold |= <u16>(sets.touching & ~own & -grew);
     }
 
-    const asking = askingIn(audience, level) | own;
-    audience.asking = <u16>asking;
-    audience.bin = <u16>binOf(level);
-    for (let parts = <u32>audience.untold & asking; parts; parts &= parts - 1) {
-      const rank = rankIn(audience, ctz(parts));
+    const asking = askingIn(sets, level) | own;
+    sets.asking = <u16>asking;
+    sets.bin = <u16>binOf(level);
+    for (let parts = <u32>sets.untold & asking; parts; parts &= parts - 1) {
+      const rank = rankIn(sets, ctz(parts));
       inline.always(append(outputOf(ctz(parts)), rank, rank, level, extentAt(root), bytes));
     }
-    audience.untold &= <u16>~asking;
+    sets.untold &= <u16>~asking;
   }
 }

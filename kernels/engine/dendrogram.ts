@@ -2,14 +2,14 @@
 //
 //     position     0   1   2   3   4   5   6       Each border pixel (B) starts a run with the basins that reach the
 //     basin        ∅   B   ·   ·   ·   B   ·       border through it. The node that joins two basins of a run is the
-//     gap            0   8   7  10   0   9         highest gap between them. Gap 0 parts two runs: only the border
+//     gap            0   8   7  10   0   9         highest gap between them. Gap 0 separates two runs: only the border
 //                                                  graph knows where those meet.
 //
 // It is all that a tile keeps between the two passes. A node's position is that of any one basin in it.
 //     │ counts │ node of each pixel │ position of each node │ gap after each position │ level, range of each node │
 //                └──────────────────────────────── u16 ───────────────────────────────┘ └──── above the basins ────┘
 import { at, get, set } from '../memory';
-import { NODE_LEVELS, nodeCount, nodeOfMerge, OWN_NODES, STEMS } from './alpha-tree';
+import { NODE_LEVELS, nodeCount, nodeOfMerge, OWN_NODES, rootOfNode } from './alpha-tree';
 import { basinCount } from './basins';
 import { merges, mergesEnd, parentOf } from './kruskal';
 import { Level } from './level';
@@ -25,13 +25,13 @@ export class Dendrogram {
   nodes: u32 = 0;
 }
 
-/** The most that a dendrogram takes for each pixel, and for three more. */
+/** The most that a dendrogram takes for each pixel. Its counts fit in the room of a few more. */
 export const DENDROGRAM_BYTES: usize = 8 + NODE_BYTES;
 
 /** For a root, the length of its run: itself and the basins off the border that it has absorbed. */
 const SIZES = memory.data(PIXELS * 2, 16);
 const POSITIONS = memory.data(NODES * 2, 16);
-/** The merges that are not links. */
+/** The merges whose loser does not touch the border. */
 const ABSORBED = memory.data(PIXELS * 4, 16);
 
 export function ownNodesOf(tree: Dendrogram): usize {
@@ -54,7 +54,7 @@ export function endOf(tree: Dendrogram): usize {
   return nodesOf(tree) + (tree.nodes - tree.basins) * NODE_BYTES;
 }
 
-/** Gives each loser its position from its winner's: right after the basins that the winner had then. */
+/** Gives each loser an offset from its winner's position, past the basins that the winner had then. Returns their count. */
 function measureRuns(borderCount: u32): u32 {
   let count: u32 = 0;
   for (let merge = merges, end = mergesEnd; merge < end; merge += ITEM_BYTES) {
@@ -101,8 +101,7 @@ export function writeDendrogram(tree: Dendrogram, pixels: u32, borderCount: u32)
   tree.basins = basins;
   tree.nodes = nodes;
   orderBasins(gapsOf(tree), borderCount);
-  for (let node = basins; node < nodes; node++)
-    set<u16>(POSITIONS, node, get<u16>(POSITIONS, firstOf(get<u32>(STEMS, node))));
+  for (let node = basins; node < nodes; node++) set<u16>(POSITIONS, node, get<u16>(POSITIONS, rootOfNode(node)));
   memory.copy(ownNodesOf(tree), OWN_NODES, pixels * 2);
   memory.copy(positionsOf(tree), POSITIONS, nodes * 2);
   joinNodes(nodesOf(tree), nodes - basins, at<Level>(NODE_LEVELS, basins), at<Level>(NODE_RANGES, basins));

@@ -1,5 +1,5 @@
-// What src/engine/kernel.ts calls, and the hot loops: an export is not inlined, so it shows in profiles and gets all
-// the registers.
+// What src/engine/kernel.ts calls. The hot loops are exported too: an export is not inlined, so it shows in profiles
+// and has all the registers to itself.
 export { arenaMark, releaseTo, reserve, resetArena } from '../memory';
 export { growTree } from './alpha-tree';
 export { findDescents, labelBasins, seedBasins } from './basins';
@@ -17,7 +17,7 @@ export {
   usesEnd,
 } from './block';
 export { closeBorderTree, growBorderTree, openBorderTree } from './border-tree';
-export { addListener, extendContexts, openContexts } from './context';
+export { addPart, extendContexts, openContexts } from './context';
 export { orderBasins, writeDendrogram } from './dendrogram';
 export { eventBytes } from './events';
 export { dropNeedless } from './faces';

@@ -1,5 +1,5 @@
-// An event says that at some level two border vertices are connected, in a component whose values reach at least so
-// far. With both vertices the same it only widens a component. Summaries and contexts are lists of events.
+// An event says that from some level on two border vertices are connected, in a component whose values cover at least
+// some extent. It is a link if the vertices differ, and otherwise a widening. Summaries and contexts are lists of events.
 //
 //     │ a: u32 │ b: u32 │ level │ low, high of band 0 │ low, high of band 1 │ …
 //                               └──────────────── extent ─────────────────────┘

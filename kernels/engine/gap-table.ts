@@ -1,5 +1,6 @@
-// A sparse table of a tile's gaps: row k + 1 holds the highest of each 2^k consecutive ones, so that any stretch is two
-// overlapping loads. Row 0 holds zeros, for a stretch with no gaps.
+// A sparse table (Bender and Farach-Colton, "The LCA problem revisited", 2000) of the gaps of a tile's dendrogram. Row
+// k + 1 holds the highest of each 2^k consecutive gaps, so that the highest of any stretch takes two overlapping loads.
+// Row 0 holds zeros, for a stretch with no gaps.
 import { reserve } from '../memory';
 import { maxLanes } from './lanes';
 import { NODE_BYTES } from './nodes';
@@ -11,6 +12,7 @@ let rowBytes: u32 = 0;
 
 /** Vectors that `locateSpans` loads, because V8 would build constants anew in every round of its loop. */
 const CONSTANTS = memory.data(4 * 16, 16);
+/** Adding this to a small whole float leaves that number in the low bits, which is the quickest way to an integer. */
 const SHIFTER: f32 = <f32>(1 << 23);
 
 export function openGaps(count: u32): void {

@@ -46,7 +46,7 @@ function maskNonFinite(count: u32): void {
   }
 }
 
-/** Takes the pixels that everything else works on. `mask` is a byte a pixel, or 0 for none. */
+/** Sets the pixels that all later calls work on. `mask` is a byte a pixel, or 0 for none. */
 export function loadPixels(box: usize, data: usize, signed: bool, mask: usize): void {
   frame = changetype<Box>(box);
   samples = data;

@@ -37,20 +37,20 @@ export function meet(a: Box, b: Box, common: Box): bool {
   return true;
 }
 
-// A region is three boxes: the pixels whose edges it answers for, those plus the overlap with its neighbours, and the
-// pixels that no neighbour has. What lies in `box` and not in `interior` is the region's border.
-export const REGION_BYTES: usize = 3 * BOX_BYTES;
+// A patch is three boxes, as in src/engine/patches.ts. Its core is the pixels whose edges it computes, its box adds the
+// overlap with its neighbours, and its interior is what no neighbour has. The box less the interior is its border.
+export const PATCH_BYTES: usize = 3 * BOX_BYTES;
 
-export function coreOf(region: usize): Box {
-  return changetype<Box>(region);
+export function coreOf(patch: usize): Box {
+  return changetype<Box>(patch);
 }
 
-export function boxOf(region: usize): Box {
-  return changetype<Box>(region + BOX_BYTES);
+export function boxOf(patch: usize): Box {
+  return changetype<Box>(patch + BOX_BYTES);
 }
 
-export function interiorOf(region: usize): Box {
-  return changetype<Box>(region + 2 * BOX_BYTES);
+export function interiorOf(patch: usize): Box {
+  return changetype<Box>(patch + 2 * BOX_BYTES);
 }
 
 export function pixelCount(box: Box): u32 {

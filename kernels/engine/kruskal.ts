@@ -1,5 +1,5 @@
-// Kruskal's algorithm on the basins of a tile. The lower number wins every union, so a component touches the border
-// exactly when its root is on it.
+// Kruskal's algorithm ("On the shortest spanning subtree of a graph", 1956) on the basins of a tile. The lower number wins
+// every union, and the border's basins have the lowest, so a component touches the border exactly when its root is on it.
 import { at } from '../memory';
 import { BASINS, basinCount, basinOf } from './basins';
 import { Box, directions, MAX_DIRECTIONS, pixelCount, stepIn } from './grid';
@@ -16,7 +16,7 @@ const PARENTS = memory.data(PIXELS * 2, 16);
 export let merges: usize = 0;
 export let mergesEnd: usize = 0;
 
-export function plantSingletons(): void {
+export function resetParents(): void {
   enumerate(PARENTS, basinCount);
 }
 
@@ -28,8 +28,8 @@ export function setParent(basin: u32, parent: u32): void {
   store<u16>(basin * 2, <u16>parent, PARENTS);
 }
 
-/** Finds a root by path halving, for the few basins that lie deep. */
-export function climb(basin: u32): u32 {
+/** Finds a root by path halving (Tarjan and van Leeuwen, 1984), for the few basins that lie deep. */
+export function findRoot(basin: u32): u32 {
   for (let parent = parentOf(basin); parent !== basin; parent = parentOf(basin)) {
     const grandparent = parentOf(parent);
     setParent(basin, grandparent);
@@ -82,7 +82,7 @@ export function sortCrossings(tile: Box): void {
  * parent is free to take the unwanted writes.
  */
 export function spanningForest(): void {
-  plantSingletons();
+  resetParents();
   let merge = merges;
   for (let edge = merges, end = mergesEnd; edge < end; edge += ITEM_BYTES) {
     const x = firstOf(payloadOf(edge));
@@ -91,8 +91,8 @@ export function spanningForest(): void {
     let a = parentOf(parentOf(parentOf(x)));
     let b = parentOf(parentOf(parentOf(y)));
     if (((parentOf(a) ^ a) | (parentOf(b) ^ b)) !== 0) {
-      a = inline.always(climb(a));
-      b = inline.always(climb(b));
+      a = inline.always(findRoot(a));
+      b = inline.always(findRoot(b));
     }
     const winner = min(a, b);
     const loser = a ^ b ^ winner;

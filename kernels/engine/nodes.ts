@@ -1,4 +1,4 @@
-// Arrays of dendrogram nodes. A node is its level and then its range: the W¹ and W² of the edges that it answers.
+// Arrays of dendrogram nodes. A node is its level and then its range: the W¹ and W² of the edges whose ends meet in it.
 import { set } from '../memory';
 import { copyPair, getLanes, LANES, setLanes } from './lanes';
 import { Level } from './level';

@@ -14,7 +14,7 @@ export function setBands(count: u32, norm: i32): void {
   metric = count > 1 ? norm : LINF;
 }
 
-/** Whether values at distance 0 are equal. The squares of tiny differences underflow. */
+/** Whether values at distance 0 are equal. Under l2 they need not be, since the squares of tiny differences underflow. */
 export function zeroMeansEqual(): bool {
   return metric !== L2;
 }

@@ -1,4 +1,4 @@
-// Readies a tile for its queries: fills the gap table, and finds where each pixel stands in it.
+// Prepares a tile for its queries: fills the gap table, and finds where each pixel stands in it.
 //
 //     │ the basins, run after run │ the border pixels, in the border tree's leaf order │
 //
@@ -20,7 +20,7 @@ export const PLACES = memory.data(PIXELS * 2, 16);
 export const REACHES = memory.data(PIXELS * 2, 16);
 
 const RUN_PLACES = memory.data(PIXELS * 2, 16);
-/** For each position, the pair of its place and its reach. */
+/** For each position, its origin: the pair of its run's place and the node in which it reaches the border. */
 const ORIGINS = memory.data(PIXELS * 4, 16);
 /** For each node, its position's origin and then the position, so that a pixel needs one load. */
 const NODE_ORIGINS = memory.data(NODES * 8, 16);
@@ -42,7 +42,7 @@ export function placeBorder(vertices: usize, borderCount: u32, first: u32): void
   }
 }
 
-/** Runs that a mask cuts off from the border share the last place: no edge leaves them. */
+/** Fills ORIGINS and the basins' gaps. Runs that a mask cuts off from the border share the last place: no edge leaves them. */
 export function traceOrigins(tree: Dendrogram, borderCount: u32): void {
   const gapNodes = gapsOf(tree);
   const row = gaps;

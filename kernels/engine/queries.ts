@@ -1,5 +1,6 @@
-// W¹ and W² of a tile's edges: the level and the range of the node in which an edge's ends meet. That node holds the
-// others that the ends pass on their way, so it is the highest of them, in level and in range alike:
+// W¹ and W² of a tile's edges (Najman, "On the equivalence between hierarchical segmentations and ultrametric
+// watersheds", 2011): the level and the range of the node in which an edge's ends meet. That node contains all that the
+// ends pass on their way up to it, so it is the highest of these, in level and in range alike:
 //
 //     in one run     each end's own node, and the gaps between their positions
 //     in two runs    the nodes in which the ends reach the border, and the gaps between their border pixels
@@ -78,7 +79,7 @@ function writeAnswers(tile: usize, direction: u32, output: Box, w1: usize, w2: u
 /** Writes the tile's part of two edge maps over the box `output`. */
 export function answerTile(border: Border, tree: Dendrogram, output: Box, w1: usize, w2: usize): void {
   const mark = arenaMark();
-  const tile = border.region;
+  const tile = border.patch;
   openTile(tree, border);
   for (let direction: u32 = 0; direction < directions; direction++) {
     const step = stepIn(boxOf(tile), direction);

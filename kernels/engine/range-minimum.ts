@@ -1,4 +1,5 @@
-// The border tree's sparse table: row k holds the least of each 2^k consecutive gaps, so any range is two overlapping loads.
+// The border tree's sparse table, like a tile's in gap-table.ts. It holds the numbers of nodes, which fall as levels
+// rise, so row k has the least of each 2^k consecutive gaps.
 import { at, get } from '../memory';
 
 /** Rows have room for a vector after their end, and do not all fall into one cache set. */

@@ -1,6 +1,6 @@
-// What a tile tells the border graph, as events, and what it asks of it, as anchors.
+// What a tile knows about the components on its border, as events, and the nodes whose ranges it cannot know, as anchors.
 import { get, set } from '../memory';
-import { NODE_LEVELS, nodeCount, nodeOfMerge, STEMS } from './alpha-tree';
+import { NODE_LEVELS, nodeBefore, nodeCount, nodeOfMerge, rootOfNode, setNodeBefore } from './alpha-tree';
 import { basinCount } from './basins';
 import { binOf } from './bins';
 import { eventBytes, extentOf, setEvent, setExtent } from './events';
@@ -10,7 +10,7 @@ import { NODE_BYTES } from './nodes';
 import { bands } from './norm';
 import { highOf, lowOf } from './ranges';
 import { ITEM_BYTES, payloadOf } from './sort';
-import { firstOf, NODES, pair, secondOf } from './tile';
+import { firstOf, NODES, secondOf } from './tile';
 import { Border } from './vertices';
 
 /**
@@ -19,7 +19,7 @@ import { Border } from './vertices';
  */
 export const ANCHOR_BYTES: usize = 8;
 
-/** Few merges and nodes concern the border, and which is unpredictable, so they are picked out without a branch. */
+/** The merges and the nodes that concern the border. Which those are is unpredictable, so they are listed without a branch. */
 const LINKS = memory.data(NODES * 4, 16);
 const TOUCHING = memory.data(NODES * 2, 16);
 let touchingCount: u32 = 0;
@@ -55,8 +55,8 @@ export function reportLinks(border: Border, event: usize): usize {
     const node = nodeOfMerge(loser);
     inline.always(describe(event, vertexOf(border, winner), vertexOf(border, loser), node, node));
     event += eventBytes();
-    // The node's extent is out now, so it needs no event for having widened.
-    set<u32>(STEMS, node, pair(firstOf(get<u32>(STEMS, node)), node));
+    // This event carries the node's extent, so `reportWidenings` is to find no change in it.
+    setNodeBefore(node, node);
   }
   return event;
 }
@@ -76,14 +76,13 @@ export function reportWidenings(border: Border, event: usize): usize {
   let count: u32 = 0;
   for (let node = basinCount, end = nodeCount; node < end; node++) {
     set<u16>(TOUCHING, count, <u16>node);
-    count += <u32>(firstOf(get<u32>(STEMS, node)) <= borderCount);
+    count += <u32>(rootOfNode(node) <= borderCount);
   }
   touchingCount = count;
   for (let i: u32 = 0; i < count; i++) {
     const node: u32 = get<u16>(TOUCHING, i);
-    const stem = get<u32>(STEMS, node);
-    const vertex = vertexOf(border, firstOf(stem));
-    const before = secondOf(stem);
+    const vertex = vertexOf(border, rootOfNode(node));
+    const before = nodeBefore(node);
     const widens = inline.always(describe(event, vertex, vertex, node, before));
     event += (<usize>widens | <usize>entersBin(node, before)) * eventBytes();
   }
@@ -94,7 +93,7 @@ export function reportWidenings(border: Border, event: usize): usize {
 export function listAnchors(border: Border, offset: usize, anchor: usize): usize {
   for (let i: u32 = 0; i < touchingCount; i++) {
     const node: u32 = get<u16>(TOUCHING, i);
-    store<u32>(anchor, vertexOf(border, firstOf(get<u32>(STEMS, node))));
+    store<u32>(anchor, vertexOf(border, rootOfNode(node)));
     store<u32>(anchor, offset + (node - basinCount) * NODE_BYTES, 4);
     anchor += ANCHOR_BYTES;
   }

@@ -37,7 +37,7 @@ export function keyOf(item: usize): u64 {
   return keyAt(item + ITEM_BYTES / 2);
 }
 
-/** Returns the bucket as it was, and moves it on by an item. */
+/** Adds an item's bytes to a bucket, and returns what the bucket held before. */
 function advance(digit: u32): u32 {
   const bucket = load<u32>(digit * 4, BUCKETS);
   store<u32>(digit * 4, bucket + ITEM_BYTES, BUCKETS);

@@ -1,11 +1,14 @@
 // A patch's summary: what the events inside it say about its border. They come in batches, in order of level, so only
 // the components need memory, however many events there are.
 //
+// The idea is that of the boundary trees of Kazemier, Ouzounis and Wilkinson ("Connected morphological attribute filters
+// on distributed memory parallel machines", 2017).
+//
 // The patch's border is the first vertices of the graph. They win every union, so a component touches the border
 // exactly when its root is on it, and the root can stand for the component. A root's word is its latest event.
 import { get, reserve, reserveArray, set } from '../memory';
 import { binOf } from './bins';
-import { attach, extentAt, plantComponents, recordOf, rootOf, setWord, vertexOf, wordOf } from './components';
+import { attach, extentAt, recordOf, resetComponents, rootOf, setWord, vertexOf, wordOf } from './components';
 import { copyExtent, eventLevel, extentBytes, extentOf, firstVertex, secondVertex, setEvent, widen } from './events';
 import { append, Output } from './output';
 import { readAhead } from './read-ahead';
@@ -24,7 +27,7 @@ export let effectiveEnd: usize = 0;
 
 /** `keptBytes` is the room for the effective events, or 0 if they are not wanted. */
 export function openSummary(borderCount: u32, keptBytes: usize): void {
-  plantComponents(NO_EVENT);
+  resetComponents(NO_EVENT);
   borderEnd = recordOf(borderCount);
   latestBins = reserveArray<u16>(borderCount);
   memory.fill(latestBins, 0, borderCount * 2);

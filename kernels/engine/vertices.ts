@@ -1,4 +1,4 @@
-// Numbers border pixels as the vertices of a graph. Neighbouring regions overlap, and a pixel that they share gets one
+// Numbers border pixels as the vertices of a graph. Neighbouring patches overlap, and a pixel that they share gets one
 // number: that alone joins them, with no edges across seams.
 //
 //     ┌───── 2 ─────┐      A border is six faces, of which some may be empty: before and after the interior in z, then
@@ -13,7 +13,7 @@ const SHARED = memory.data(<i32>BOX_BYTES, 4);
 
 /** Never constructed: it names the fields of a record, which the faces follow. */
 export class Border {
-  region: usize = 0;
+  patch: usize = 0;
   length: u32 = 0;
   /** The vertex of each rank. */
   vertices: usize = 0;
@@ -47,8 +47,8 @@ export function farFaceVertices(border: Border, direction: u32): usize {
 }
 
 function cutFaces(border: Border): void {
-  const box = boxOf(border.region);
-  const inner = interiorOf(border.region);
+  const box = boxOf(border.patch);
+  const inner = interiorOf(border.patch);
   const right = inner.x + inner.width;
   const bottom = inner.y + inner.height;
   const back = inner.z + inner.depth;
@@ -76,7 +76,7 @@ function copyShared(targets: usize, to: Box, sources: usize, from: Box): void {
 }
 
 function inherit(border: Border, other: Border): void {
-  if (!meet(boxOf(border.region), boxOf(other.region), changetype<Box>(SHARED))) return;
+  if (!meet(boxOf(border.patch), boxOf(other.patch), changetype<Box>(SHARED))) return;
   for (let i: u32 = 0, targets = border.vertices; i < FACES; i++) {
     for (let j: u32 = 0, sources = other.vertices; j < FACES; j++) {
       copyShared(targets, faceOf(border, i), sources, faceOf(other, j));
@@ -86,13 +86,13 @@ function inherit(border: Border, other: Border): void {
   }
 }
 
-/** Adds a region's border to the graph. The vertices of the first one added are its ranks. */
-export function addBorder(region: usize): Border {
+/** Adds a patch's border to the graph. The vertices of the first one added are its ranks. */
+export function addBorder(patch: usize): Border {
   const border = changetype<Border>(reserve(offsetof<Border>() + FACES * BOX_BYTES));
-  // The two counts may wrap around in a huge region; their difference does not.
-  const length = pixelCount(boxOf(region)) - pixelCount(interiorOf(region));
+  // The two counts may wrap around in a huge patch; their difference does not.
+  const length = pixelCount(boxOf(patch)) - pixelCount(interiorOf(patch));
   const vertices = reserveArray<u32>(length);
-  border.region = region;
+  border.patch = patch;
   border.length = length;
   border.vertices = vertices;
   border.previous = latest;
@@ -111,9 +111,9 @@ export function addBorder(region: usize): Border {
   return border;
 }
 
-/** Writes, for each rank, the pixel's index in the region's box as a u16. */
+/** Writes, for each rank, the pixel's index in the patch's box as a u16. */
 function listPixels(border: Border, pixels: usize): void {
-  const box = boxOf(border.region);
+  const box = boxOf(border.patch);
   for (let i: u32 = 0; i < FACES; i++) {
     const face = faceOf(border, i);
     for (let z = face.z; z < face.z + face.depth; z++)

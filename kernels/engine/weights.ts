@@ -37,7 +37,7 @@ export function loadTile(tile: Box): void {
   memory.fill(at<Level>(VALID, count), 0, 64 * sizeof<Level>());
 }
 
-/** A missing edge gets the highest weight, so that no cycle through it drops another. */
+/** A missing edge gets the highest weight, so that a cycle with such a gap in it never drops a real edge. */
 function loadWeights(tile: Box, direction: u32, gradient: usize): void {
   const count = pixelCount(tile);
   const heaviest = v128.splat<Level>(highest());
@@ -76,7 +76,7 @@ function dropHeaviest(tile: Box, d: u32, e: u32): void {
     let before = outweighs(weight, getLanes(along, p - stepE), true);
     before = v128.and(before, outweighs(weight, getLanes(across, p - stepE), d < e));
     before = v128.and(before, outweighs(weight, getLanes(across, p - stepE + stepD), d < e));
-    // An edge of the highest weight could be winning a tie against a missing one.
+    // An edge of the highest weight stays, since the edge that it ties with may be a missing one.
     const dropped = v128.andnot(v128.or(before, after), v128.eq<Level>(weight, heaviest));
     setLanes(candidates, p, v128.andnot(getLanes(candidates, p), dropped));
   }

@@ -5,6 +5,7 @@ import type { Levels } from '../core/raster/samples.js';
 import type { Window } from '../core/raster/window.js';
 import { BorderGraph, type Part } from './border-graph.js';
 import { discard, type EventBuffer, type EventStorage } from './event-buffer.js';
+import { MAX_KEPT_EVENT_BYTES } from './footprint.js';
 import { loadPixels } from './gradient.js';
 import { Kernel } from './kernel.js';
 import { type Patch, type Problem, tilesOf } from './patches.js';
@@ -60,13 +61,15 @@ export class Block {
     return lists;
   }
 
-  /** The first pass. */
-  summarise(input: BlockPixels, keep: boolean, storage?: EventStorage): Summarised {
+  /** The first pass. It keeps the block's state only if that takes at most `keptBytes`. */
+  summarise(input: BlockPixels, keptBytes: number, storage?: EventStorage): Summarised {
     const { kernel, graph, patch } = this;
-    const lists = this.solveTiles(input, !keep);
+    const lists = this.solveTiles(input, keptBytes === 0);
+    const keep = keptBytes > 0 && lists.events.bytes <= MAX_KEPT_EVENT_BYTES;
     const summary = graph.summary(patch, eventTimeline(kernel, lists.events), storage, keep ? lists.events.bytes : 0);
-    if (!keep) return { summary };
-    return { summary, state: saveState(kernel, { ...lists, events: kernel.list('effective') }, this.spare) };
+    const kept = { ...lists, events: kernel.list('effective') };
+    const fits = keep && LISTS.reduce((sum, name) => sum + kept[name].bytes, 0) <= keptBytes;
+    return fits ? { summary, state: saveState(kernel, kept, this.spare) } : { summary };
   }
 
   /** Gives each anchor its range, and builds the dendrogram of the tiles' border pixels. It uses up the context. */

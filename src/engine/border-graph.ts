@@ -110,7 +110,7 @@ export class BorderGraph {
     const { borders, batches, timeline } = this.addParts([...parts, context]);
     const outputs = parts.map(({ patch }) => this.openOutput(patch, storage));
     call.openContexts(batches.address, batches.bytes / borders.length);
-    for (const [i, { address }] of outputs.entries()) call.addListener(borders[i], address);
+    for (const [i, { address }] of outputs.entries()) call.addPart(borders[i], address);
     for (const items of timeline) {
       for (const output of outputs) output.makeRoom(items);
       call.extendContexts(items.address, items.bytes);

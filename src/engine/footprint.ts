@@ -4,8 +4,10 @@ import { DIRECTIONS, levelTypeOf } from '../core/raster/grid.js';
 import { bytesPerSample } from '../core/raster/samples.js';
 import { borderLength, leavesOf, type Patch, type PatchTree, type Problem, tilesOf } from './patches.js';
 
-/** WebAssembly addresses 4 GiB, and a task reserves more than it touches. */
-export const MAX_ARENA = 2 * 2 ** 30;
+/** WebAssembly addresses 4 GiB, which leaves room for the edge weights that another back end may hand in. */
+export const MAX_ARENA = 3.5 * 2 ** 30;
+/** A block with more events than this is solved again, since keeping them takes a second copy in the arena. */
+export const MAX_KEPT_EVENT_BYTES = 64 * 2 ** 20;
 export const ANCHOR_BYTES = 8;
 /** The batches of a summary or a context that gather in the arena before they leave it. */
 export const OUTPUT_BATCHES = 4;
@@ -20,14 +22,13 @@ const EVENTS_PER_BORDER_PIXEL = 2;
 const TILE_BYTES = { fixed: 2 * 2 ** 20, perLevelByte: 1.5 * 2 ** 20 };
 /** For each pixel of a part's border, its vertex and at worst a contact of its own. See kernels/engine/context.ts. */
 const BYTES_PER_CONTACT = 12;
-const BYTES_PER_AUDIENCE = 32;
+const BYTES_PER_VERTEX = 32;
 
 interface Footprint {
   /** The arena of one worker, for any image. */
   arena: number;
-  /** What all blocks of a usual image keep between their passes, and the most that one block of any image does. */
+  /** What all blocks of a usual image keep between their passes. */
   state: number;
-  blockState: number;
   /** The summaries and contexts that stay in memory when it is roomy. */
   summaries: number;
   /** The pixels of the largest block. */
@@ -60,7 +61,7 @@ function componentBytes(problem: Problem): number {
 /** Events pass through a merge in batches, so its graph depends only on the borders. Most pixels lie on two of them. */
 function graphBytes(union: Patch, parts: Patch[], problem: Problem): number {
   const pixels = parts.reduce((sum, part) => sum + borderLength(part), borderLength(union));
-  return pixels * (BYTES_PER_CONTACT + (componentBytes(problem) + BYTES_PER_AUDIENCE) / 2);
+  return pixels * (BYTES_PER_CONTACT + (componentBytes(problem) + BYTES_PER_VERTEX) / 2);
 }
 
 /**
@@ -105,7 +106,7 @@ export function footprintOf(whole: PatchTree, problem: Problem): Footprint {
   const vertices = (borderPixels + borderLength(block)) / 2;
   // Lists of vertices and merges, the components, the border tree's nodes, and its sparse table.
   const graph = vertices * (36 + componentBytes(problem) + 2 * level + 4 * Math.ceil(Math.log2(vertices + 2)));
-  const firstPass = items + tilePixels * eventBytes(problem);
+  const firstPass = items + Math.min(tilePixels * eventBytes(problem), MAX_KEPT_EVENT_BYTES);
   const secondPass = Math.max(3 * items, 2 * edgeMap);
   const blockArena = samples + blockState + graph + Math.max(firstPass, secondPass);
   const merges = mergeFootprint(whole, problem);
@@ -116,7 +117,6 @@ export function footprintOf(whole: PatchTree, problem: Problem): Footprint {
       TILE_BYTES.perLevelByte * level +
       Math.max(blockArena, whole.halves ? merges.graph + batches : 0),
     state: (usualState / blockPixels) * pixelCount(whole.box),
-    blockState,
     summaries: merges.summaries,
     blockPixels,
   };

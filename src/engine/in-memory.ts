@@ -15,12 +15,12 @@ import { divideIntoStripes, type Patch, type Problem } from './patches.js';
 import type { BlockState } from './state.js';
 import { type Sweep, sweep } from './sweep.js';
 
-interface Visit {
+interface BlockJob {
   problem: Problem;
   block: Patch;
   /** W¹ and W² of the whole image. */
   maps: Window[];
-  /** The block's part of the shared memory that each thread sees during the call. */
+  /** The block's share of the shared buffers, such that the blocks of one thread add up to all of them. */
   sharedBytes: number;
 }
 
@@ -30,8 +30,8 @@ type Pixels = { pixels: Window; copied: boolean };
 export const summariseInMemory = defineTask(
   import.meta.url,
   'summariseInMemory',
-  ({ problem, block, maps, pixels, copied }: Visit & Pixels): Summarised => {
-    const summarised = new Block(problem, block, maps).summarise({ pixels }, true);
+  ({ problem, block, maps, pixels, copied }: BlockJob & Pixels): Summarised => {
+    const summarised = new Block(problem, block, maps).summarise({ pixels }, Number.POSITIVE_INFINITY);
     if (copied) releaseWindow(pixels);
     return summarised;
   },
@@ -40,12 +40,12 @@ export const summariseInMemory = defineTask(
 export const finishInMemory = defineTask(
   import.meta.url,
   'finishInMemory',
-  (visit: Visit & { input: BlockState | Pixels; context?: Part }): void => {
-    const { problem, block, maps } = visit;
-    const { w1, w2 } = new Block(problem, block, maps).finish(visit.input, visit.context);
+  (job: BlockJob & { input: BlockState | Pixels; context?: Part }): void => {
+    const { problem, block, maps } = job;
+    const { w1, w2 } = new Block(problem, block, maps).finish(job.input, job.context);
     copySamples(w1, maps[0]);
     copySamples(w2, maps[1]);
-    reportSharedBytes(visit.sharedBytes);
+    reportSharedBytes(job.sharedBytes);
   },
 );
 
@@ -64,7 +64,7 @@ export async function solveInMemory(image: Window, job: Omit<Sweep, 'summarise' 
   const sharedBytes = [image, ...maps].reduce((sum, { data }) => sum + (isShared(data) ? data.byteLength : 0), 0);
   reportSharedBytes(sharedBytes);
 
-  const visit = (block: Patch): Visit => {
+  const jobOf = (block: Patch): BlockJob => {
     const share = Math.min(1, (runner.threads * pixelCount(block.core)) / pixelCount(box));
     return { problem, block, maps, sharedBytes: share * sharedBytes };
   };
@@ -75,9 +75,9 @@ export async function solveInMemory(image: Window, job: Omit<Sweep, 'summarise' 
   });
   await sweep(blocks, {
     ...job,
-    summarise: (block) => runner.run(summariseInMemory, { ...visit(block), ...pixelsOf(block) }),
+    summarise: (block) => runner.run(summariseInMemory, { ...jobOf(block), ...pixelsOf(block) }),
     finish: (block, context, state) =>
-      runner.run(finishInMemory, { ...visit(block), input: state ?? pixelsOf(block), context }),
+      runner.run(finishInMemory, { ...jobOf(block), input: state ?? pixelsOf(block), context }),
   });
   return { w1: maps[0], w2: maps[1] };
 }

@@ -51,7 +51,7 @@ interface Exports {
   openSummary(borderCount: number, keptBytes: number): void;
   extendSummary(items: Address, bytes: number, output: Address): void;
   openContexts(firstInput: Address, bytesPerInput: number): void;
-  addListener(border: Address, output: Address): void;
+  addPart(border: Address, output: Address): void;
   extendContexts(items: Address, bytes: number): void;
   openBorderTree(): void;
   growBorderTree(items: Address, bytes: number, anchors: Address, anchorBytes: number, dendrograms: Address): void;

@@ -20,11 +20,11 @@ import { obtainPixels, type Supply } from './pixels.js';
 
 export type MapName = 'w1' | 'w2' | 'gradient' | 'range' | 'mask';
 
-export interface Visit {
+export interface BlockJob {
   problem: Problem;
   block: Patch;
   frame: number;
-  /** The maps that this visit writes its part of. */
+  /** The maps that this task writes its part of. */
   targets: Partial<Record<MapName, SinkTarget>>;
   /** Whether the preview shows this frame. */
   preview: boolean;
@@ -36,38 +36,38 @@ export interface Input {
   gradients?: Gradients;
 }
 
-export interface Yield {
+export interface BlockOutput {
   tiles: Partial<Record<MapName, Encoded>>;
   masked: boolean;
   preview?: PreviewPart;
   previewMask?: Window<Uint8Array>;
 }
 
-function emit({ targets, frame }: Visit, out: Yield, name: MapName, window: Window): void {
+function emit({ targets, frame }: BlockJob, out: BlockOutput, name: MapName, window: Window): void {
   const target = targets[name];
   if (target) out.tiles[name] = putWindow(target, frame, window);
 }
 
-function emitMask(visit: Visit, out: Yield, { box, mask }: Window): void {
-  const { core } = visit.block;
+function emitMask(job: BlockJob, out: BlockOutput, { box, mask }: Window): void {
+  const { core } = job.block;
   const flags = mask
     ? (cropWindow(maskWindow(box, mask), core).data as Uint8Array)
     : new Uint8Array(pixelCount(core)).fill(1);
   out.masked = flags.includes(0);
   if (mask) for (let p = 0; p < flags.length; p++) flags[p] = Math.min(flags[p], 1);
-  if (out.masked && visit.preview) out.previewMask = previewMask(visit.problem.image, maskWindow(core, flags));
-  emit(visit, out, 'mask', maskWindow(core, flags));
+  if (out.masked && job.preview) out.previewMask = previewMask(job.problem.image, maskWindow(core, flags));
+  emit(job, out, 'mask', maskWindow(core, flags));
   release(flags);
 }
 
 /** Writes the maps that need only the pixels, then lends the pixels to the engine. */
 async function withPixels<Result>(
-  visit: Visit,
+  job: BlockJob,
   input: Input,
-  out: Yield,
+  out: BlockOutput,
   use: (pixels: BlockPixels) => Result,
 ): Promise<Result> {
-  const { problem, block, targets } = visit;
+  const { problem, block, targets } = job;
   const pixels = await obtainPixels(input.supply);
   const range = targets.range !== undefined;
   const gradients =
@@ -79,9 +79,9 @@ async function withPixels<Result>(
     return crops[crops.length - 1];
   };
 
-  if (targets.mask) emitMask(visit, out, pixels);
-  if (gradients && targets.gradient) emit(visit, out, 'gradient', crop(gradients.gradient, directions, block.core));
-  if (gradients?.range) emit(visit, out, 'range', crop(gradients.range, 1, block.core));
+  if (targets.mask) emitMask(job, out, pixels);
+  if (gradients && targets.gradient) emit(job, out, 'gradient', crop(gradients.gradient, directions, block.core));
+  if (gradients?.range) emit(job, out, 'range', crop(gradients.range, 1, block.core));
   const result = use({
     pixels,
     gradient: gradients && (crop(gradients.gradient, directions, block.box).data as Levels),
@@ -95,9 +95,9 @@ async function withPixels<Result>(
 export const measureBlock = defineTask(
   import.meta.url,
   'measureBlock',
-  async (visit: Visit & { input: Input }): Promise<Yield> => {
-    const out: Yield = { tiles: {}, masked: false };
-    await withPixels(visit, visit.input, out, () => {});
+  async (job: BlockJob & { input: Input }): Promise<BlockOutput> => {
+    const out: BlockOutput = { tiles: {}, masked: false };
+    await withPixels(job, job.input, out, () => {});
     return out;
   },
 );
@@ -105,10 +105,12 @@ export const measureBlock = defineTask(
 export const summariseBlock = defineTask(
   import.meta.url,
   'summariseBlock',
-  async (visit: Visit & { input: Input; keep: boolean; storage: EventStorage }): Promise<Yield & Summarised> => {
-    const out: Yield = { tiles: {}, masked: false };
-    const summarised = await withPixels(visit, visit.input, out, (pixels) =>
-      new Block(visit.problem, visit.block).summarise(pixels, visit.keep, visit.storage),
+  async (
+    job: BlockJob & { input: Input; keptBytes: number; storage: EventStorage },
+  ): Promise<BlockOutput & Summarised> => {
+    const out: BlockOutput = { tiles: {}, masked: false };
+    const summarised = await withPixels(job, job.input, out, (pixels) =>
+      new Block(job.problem, job.block).summarise(pixels, job.keptBytes, job.storage),
     );
     return { ...out, ...summarised };
   },
@@ -117,16 +119,16 @@ export const summariseBlock = defineTask(
 export const finishBlock = defineTask(
   import.meta.url,
   'finishBlock',
-  async (visit: Visit & { input: Input | BlockState; context?: Part }): Promise<Yield> => {
-    const { problem, input } = visit;
-    const out: Yield = { tiles: {}, masked: false };
+  async (job: BlockJob & { input: Input | BlockState; context?: Part }): Promise<BlockOutput> => {
+    const { problem, input } = job;
+    const out: BlockOutput = { tiles: {}, masked: false };
     const finish = (from: BlockPixels | BlockState): void => {
-      const { w1, w2 } = new Block(problem, visit.block).finish(from, visit.context);
-      emit(visit, out, 'w1', w1);
-      emit(visit, out, 'w2', w2);
-      if (visit.preview) out.preview = previewCells(problem.image, problem.connectivity, w2);
+      const { w1, w2 } = new Block(problem, job.block).finish(from, job.context);
+      emit(job, out, 'w1', w1);
+      emit(job, out, 'w2', w2);
+      if (job.preview) out.preview = previewCells(problem.image, problem.connectivity, w2);
     };
-    if ('supply' in input) await withPixels(visit, input, out, finish);
+    if ('supply' in input) await withPixels(job, input, out, finish);
     else finish(input);
     return out;
   },

@@ -1,6 +1,6 @@
 // Drives the engine over the frames of one source, from the main thread or, for a small image, from a worker.
 
-import { type Box, grow } from '../../core/raster/box.js';
+import { type Box, grow, pixelCount } from '../../core/raster/box.js';
 import type { GradientStage } from '../../core/raster/gradient-stage.js';
 import { leavesOf, type Patch } from '../../engine/patches.js';
 import { sweep } from '../../engine/sweep.js';
@@ -12,13 +12,13 @@ import { handOverWindow, release } from '../../runtime/transfer.js';
 import type { Preview } from '../preview/preview.js';
 import { type Sink, targetOf } from '../values/sink.js';
 import {
+  type BlockJob,
+  type BlockOutput,
   finishBlock,
   type Input,
   type MapName,
   measureBlock,
   summariseBlock,
-  type Visit,
-  type Yield,
 } from './block-tasks.js';
 import { decodeFrame, type Frame, fetchPixels, type Supply } from './pixels.js';
 import type { Plan } from './plan.js';
@@ -44,6 +44,11 @@ export interface Tally {
   declined: Set<string>;
 }
 
+interface Allowance {
+  take(block: Patch): number;
+  giveBack(bytes: number): void;
+}
+
 const PIXEL_MAPS: MapName[] = ['gradient', 'range', 'mask'];
 const WATERSHEDS: MapName[] = ['w1', 'w2'];
 
@@ -61,6 +66,29 @@ async function inputFor(supply: Supply, range: boolean, { plan, context }: Job, 
   if (!('declined' in answer)) return { supply: fetched, gradients: answer };
   tally.declined.add(answer.declined);
   return { supply: fetched };
+}
+
+/**
+ * Shares out the memory for what blocks keep between their passes. A block of a smooth image needs several times its
+ * share, so the first blocks may take that much, and those that find too little left are solved again instead.
+ */
+function stateAllowance(blocks: Patch[], { stateBytes, threads }: Plan, streamed?: boolean): Allowance {
+  let bytes = streamed ? 0 : stateBytes;
+  let pixels = blocks.reduce((sum, { core }) => sum + pixelCount(core), 0);
+  const usualBytesPerPixel = stateBytes / pixels;
+  return {
+    take({ core }) {
+      const own = pixelCount(core);
+      const taken = bytes * Math.max(own / pixels, 1 / (threads + 1));
+      pixels -= own;
+      if (taken < (usualBytesPerPixel * own) / 2) return 0;
+      bytes -= taken;
+      return taken;
+    },
+    giveBack(unused) {
+      bytes += unused;
+    },
+  };
 }
 
 async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fraction: number) => void): Promise<void> {
@@ -84,14 +112,14 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     return inputFor(supply, first && sinks.has('range'), job, tally);
   }
 
-  function visitOf(block: Patch, names: MapName[]): Visit {
+  function blockJobOf(block: Patch, names: MapName[]): BlockJob {
     const targets = Object.fromEntries(
       [...sinks].filter(([name]) => names.includes(name)).map(([name, sink]) => [name, targetOf(sink)]),
     );
     return { problem, block, frame: frame.index, targets, preview: preview !== undefined };
   }
 
-  async function collect({ tiles, masked, preview: part, previewMask }: Yield): Promise<void> {
+  async function collect({ tiles, masked, preview: part, previewMask }: BlockOutput): Promise<void> {
     tally.masked ||= masked;
     if (part) preview?.add(part);
     release(part?.keys);
@@ -104,13 +132,13 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     return forEachLimited(blocks, plan.threads, async (block) => {
       signal?.throwIfAborted();
       await collect(
-        await runner.run(measureBlock, { ...visitOf(block, PIXEL_MAPS), input: await inputOf(block, true) }),
+        await runner.run(measureBlock, { ...blockJobOf(block, PIXEL_MAPS), input: await inputOf(block, true) }),
       );
       onProgress(++done / blocks.length);
     });
   }
 
-  let keptBytes = 0;
+  const allowance = stateAllowance(blocks, plan, streamed);
   await sweep(plan.blocks, {
     problem,
     runner,
@@ -118,23 +146,23 @@ async function solveFrame(frame: Frame, job: Job, tally: Tally, onProgress: (fra
     signal,
     onProgress,
     async summarise(block) {
-      const keep = !streamed && keptBytes <= plan.stateBytes;
+      const keptBytes = allowance.take(block);
       const input = await inputOf(block, true);
       const { summary, state, ...made } = await runner.run(summariseBlock, {
-        ...visitOf(block, PIXEL_MAPS),
+        ...blockJobOf(block, PIXEL_MAPS),
         input,
-        keep,
+        keptBytes,
         storage,
       });
-      keptBytes += state?.length ?? 0;
+      allowance.giveBack(keptBytes - (state?.length ?? 0));
       await collect(made);
       return { summary, state };
     },
     async finish(block, outside, state) {
       const only = block === plan.blocks;
-      const visit = visitOf(block, only ? [...PIXEL_MAPS, ...WATERSHEDS] : WATERSHEDS);
+      const blockJob = blockJobOf(block, only ? [...PIXEL_MAPS, ...WATERSHEDS] : WATERSHEDS);
       const input = state ?? (await inputOf(block, only));
-      await collect(await runner.run(finishBlock, { ...visit, input, context: outside }));
+      await collect(await runner.run(finishBlock, { ...blockJob, input, context: outside }));
     },
   });
 }

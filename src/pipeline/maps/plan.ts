@@ -13,12 +13,12 @@ import { writeGrain } from '../../io/write/layout.js';
 import { formatBytes, MIB } from '../../runtime/memory.js';
 import type { Need } from '../need.js';
 import { preparedImage, smoothingBytes } from '../prepare.js';
+import { previewBytes } from '../preview/preview.js';
 
 /** Up to this, a frame is one thread's work: a film then keeps every thread busy with less talk between them. */
 const SMALL_PIXELS = 2 ** 20;
 /** For tiles that wait for their turn in a file. Past it they wait on disk. */
 const BACKLOG_BYTES = { least: 8 * MIB, most: 64 * MIB };
-const PREVIEW_BYTES = 24 * MIB;
 /** Reading blocks straight from a file decodes the tiles around them too. Past this factor, a copy is cheaper. */
 const MAX_REREADING = 2.3;
 const PIECE_PIXELS = 2 ** 21;
@@ -82,7 +82,7 @@ export function planMaps(source: Source, options: MapsRequest, threads: number):
 
   const frameLanes = pixels <= SMALL_PIXELS && threads > 1 ? Math.min(frames, threads + 1) : 1;
   const blocks = divideIntoBlocks(problem, frameLanes > 1 ? 1 : threads, writeGrain(image));
-  const { arena, state, blockState, summaries, blockPixels } = footprintOf(blocks, problem);
+  const { arena, state, summaries, blockPixels } = footprintOf(blocks, problem);
   if (arena > MAX_ARENA)
     throw new InputError(
       `${source.path}: one step of this image needs ${formatBytes(arena)}, and a thread can address ${formatBytes(MAX_ARENA)}; choose fewer ‘bands’, or split the image`,
@@ -97,7 +97,7 @@ export function planMaps(source: Source, options: MapsRequest, threads: number):
   const working =
     threads * blockSmoothing +
     (threads + 1) * blockPixels * (readBytes + 3 * mapBytes) +
-    (options.written.includes('preview') ? Math.min(PREVIEW_BYTES, 6 * pixels) : 0);
+    (options.written.includes('preview') ? previewBytes(image) : 0);
   const writers = options.written.filter((name) => name !== 'preview').length + Number(source.maskable);
   const backlog = (bytes: number): number => Math.min(bytes, pixels * frames * mapBytes);
   const backlogBytes = { least: backlog(BACKLOG_BYTES.least), most: backlog(BACKLOG_BYTES.most) };
@@ -107,9 +107,7 @@ export function planMaps(source: Source, options: MapsRequest, threads: number):
   const piece = rereads > 1.1 ? pieceOf(source) : undefined;
   const decoders = piece ? Math.min(threads, frameLanes * Math.ceil(pixels / pixelCount(piece))) : threads;
   const decoding = decoders * (source.decodeBytes + (piece ? pixelCount(piece) * readBytes + smoothing(piece) : 0));
-  // Blocks stop keeping their state once they have passed the usual amount, which those under way may still add to.
-  const between = blocks.halves ? state + Math.min(leavesOf(blocks).length, threads + 1) * blockState + summaries : 0;
-  const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + between);
+  const held = frameLanes * ((piece ? pixels * pixelBytes : 0) + (blocks.halves ? state + summaries : 0));
 
   const reading = spills ? spillBytes(source) : threads * source.decodeBytes;
   const heldBytes =

@@ -1,5 +1,6 @@
 import { pixelCount, type Shape, wholeBox } from '../../core/raster/box.js';
 import { type Connectivity, DIRECTIONS } from '../../core/raster/grid.js';
+import type { Placement } from '../../core/raster/placement.js';
 import { allocate, sampleTypeOf } from '../../core/raster/samples.js';
 import { copySamples, maskWindow, type Window } from '../../core/raster/window.js';
 import { writeGrain } from '../../io/write/layout.js';
@@ -8,7 +9,7 @@ import { handOver } from '../../runtime/transfer.js';
 import { type Cells, enlargedCells, reducedCells } from './cells.js';
 import { writePreview } from './tones.js';
 
-/** Cells whose first starts at column `x` and row `y` of the preview, and `stride` of which make one of its pixels. */
+/** Cells from column `x` and row `y` of the preview on. A pixel of the preview is `stride` × `stride` of them. */
 export interface PreviewPart extends Cells {
   x: number;
   y: number;
@@ -75,10 +76,20 @@ export function previewMask(image: Shape, { box, data }: Window<Uint8Array>): Wi
   return maskWindow(part, handOver(masked));
 }
 
-/** Gathers the parts of a picture of W² on a logarithmic scale. It holds at most 12 MiB. */
-export function createPreview(image: Shape): Preview {
+function shapeOf(image: Shape): Shape {
   const [width, height] = [image.width, image.height].map((side) => Math.ceil(side * scaleOf(image)));
-  const shape = { width, height, depth: 1 };
+  return { width, height, depth: 1 };
+}
+
+/** For each cell: its key, its mask, its tone, and its part of the PNG. */
+export function previewBytes(image: Shape): number {
+  return 6 * pixelCount(shapeOf(image));
+}
+
+/** Gathers the parts of a picture of W² on a logarithmic scale. */
+export function createPreview(image: Shape & Pick<Placement, 'georeference'>): Preview {
+  const shape = shapeOf(image);
+  const { width, height } = shape;
   const keys = new Uint16Array(width * height);
   let masked: Uint8Array | undefined;
   return {
@@ -99,7 +110,15 @@ export function createPreview(image: Shape): Preview {
       masked ??= new Uint8Array(keys.length);
       copySamples(part, maskWindow(wholeBox(shape), masked));
     },
-    write: (path, { runner }) =>
-      runner.run(writePreview, { path, cells: { ...shape, keys: handOver(keys) }, masked: masked && handOver(masked) }),
+    async write(path, { runner }) {
+      await runner.run(writePreview, {
+        path,
+        cells: { ...shape, keys: handOver(keys) },
+        masked: masked && handOver(masked),
+      });
+      if (!image.georeference) return;
+      const { writePngPlacement } = await import('../../io/write/sidecars.js');
+      await writePngPlacement(path, image.georeference, { scale: 1 / scaleOf(image) });
+    },
   };
 }
