@@ -1,8 +1,10 @@
-// `npx tsx bench/write.ts [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...`: what it costs one thread to store an image's maps.
-import { mkdtempSync, rmSync } from 'node:fs';
+// `npx tsx bench/write.ts [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...`: what it costs one thread to store an image's maps
+// and pictures.
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { constants, deflateSync, inflateSync } from 'node:zlib';
+import sharp from 'sharp';
 import { constrainedConnectivity } from '#dist/src/api/index.js';
 import { gridBoxes, pixelCount } from '#dist/src/core/raster/box.js';
 import { defaultConnectivity } from '#dist/src/core/raster/grid.js';
@@ -12,12 +14,26 @@ import { deflate, type Strides } from '#dist/src/io/write/deflate.js';
 import { encodeWindow } from '#dist/src/io/write/encode.js';
 import { writeGrain } from '#dist/src/io/write/layout.js';
 import { lengthOf } from '#dist/src/io/write/pack.js';
+import { writeRaster } from '#dist/src/io/write/whole.js';
 import { createWriter } from '#dist/src/io/write/writer.js';
 import { createPreview, previewCells } from '#dist/src/pipeline/preview/preview.js';
 import { inlineRunner } from '#dist/src/runtime/task.js';
 import { benchImage } from './images.js';
 
-const IMAGES = ['textured:2560x2048:u8', 'textured:2048x2048:u16', 'textured:2048x1024:f32', 'textured:256x256x64:u16'];
+const GEOREFERENCE = { pixelScale: [1, 1, 0], tiepoints: [0, 0, 0, 0, 0, 0] };
+const FILES = [
+  ['TIFF in strips', 'tiff', undefined],
+  ['COG', 'tiff', GEOREFERENCE],
+  ['npy', 'npy', undefined],
+  ['Zarr', 'zarr', undefined],
+] as const;
+const IMAGES = [
+  'textured:2560x2048:u8',
+  'textured:2048x2048:u16',
+  'textured:2048x1024:f32',
+  'textured:256x256x64:u16',
+  'textured:2560x2048:u8:3',
+];
 const COMPRESSORS: Record<string, (bytes: Uint8Array, strides: Strides) => Uint8Array[]> = {
   ours: deflate,
   'zlib level 1': (bytes) => [deflateSync(bytes, { level: 1 })],
@@ -51,7 +67,7 @@ async function compareCompressors(maps: Window[]): Promise<void> {
     if (!streams.every((parts, at) => inflateSync(Buffer.concat(parts)).equals(tiles[at])))
       throw new Error(`${name} is wrong`);
     const share = (100 * lengthOf(streams.flat())) / lengthOf(tiles);
-    console.log(`  ${name.padEnd(18)} ${(lengthOf(tiles) / time / 1e6).toFixed(0)} MB/s, to ${share.toFixed(1)}%`);
+    console.log(`  ${name.padEnd(24)} ${(lengthOf(tiles) / time / 1e6).toFixed(0)} MB/s, to ${share.toFixed(1)}%`);
   }
 }
 
@@ -62,11 +78,16 @@ async function timeFiles(maps: Window[], folder: string): Promise<void> {
   const context = { runner: inlineRunner, memory: 2 ** 26, scratch: folder };
   const layout = { ...image, bands, frames: 1, type: sampleTypeOf(data) };
   const report = async (name: string, work: () => Promise<void>): Promise<void> =>
-    console.log(`  ${name.padEnd(18)} ${((1e9 * (await seconds(work))) / pixelCount(image)).toFixed(1)} ns a pixel`);
-  for (const format of ['tiff', 'npy'] as const)
-    await report(`w1 and w2, ${format}`, async () => {
+    console.log(`  ${name.padEnd(24)} ${((1e9 * (await seconds(work))) / pixelCount(image)).toFixed(1)} ns a pixel`);
+  for (const [name, format, georeference] of FILES)
+    await report(`w1, w2: ${name}`, async () => {
       for (const windows of blocks) {
-        const writer = await createWriter(join(folder, 'map'), layout, { format, compression: 'deflate' }, context);
+        const writer = await createWriter(
+          join(folder, name),
+          { ...layout, georeference },
+          { format, compression: 'deflate' },
+          context,
+        );
         for (const window of windows) await writer.add(encodeWindow(writer.target, 0, window));
         await writer.finish();
       }
@@ -79,6 +100,25 @@ async function timeFiles(maps: Window[], folder: string): Promise<void> {
   });
 }
 
+/** Beside libvips at the level that is nearest in speed. */
+async function timePicture({ box, data }: Window, folder: string): Promise<void> {
+  const [path, pixels] = [join(folder, 'picture.png'), pixelCount(box)];
+  const context = { runner: inlineRunner, memory: 2 ** 26, scratch: folder };
+  const layout = { ...box, bands: 3, frames: 1, type: 'u8' } as const;
+  const interleaved = new Uint8Array(3 * pixels).map((_, at) => data[(at % 3) * pixels + Math.floor(at / 3)]);
+  const raw = { width: box.width, height: box.height, channels: 3 } as const;
+  const writers = {
+    'RGB PNG': () => writeRaster(path, layout, () => data, { format: 'png', compression: 'deflate' }, context),
+    'RGB PNG, sharp level 2': () => sharp(interleaved, { raw }).png({ compressionLevel: 2 }).toFile(path),
+  };
+  for (const [name, write] of Object.entries(writers)) {
+    const time = (1e9 * (await seconds(write))) / pixels;
+    console.log(
+      `  ${name.padEnd(24)} ${time.toFixed(1)} ns and ${(statSync(path).size / pixels).toFixed(2)} bytes a pixel`,
+    );
+  }
+}
+
 const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
 try {
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : IMAGES) {
@@ -89,6 +129,7 @@ try {
     console.log(name);
     await compareCompressors(maps);
     await timeFiles(maps, folder);
+    if (image.bands === 3 && image.data instanceof Uint8Array && box.depth === 1) await timePicture(image, folder);
   }
 } finally {
   rmSync(folder, { recursive: true });
