@@ -10,9 +10,10 @@ import { gridBoxes, pixelCount } from '#dist/src/core/raster/box.js';
 import { defaultConnectivity } from '#dist/src/core/raster/grid.js';
 import { bytesOf, sampleTypeOf } from '#dist/src/core/raster/samples.js';
 import { cropWindow, type Window } from '#dist/src/core/raster/window.js';
-import { deflate, type Strides } from '#dist/src/io/write/deflate.js';
+import { putDeflated, type Strides } from '#dist/src/io/write/deflate.js';
 import { encodeWindow } from '#dist/src/io/write/encode.js';
 import { writeGrain } from '#dist/src/io/write/layout.js';
+import { startOutput } from '#dist/src/io/write/output.js';
 import { lengthOf } from '#dist/src/io/write/pack.js';
 import { writeRaster } from '#dist/src/io/write/whole.js';
 import { createWriter } from '#dist/src/io/write/writer.js';
@@ -35,7 +36,11 @@ const IMAGES = [
   'textured:2560x2048:u8:3',
 ];
 const COMPRESSORS: Record<string, (bytes: Uint8Array, strides: Strides) => Uint8Array[]> = {
-  ours: deflate,
+  ours(bytes, strides) {
+    const output = startOutput();
+    putDeflated(output, bytes, strides);
+    return [output.copy()];
+  },
   'zlib level 1': (bytes) => [deflateSync(bytes, { level: 1 })],
   'zlib run-length': (bytes) => [deflateSync(bytes, { strategy: constants.Z_RLE })],
   'zlib Huffman only': (bytes) => [deflateSync(bytes, { strategy: constants.Z_HUFFMAN_ONLY })],

@@ -135,12 +135,11 @@ export function codeOf(keys: GeoKeys, key: number): number | undefined {
   return code && code < USER_DEFINED ? code : undefined;
 }
 
-/** The well-known text in a citation. As in GDAL, it counts only where the keys do not name a kind of system. */
+/** The well-known text in a citation. As in GDAL, it counts only where the keys name no kind of system and no code. */
 export function embeddedText(keys: GeoKeys): string | undefined {
-  const citation = [KEY.projectedCitation, KEY.geographicCitation, KEY.citation]
-    .map((key) => textOf(keys, key))
-    .find((text) => text.includes(EMBEDDED));
-  if (!citation || Object.values(MODEL).includes(numberOf(keys, KEY.modelType) ?? 0)) return undefined;
+  const citation = textOf(keys, KEY.projectedCitation);
+  const named = codeOf(keys, KEY.projectedType) || Object.values(MODEL).includes(numberOf(keys, KEY.modelType) ?? 0);
+  if (named || !citation.includes(EMBEDDED)) return undefined;
   return citation.slice(citation.indexOf(EMBEDDED) + EMBEDDED.length, citation.lastIndexOf(']') + 1);
 }
 

@@ -1,6 +1,6 @@
 // Our own compressor: on edge maps it is several times faster than zlib, and its bytes do not change with Node's version.
 import { loadKernel } from '../../runtime/kernels.js';
-import { type Output, startOutput } from './output.js';
+import type { Output } from './output.js';
 
 interface Kernel {
   memory: WebAssembly.Memory;
@@ -50,11 +50,4 @@ export function zlibTrailer(adler: number): Uint8Array {
 export function putDeflated(output: Output, bytes: Uint8Array, strides: Strides): void {
   output.put(ZLIB_HEADER);
   output.put(zlibTrailer(putBlocks(output, bytes, strides)));
-}
-
-/** A whole zlib stream, in parts. */
-export function deflate(bytes: Uint8Array, strides: Strides): Uint8Array[] {
-  const output = startOutput();
-  putDeflated(output, bytes, strides);
-  return [output.copy()];
 }

@@ -164,3 +164,10 @@ it('adds the pixels of a Web Mercator map of the world up to the area of that be
   // The whole ellipsoid, less two caps of 0.96 million km² beyond 85.05°.
   expect(sum / (510.0656e12 - 2 * 0.96e12)).toBeCloseTo(1, 3);
 });
+
+it('prefers a code to the text that ArcGIS puts beside it, as GDAL does', async () => {
+  const wkt = 'PROJCS["own",UNIT["Meter",1]]';
+  const keys = readGeoKeys((await placed({ crs: wkt })).georeference);
+  expect(await crsOf(geoKeyTags(keys))).toEqual({ wkt });
+  expect(await crsOf(geoKeyTags(keys.set(3072, [3857])))).toMatchObject({ code: 3857 });
+});

@@ -3,9 +3,15 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
 import { allocate, bytesOf } from '../../../src/core/raster/samples.js';
-import { deflate } from '../../../src/io/write/deflate.js';
+import { putDeflated } from '../../../src/io/write/deflate.js';
+import { startOutput } from '../../../src/io/write/output.js';
 
-const packed = (bytes, sample = 1, row = 256) => Buffer.concat(deflate(bytes, { sample, row }));
+function packed(bytes, sample = 1, row = 256) {
+  const output = startOutput();
+  putDeflated(output, bytes, { sample, row });
+  return Buffer.from(output.view());
+}
+
 const survives = (bytes, ...strides) => inflateSync(packed(bytes, ...strides)).equals(bytes);
 
 /** Samples that often repeat the one before them or the one above. */
@@ -42,6 +48,14 @@ it('limits the length of codes when the counts are Fibonacci numbers', () => {
   for (let [value, a, b] = [0, 1, 1]; value < 24; [value, a, b] = [value + 1, b, a + b])
     for (let i = 0; i < a; i++) values.push(value);
   expect(survives(Uint8Array.from(values, (_, at) => values[(at * 7919) % values.length]))).toBe(true);
+});
+
+it.each(['u8', 'f32', 'f64'])('has a code for a %s sample that its counts, which skip most, never met', (type) => {
+  for (let at = 20_000; at < 20_112; at += 7) {
+    const data = allocate(type, 40_000).map((_, index) => (index * index) % 3);
+    data[at] = data[at - 4000] = 201.7;
+    expect(survives(bytesOf(data), data.BYTES_PER_ELEMENT, 40_000)).toBe(true);
+  }
 });
 
 it('keeps its checksum right on the largest bytes', () => {
