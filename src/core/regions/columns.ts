@@ -6,7 +6,7 @@ import { pixelSizeOf } from './pixel-size.js';
 import { ellipseOf, ellipsoidAxes, perimeterOf, type Sides, surfaceOf } from './shape.js';
 import { BAND, bandField, centroidOf, deviationOf, FIELD, meanOf } from './sums.js';
 
-/** Null where a band has no sample in the region. */
+/** Null where a band has no sample in the region, or the map has no ground. */
 export type Value = number | string | boolean | null;
 
 export interface Column {
@@ -143,7 +143,9 @@ export function columnsOf(spec: TableSpec, names: RowNames = { frame: 0, markerO
     ...spec.bands.flatMap(({ number }, band) => statisticColumns(`band${number}`, band, spec.integers)),
     ...shapeColumns(spec),
     ...contactColumns(spec),
-    ...(spec.hasGroundArea ? [real('ground_area', (sums) => Number(sums[FIELD.groundArea].toPrecision(7)))] : []),
+    ...(spec.hasGroundArea
+      ? [real('ground_area', (sums) => Number(sums[FIELD.groundArea].toPrecision(7)) || null)]
+      : []),
     ...spec.bands.flatMap(describedBandColumns),
   ];
   // A band may be read twice, but a name can head only one column.

@@ -8,7 +8,7 @@ import type { Source } from '../../io/read/source.js';
 import { readWindow } from '../../io/read/window.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
-import type { FrameLabels } from '../outputs/blocks.js';
+import type { FrameLabels } from '../outputs/reading.js';
 import type { Grid } from '../values/grid.js';
 import { readLabels } from '../values/labelling.js';
 import { writeWindow } from '../values/raster.js';

@@ -10,7 +10,7 @@ import { encodeGeometry, type Feature } from '../../io/vector/geometry.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
 import { hasRow } from './measure.js';
-import { keepBytes, type LabelRange, readRecords } from './records.js';
+import { keepBytes, type LabelRange, readRecords, TEXT_BYTES } from './records.js';
 import { addUpRange } from './survey.js';
 
 export interface RangeTask {
@@ -33,8 +33,6 @@ export interface Described {
 }
 
 const TEXT_PIECE_BYTES = 2 ** 18;
-/** One region's outline can be of any length, so text past this size waits in files. */
-export const TEXT_BYTES = 2 ** 23;
 
 function textCollector(scratch: string): { print(text: string): void; finish(): Bytes[] } {
   const store = { room: TEXT_BYTES, scratch };
@@ -63,7 +61,7 @@ function gatherTops({ first, end, records }: LabelRange): (label: number) => Flo
   const corners = new Float64Array(starts[starts.length - 1]);
   for (const part of parts)
     for (let at = 0; at < part.length; at += TOP_LENGTH) corners[starts[part[at] - first + 1]++] = part[at + 1];
-  release(...parts.filter(({ length }) => length > TEXT_PIECE_BYTES / 64));
+  for (const part of parts) release(part);
   return (label) => corners.subarray(starts[label - first], starts[label - first + 1]).sort();
 }
 

@@ -6,7 +6,7 @@ import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import { type Labelling, readLabels } from '../values/labelling.js';
-import { type FrameLabels, frameLabels } from './blocks.js';
+import { type FrameLabels, frameLabels } from './reading.js';
 import { type FrameEncoder, windowShape, writeWindows } from './windows.js';
 
 interface LabelTask extends FrameLabels {

@@ -4,10 +4,10 @@ import { columnsOf, type TableSpec, type Value } from '../../core/regions/column
 import { cellShape } from '../../core/regions/sums.js';
 import type { WorkContext } from '../../runtime/context.js';
 import type { Labelling } from '../values/labelling.js';
-import { duringPart, forSize } from './blocks.js';
+import { duringPart, forSize, frameBatches } from './blocks.js';
 import type { OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
-import { addUpRange, frameBatches, type Summing, surveySums } from './survey.js';
+import { addUpRange, type Summing, surveySums } from './survey.js';
 
 export type Row = Record<string, Value>;
 

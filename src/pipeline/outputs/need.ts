@@ -6,12 +6,10 @@ import { cellShape, recordLength } from '../../core/regions/sums.js';
 import type { Source } from '../../io/read/source.js';
 import { inTurn, type Need, NO_NEED } from '../need.js';
 import type { Grid } from '../values/grid.js';
-import { blockShape, clipped, pixelBytes } from './blocks.js';
-import { TEXT_BYTES } from './features.js';
+import { blockShape, clipped, framesAtOnce, pixelBytes } from './blocks.js';
 import type { OutputFiles, OutputOptions } from './options.js';
-import { RANGE_BYTES } from './records.js';
-import { asDecoded, decodingNeed, selectBands } from './sources.js';
-import { framesAtOnce } from './survey.js';
+import { groupSizeFor, RANGE_BYTES, TEXT_BYTES } from './records.js';
+import { asDecoded, bandsWithin, decodingNeed, selectBands } from './sources.js';
 import { BACKLOG_BYTES, windowShape } from './windows.js';
 
 export type Output = keyof OutputFiles;
@@ -27,6 +25,8 @@ export interface Demand {
 const CELL_BYTES = 2 ** 21;
 /** The objects that stand for a cell's records, and a share of their index. */
 const INDEX_BYTES = 600;
+/** Past this size, records cost little more in files than in memory. */
+export const KEPT_BYTES = 2 ** 26;
 /** SQLite's code and page cache, and the boxes that wait for the spatial index. */
 const DATABASE_BYTES = 24 * 2 ** 20;
 
@@ -43,8 +43,8 @@ function indexBytes(grid: Grid, cell: Shape): number {
 }
 
 /** A window as it is made, as it is laid out for its file, and encoded. */
-function windowBytes(grid: Grid, bytesPerPixel: number, rows?: number): number {
-  return 2.5 * bytesPerPixel * pixelCount(windowShape(grid, 'tiff', rows));
+function windowBytes(grid: Grid, bytesPerPixel: number, read?: Shape): number {
+  return 2.5 * bytesPerPixel * pixelCount(windowShape(grid, 'tiff', read));
 }
 
 const upTo = (limit: number, grid: Grid, bytesPerPixel: number): number =>
@@ -57,15 +57,16 @@ export function labelDemand(grid: Grid): Demand {
 export function pictureDemand(grid: Grid, source: Source): Demand {
   const { grain } = asDecoded(source, chunkShape(grid));
   return {
-    lane: windowBytes(grid, 4, grain.height) + blockBytes(grid, chunkShape(grid), source),
+    lane: windowBytes(grid, 4, grain) + blockBytes(grid, chunkShape(grid), source),
     fixed: upTo(BACKLOG_BYTES, grid, 1) + upTo(3 * 8 * 200_000, grid, 24) + indexBytes(grid, cellShape(grid, 3)),
   };
 }
 
-export function tableDemand(grid: Grid, polygons: boolean, source?: Source): Demand {
+export function tableDemand(grid: Grid, polygons: boolean, source: Source | undefined, regions: number): Demand {
   const cell = cellShape(grid, source?.bands ?? 0);
   // A range's records as they come and as they are added up, its text, and for polygons the corners and the rings.
-  const rows = upTo(8 * RANGE_BYTES, grid, 2000);
+  const recordBytes = 8 * recordLength(source?.bands ?? 0);
+  const rows = 8 * Math.min(regions * recordBytes, Math.max(RANGE_BYTES, groupSizeFor(regions) * recordBytes));
   const outlines = polygons ? upTo(keptChunks(grid) * chunkBytes(grid) + 2 * TEXT_BYTES, grid, 100) : 0;
   return {
     lane: Math.max(blockBytes(grid, cell, source), rows + outlines),
@@ -73,18 +74,30 @@ export function tableDemand(grid: Grid, polygons: boolean, source?: Source): Dem
   };
 }
 
+/** The memory that the kernel keeps in each thread: most of it is the records of one cell. */
+export function arenaBytes(grid: Grid, bands: number, regions: number): number {
+  return CELL_BYTES + Math.min(pixelCount(clipped(cellShape(grid, bands), grid)), regions) * 8 * recordLength(bands);
+}
+
+/** The memory that keeps all that waits between the passes out of files, for regions of an ordinary size. */
+function keptBytes(grid: Grid, bands: number, regions: number, polygons: boolean): number {
+  const records = Math.min(3 * regions * 8 * recordLength(bands), 4 * pixelCount(grid));
+  const outlines = polygons ? 2 * cornerBytes(grid) + 4 * pixelCount(grid) : 0;
+  return Math.min(KEPT_BYTES, 2 ** 20 + framesAtOnce(grid) * (records + outlines));
+}
+
 /** How often the outputs read the shown bands. */
 export function picturePasses(outputs: Output[], { type }: Source): number {
   return outputs.filter((output) => output === 'mean' || output === 'contours').length * (type === 'u8' ? 1 : 2);
 }
 
-/** Without `regions`, the most that a frame may have, it allows for a region in every pixel. */
+/** `regions` is the most that a frame has. If that is not known, it allows for one in every other pixel. */
 export function outputsNeed(
   grid: Grid,
   outputs: Output[],
   options: OutputOptions,
   threads: number,
-  regions?: number,
+  regions = Math.ceil(pixelCount(grid) / 2),
 ): Need {
   const polygons = outputs.includes('polygons');
   const tables = polygons || outputs.includes('table');
@@ -95,31 +108,24 @@ export function outputsNeed(
   const demands = [
     ...(outputs.includes('labels') ? [labelDemand(grid)] : []),
     ...(shown ? [pictureDemand(grid, shown)] : []),
-    ...(tables ? [tableDemand(grid, polygons, measured)] : []),
+    ...(tables ? [tableDemand(grid, polygons, measured, regions)] : []),
   ];
   const decodings = [
     ...(shown ? [decodingNeed(shown, chunkShape(grid), passes)] : []),
     ...(measured ? [decodingNeed(measured, cellShape(grid, measured.bands), 1 + passes)] : []),
   ];
 
-  const bands = measured?.bands ?? 0;
+  const bands = Math.max(measured?.bands ?? 0, shown?.bands ?? 0);
   const summed = tables || outputs.includes('mean');
-  const cellPixels = pixelCount(clipped(cellShape(grid, bands), grid));
-  const recordBytes = summed ? 8 * recordLength(Math.max(bands, shown?.bands ?? 0)) : 0;
-  // Regions are seldom so small that more records would be worth keeping in memory.
-  const records =
-    framesAtOnce(grid) *
-    Math.min(recordBytes * 2 * (regions ?? pixelCount(grid)), 8 * pixelCount(grid) * Number(summed));
-  const kept = records + (polygons ? framesAtOnce(grid) * (2 * cornerBytes(grid) + pixelCount(grid)) : 0);
-  const copy = Math.max(0, ...decodings.map((decoding) => decoding.copy));
+  const copies = decodings.map(({ copy }) => copy);
+  const together = shown && measured && bandsWithin(shown, measured);
+  const held = (together ? copies.slice(1) : copies).reduce(
+    (a, b) => a + b,
+    summed ? keptBytes(grid, bands, regions, polygons) : 0,
+  );
   const all = inTurn([
-    ...demands.map(({ lane, fixed }) => ({
-      ...NO_NEED,
-      least: lane + fixed,
-      most: threads * lane + fixed + kept + copy,
-    })),
+    ...demands.map(({ lane, fixed }) => ({ ...NO_NEED, least: lane + fixed, most: threads * lane + fixed + held })),
     ...decodings.map(({ least, most }) => ({ ...NO_NEED, least, most })),
   ]);
-  const arena = summed || shown ? CELL_BYTES + Math.min(cellPixels, regions ?? cellPixels / 2) * recordBytes : 0;
-  return { ...all, arenas: threads * arena };
+  return { ...all, arenas: summed || shown ? threads * arenaBytes(grid, bands, summed ? regions : 0) : 0 };
 }

@@ -4,14 +4,17 @@ import { rmSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import { chunkShape } from '../../core/atoms/runs.js';
 import { cellShape } from '../../core/regions/sums.js';
+import type { Source } from '../../io/read/source.js';
 import { labelFile } from '../../io/result/labels.js';
 import type { WorkContext } from '../../runtime/context.js';
 import type { Labelling } from '../values/labelling.js';
 import { duringPart, forSize, withLanes } from './blocks.js';
 import { checkLabelsFit, writeLabelFile } from './labels.js';
 import {
+  arenaBytes,
   type Demand,
   firstBands,
+  KEPT_BYTES,
   labelDemand,
   type Output,
   pictureDemand,
@@ -19,9 +22,7 @@ import {
   tableDemand,
 } from './need.js';
 import type { OutputFiles, OutputOptions } from './options.js';
-import { writePicture } from './pictures.js';
-import { bandsWithin, decodeOnce, type Selection, selectBands } from './sources.js';
-import { writeTables } from './tables.js';
+import { bandsWithin, decodeOnce, type Reading, type Selection, selectBands } from './sources.js';
 
 export { outputsNeed } from './need.js';
 export type { OutputFiles, OutputOptions } from './options.js';
@@ -32,8 +33,9 @@ const EFFORT: Record<Output, number> = { labels: 1, table: 2, polygons: 3, mean:
 /** As many threads as fit, and the memory that is left over. */
 function share(context: WorkContext, { lane, fixed }: Demand): { context: WorkContext; room: number } {
   const limited = withLanes(context, lane, context.memory - fixed);
-  // The kernels' arenas, and garbage that is not yet collected, come out of the same memory.
-  return { context: limited, room: Math.max(0, context.memory - fixed - limited.runner.threads * lane) / 2 };
+  const spare = Math.max(0, context.memory - fixed - limited.runner.threads * lane);
+  // Of a large share, half is left for garbage that is not yet collected.
+  return { context: limited, room: Math.max(spare / 2, Math.min(spare, KEPT_BYTES)) };
 }
 
 async function writeAll(
@@ -47,11 +49,21 @@ async function writeAll(
   const outputs = (Object.keys(EFFORT) as Output[]).filter((output) => files[output] !== undefined);
   const effortOf = (some: Output[]): number =>
     some.reduce((sum, output) => sum + (files[output] ? EFFORT[output] : 0), 0);
+  const regions = labelling.counts.reduce((a, b) => Math.max(a, b));
+  const arenas = whole.runner.threads * arenaBytes(grid, options.measured?.bands ?? 3, regions);
   let [done, held] = [0, 0];
   const start = (next: Output[], demand: Demand): ReturnType<typeof share> => {
     const from = done;
     done += effortOf(next) / effortOf(outputs);
-    return share({ ...duringPart(whole, from, done), memory: whole.memory - held }, demand);
+    return share({ ...duringPart(whole, from, done), memory: whole.memory - held - arenas }, demand);
+  };
+  const decoded = async (source: Source, reading: Reading): Promise<Source> => {
+    const { source: readable, held: copy } = await decodeOnce(source, reading, {
+      ...whole,
+      memory: whole.memory - held,
+    });
+    held += copy;
+    return readable;
   };
 
   if (files.labels) {
@@ -67,25 +79,25 @@ async function writeAll(
   let selection: Selection | undefined;
   if (files.table || files.polygons) {
     let { measured } = options;
-    const demand = tableDemand(grid, Boolean(files.polygons), measured);
+    const demand = tableDemand(grid, Boolean(files.polygons), measured, regions);
     const within = shown && measured && bandsWithin(shown, measured);
     const hasOwnMask = Boolean(within) && shown?.bands === measured?.bands;
     if (measured) {
       const reserved = Math.max(reserve(demand), reserve(forPictures));
       const reading = { cell: cellShape(grid, measured.bands), passes: 1 + (within ? passes : 0), reserved };
-      ({ source: measured, held } = await decodeOnce(measured, reading, whole));
+      measured = await decoded(measured, reading);
       if (within) selection = selectBands(measured, within.slice(0, 3), hasOwnMask);
     }
     const { context, room } = start(['table', 'polygons'], demand);
+    const { writeTables } = await import('./tables.js');
     await writeTables(labelling, files, { ...options, measured, hasOwnMask, room }, context);
   }
 
   if (!shown || !forPictures) return;
   selection ??= selectBands(shown, firstBands(shown), true);
   const reading = { cell: chunkShape(grid), passes, reserved: reserve(forPictures) };
-  const decoded = await decodeOnce(selection.source, reading, { ...whole, memory: whole.memory - held });
-  held += decoded.held;
-  selection = { ...selection, source: decoded.source };
+  selection = { ...selection, source: await decoded(selection.source, reading) };
+  const { writePicture } = await import('./pictures.js');
   for (const kind of ['mean', 'contours'] as const) {
     const path = files[kind];
     if (!path) continue;

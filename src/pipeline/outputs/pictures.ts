@@ -20,16 +20,8 @@ import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import type { Labelling } from '../values/labelling.js';
-import {
-  blockShape,
-  checkIsSource,
-  type FrameLabels,
-  frameLabels,
-  readAround,
-  readUnder,
-  releasePixels,
-  tasksAtOnce,
-} from './blocks.js';
+import { blockShape, tasksAtOnce } from './blocks.js';
+import { checkIsSource, type FrameLabels, frameLabels, readAround, readUnder, releasePixels } from './reading.js';
 import { labelRanges } from './records.js';
 import type { Selection } from './sources.js';
 import { findStretches } from './stretch.js';
@@ -127,7 +119,7 @@ export function writePicture(labelling: Labelling, request: PictureRequest, cont
   };
   return writeWindows(
     { path, layout, options },
-    windowShape(grid, options.format, selection.source.grain.height),
+    windowShape(grid, options.format, selection.source.grain),
     encoderOf,
     context,
   );

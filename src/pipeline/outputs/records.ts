@@ -31,6 +31,8 @@ export interface LabelRange {
 const MOST_GROUPS = 2 ** 14;
 /** A range ends once its records pass this size. */
 export const RANGE_BYTES = 2 ** 19;
+/** One region's outline can be of any length, so a range's text past this size waits in files. */
+export const TEXT_BYTES = 2 ** 23;
 
 export function groupSizeFor(regions: number): number {
   return Math.ceil((regions + 1) / MOST_GROUPS);

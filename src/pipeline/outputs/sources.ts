@@ -20,6 +20,7 @@ const PIXEL: Shape = { width: 1, height: 1, depth: 1 };
 /** Whether blocks of whole cells cannot be read from it at a fair cost. */
 function lacksRandomAccess(source: Source, cell: Shape): boolean {
   const block = clipped(leastBlock(cell, source), source);
+  if (source.storage.kind === 'memory') return false;
   return source.storage.kind === 'picture' || pixelCount(block) * pixelBytes(source) > LARGEST_BLOCK_BYTES;
 }
 
@@ -74,13 +75,17 @@ async function copyToMemory(source: Source, given: WorkContext): Promise<Source>
   return { ...copy, bandFacts: source.bandFacts };
 }
 
-/**
- * The same pixels, fit to be read `passes` times in blocks of whole cells: in memory if that leaves `reserved` bytes for
- * the work, else in a scratch file if need be. Also gives the memory that they hold.
- */
+/** A source is to be read `passes` times in blocks of whole cells, by work that takes `reserved` bytes. */
+export interface Reading {
+  cell: Shape;
+  passes: number;
+  reserved: number;
+}
+
+/** The same pixels: in memory if there is room, else in a scratch file if need be. Also gives the memory that they hold. */
 export async function decodeOnce(
   source: Source,
-  { cell, passes, reserved }: { cell: Shape; passes: number; reserved: number },
+  { cell, passes, reserved }: Reading,
   context: WorkContext,
 ): Promise<{ source: Source; held: number }> {
   const { most, copy } = decodingNeed(source, cell, passes);

@@ -8,7 +8,8 @@ import type { WorkContext } from '../../runtime/context.js';
 import { defineTask, forEachLimited } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import { readLabels } from '../values/labelling.js';
-import { blockShape, type FrameLabels, readPixels, releasePixels, tasksAtOnce } from './blocks.js';
+import { blockShape, tasksAtOnce } from './blocks.js';
+import { type FrameLabels, readPixels, releasePixels } from './reading.js';
 import type { Selection } from './sources.js';
 
 interface SampleTask extends FrameLabels {

@@ -1,6 +1,6 @@
 // The pass over the pixels for tables, polygons and means. It leaves records (records.ts) and the map of corners.
 import { type GroundAreas, groundAreaAt } from '../../core/geo/ground-area.js';
-import { type Box, gridBoxes, pixelCount } from '../../core/raster/box.js';
+import { type Box, gridBoxes } from '../../core/raster/box.js';
 import { bandOf, maskWindow } from '../../core/raster/window.js';
 import { cellsIn } from '../../core/regions/cell.js';
 import { CORNER_CHUNK, chunkOffset, outlineChunk, TOP_LENGTH } from '../../core/regions/corners.js';
@@ -15,16 +15,8 @@ import { defineTask, forEachLimited, type Task } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import type { Grid } from '../values/grid.js';
 import type { Labelling } from '../values/labelling.js';
-import {
-  blockShape,
-  checkIsSource,
-  type FrameLabels,
-  frameLabels,
-  readAround,
-  readUnder,
-  releasePixels,
-  tasksAtOnce,
-} from './blocks.js';
+import { blockShape, tasksAtOnce } from './blocks.js';
+import { checkIsSource, type FrameLabels, frameLabels, readAround, readUnder, releasePixels } from './reading.js';
 import { type CellRecords, groupSizeFor, keepRecords, type LabelRange, readRecords, type Store } from './records.js';
 import type { Selection } from './sources.js';
 
@@ -175,20 +167,6 @@ export function surveyOutlines(survey: Survey, maps: Bytes[], context: WorkConte
   const { grid } = survey.labelling;
   const boxes = [...gridBoxes(grid, blockShape(grid, CORNER_CHUNK))];
   return surveyBlocks(survey, boxes, outlineBlock, (index) => ({ corners: maps[index] }), context);
-}
-
-const SURVEY_PIXELS = 2 ** 23;
-const MOST_FRAMES = 256;
-
-/** Small frames are surveyed together, so that all threads have work. */
-export function framesAtOnce(grid: Grid): number {
-  return Math.min(grid.frames, MOST_FRAMES, Math.ceil(SURVEY_PIXELS / pixelCount(grid)));
-}
-
-export function* frameBatches(grid: Grid): Generator<number[]> {
-  const size = framesAtOnce(grid);
-  for (let first = 0; first < grid.frames; first += size)
-    yield Array.from({ length: Math.min(size, grid.frames - first) }, (_, index) => first + index);
 }
 
 /** Gives a function from a label of the range to its region's whole record. The range's first kind must be sums. */

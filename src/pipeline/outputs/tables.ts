@@ -11,13 +11,13 @@ import { createDraft } from '../../io/write/file.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { release } from '../../runtime/transfer.js';
 import type { Labelling } from '../values/labelling.js';
-import { duringPart } from './blocks.js';
+import { duringPart, frameBatches, framesAtOnce } from './blocks.js';
 import { type Described, describeRange, type RangeTask } from './features.js';
 import { runInOrder } from './in-order.js';
 import { planTable } from './measure.js';
 import type { OutputFiles, OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
-import { frameBatches, framesAtOnce, surveyOutlines, surveySums } from './survey.js';
+import { surveyOutlines, surveySums } from './survey.js';
 
 interface FeatureFile {
   add(described: Described): void;

@@ -11,13 +11,21 @@ const WINDOW_PIXELS = { best: 2 ** 20, most: 2 ** 23 };
 /** The rows of a window are a multiple of this, which every format allows where windows span the image. */
 const PNG_ROWS = 32;
 
-/** Whole rows, as long as those fit. `rows` of them at least would suit what is read. */
-export function windowShape(image: Shape, format: WriteOptions['format'], rows = 1): Shape {
+/** Whole rows, as long as those fit. `read` is the grain of the source, which a window should cover. */
+export function windowShape(image: Shape, format: WriteOptions['format'], read?: Shape): Shape {
   const grain = writeGrain(image);
   const { best, most } = WINDOW_PIXELS;
-  const wanted = Math.max(Math.min(rows, most / image.width), best / image.width);
+  const { height: rows = 1, depth: slices = 1 } = read ?? {};
+  const wanted = Math.max(Math.min(rows, most / image.width), best / image.width / slices);
   const height = Math.min(image.height, Math.max(1, Math.floor(wanted / grain.height)) * grain.height);
-  const depth = Math.min(image.depth, Math.max(1, Math.floor(best / (image.width * image.height))));
+  const depth = Math.min(
+    image.depth,
+    Math.max(
+      1,
+      Math.floor(best / (image.width * image.height)),
+      Math.min(slices, Math.floor(most / (image.width * height))),
+    ),
+  );
   if (image.width * height <= most) return { width: image.width, height, depth };
   if (format !== 'png') return { width: Math.floor(most / height / grain.width) * grain.width, height, depth };
   return { width: image.width, height: Math.max(1, Math.floor(most / image.width / PNG_ROWS)) * PNG_ROWS, depth };
