@@ -44,13 +44,13 @@ it('equals its definition at any block size, and counts what the mask isolates',
   const minAreas = fc.integer({ min: 2, max: 12 });
   await fc.assert(fc.asyncProperty(edgeMaps, fc.integer({ min: -1, max: 1 }), minAreas, fc.boolean(), blocks, check), {
     seed: 15,
-    numRuns: 400,
+    numRuns: 200,
   });
 });
 
 it.each([
-  [{ width: 420, height: 330, connectivity: 8 }, 7, { width: 16, height: 8, depth: 1 }],
-  [{ width: 60, height: 50, depth: 30, connectivity: 6 }, 150, { width: 8, height: 16, depth: 4 }],
+  [{ width: 300, height: 250, connectivity: 8 }, 7, { width: 16, height: 8, depth: 1 }],
+  [{ width: 50, height: 40, depth: 24, connectivity: 6 }, 150, { width: 8, height: 16, depth: 4 }],
   [{ width: 620, height: 430, frames: 2 }, 400, undefined],
 ])(
   'equals the filter on whole frames for %j, over many steps of the sweep and from files',

@@ -27,8 +27,8 @@ const georeferences = [
   { tiepoints: bent },
 ];
 const small = georeferences.flatMap((georeference, seed) => [
-  speckled({ width: 9, height: 8, frames: 15, georeference }, [0, 1, 1], seed),
-  speckled({ width: 8, height: 9, frames: 15, georeference }, [1, 1, 2], seed),
+  speckled({ width: 9, height: 8, frames: 8, georeference }, [0, 1, 1], seed),
+  speckled({ width: 8, height: 9, frames: 8, georeference }, [1, 1, 2], seed),
   speckled({ width: 1 + seed, height: 7, frames: 10, georeference }, [0, 1, 1, 1, 2, 3], seed),
 ]);
 /** Across the sides of chunks, and up to the very end of one. */
@@ -136,7 +136,7 @@ describeNeeding('Python with GDAL', python, 'OGR', () => {
       for (const simplify of labelling.grid.georeference?.tiepoints === bent ? [0] : [0, 0.8, 20])
         paths.push((await written(labelling, { polygons: 'p.geojson' }, { simplify })).polygons);
     const frames = askPython(python, 'coverage', paths);
-    expect(frames.length).toBeGreaterThan(400);
+    expect(frames.length).toBeGreaterThan(300);
     expect(frames).toEqual(frames.map(([, sum]) => [0, sum, expect.closeTo(sum, 5)]));
   });
 

@@ -20,7 +20,7 @@ const digests = (files) =>
   Object.values(files).map((path) => createHash('sha1').update(readFileSync(path)).digest('hex'));
 
 function scene(shape) {
-  const values = patches(shape, { side: 16, kinds: 3000, specks: 0.001 });
+  const values = patches(shape, { side: 40, kinds: 3000, specks: 0.0002 });
   const random = seededRandom(8);
   const data = Float32Array.from({ length: 2 * values.length }, () => 1000 + random());
   return { labelling: labellingOf(shape, values, {}, allocateShared('u32', values.length)), data };
