@@ -146,3 +146,25 @@ export function despeckle(from: usize, to: usize, width: u32, height: u32, rows:
   }
   releaseTo(mark);
 }
+
+/**
+ * Takes from a row a share of its ground, which lies `weight` of the way from the row `above` to the row `below`. NaN
+ * counts as ground.
+ */
+export function subtractRow(
+  from: usize,
+  to: usize,
+  width: u32,
+  above: usize,
+  below: usize,
+  weight: f32,
+  share: f32,
+): void {
+  for (let x: u32 = 0; x < 4 * width; x += 16) {
+    const upper = v128.load(above + x);
+    const ground = f32x4.add(upper, f32x4.mul(f32x4.splat(weight), f32x4.sub(v128.load(below + x), upper)));
+    const pixel = v128.load(from + x);
+    const known = v128.bitselect(pixel, ground, f32x4.eq(pixel, pixel));
+    v128.store(to + x, f32x4.sub(known, f32x4.mul(f32x4.splat(share), ground)));
+  }
+}

@@ -5,7 +5,10 @@ import { pixelCount, type Shape } from '../raster/box.js';
 /** A number for each axis: x, y and z. */
 export type PerAxis = readonly number[];
 
-type Exports = Record<'resetArena' | 'reserve' | 'filter' | 'despeckle', (...parameters: number[]) => number>;
+type Exports = Record<
+  'resetArena' | 'reserve' | 'filter' | 'despeckle' | 'subtractRow',
+  (...parameters: number[]) => number
+>;
 
 const OPERATIONS = { blur: 0, highest: 1, lowest: 2, nearest: 3 };
 const MOST_TAPS = 4096;
@@ -41,6 +44,8 @@ export function fieldBytes(shape: Shape, count: number): number {
 /** Uncleared fields of one shape. They last until this thread makes others, so never across an `await`. */
 export class Fields {
   readonly all: Float32Array[];
+  /** Two rows of the same width. */
+  readonly rows: Float32Array[];
   private readonly call: Exports;
   private readonly spare: Float32Array;
   private readonly weights: Float32Array;
@@ -51,12 +56,13 @@ export class Fields {
   ) {
     kernel ??= loadKernel<Exports>('filters');
     const call = kernel;
-    const lengths = [MOST_TAPS, ...new Array<number>(count + 1).fill(pixelCount(shape))];
+    const lengths = [shape.width, shape.width, MOST_TAPS, ...new Array<number>(count + 1).fill(pixelCount(shape))];
     // The room for a filter's own rows is taken once beforehand, as memory that grew later would detach the views.
     call.resetArena();
     call.reserve(lengths.reduce((sum, length) => sum + 4 * length + 128, 12 * shape.width + 32 * MOST_TAPS));
     call.resetArena();
     const views = lengths.map((length) => new Float32Array(call.memory.buffer, call.reserve(4 * length) >>> 0, length));
+    this.rows = views.splice(0, 2);
     [this.weights, this.spare, ...this.all] = views;
     this.call = call;
   }
@@ -65,6 +71,21 @@ export class Fields {
     const { width, height, depth } = this.shape;
     if (width > 1 && height > 1) this.call.despeckle(from.byteOffset, to.byteOffset, width, height, height * depth);
     else to.set(from);
+  }
+
+  /** Takes from one row a share of what lies `weight` of the way between the two `rows`. NaN counts as just that. */
+  subtractRow(from: Float32Array, to: Float32Array, row: number, weight: number, share: number): void {
+    const { rows, shape } = this;
+    const start = 4 * row * shape.width;
+    this.call.subtractRow(
+      from.byteOffset + start,
+      to.byteOffset + start,
+      shape.width,
+      rows[0].byteOffset,
+      rows[1].byteOffset,
+      weight,
+      share,
+    );
   }
 
   /** A Gaussian. Here and below, `from` may be `to`. */
@@ -100,7 +121,7 @@ export class Fields {
   squaredDistance(field: Float32Array, pitch: PerAxis, limit: number): void {
     const passes = pitch.map((length, axis) => ({
       axis,
-      radius: Math.floor(limit / length),
+      radius: Math.min(Math.floor(limit / length), sidesOf(this.shape)[axis]),
       weight: (distance: number) => (distance * length) ** 2,
     }));
     this.run('nearest', field, field, passes);

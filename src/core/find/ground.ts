@@ -1,6 +1,7 @@
 // A frame at a coarse scale, and from it the brightness of the ground under the objects.
-import { type Box, pixelCount, type Shape } from '../raster/box.js';
+import type { Box, Shape } from '../raster/box.js';
 import { Fields, type PerAxis, sidesOf } from './fields.js';
+import { trendOf } from './trend.js';
 
 /** A box of the image as one band, in which what is sought is bright. */
 export interface Patch {
@@ -51,8 +52,8 @@ export function addMeans({ shape, bin, values }: Coarse, { pixels, box }: Patch)
     }
 }
 
-/** The ground under everything that is narrower than twice `radius`: an opening, as in Sternberg's rolling ball. */
-export function groundUnder(means: Coarse, pitch: PerAxis, radius: number): Coarse {
+/** What is left without everything that is narrower than twice `radius`. */
+function opening(means: Coarse, pitch: PerAxis, radius: number): Coarse {
   const { shape, bin, values } = means;
   const fields = new Fields(shape, 1);
   const [ground] = fields.all;
@@ -69,6 +70,26 @@ export function groundUnder(means: Coarse, pitch: PerAxis, radius: number): Coar
   return { shape, bin, values: ground.slice() };
 }
 
+/**
+ * The ground under everything that is narrower than twice `radius`, by an opening (Sternberg, Computer 16, 1983). That is
+ * flat, so it falls short of a slope at the frame's border, and of the top of a glow. It is lifted there by opening again
+ * without a trend of each of the `degrees`.
+ */
+export function groundUnder(means: Coarse, pitch: PerAxis, radius: number, degrees: number[]): Coarse {
+  const ground = opening(means, pitch, radius);
+  const { values } = ground;
+  const level = means.values.slice();
+  for (let i = 0; i < level.length; i++) if (Number.isNaN(level[i])) level[i] = values[i];
+  for (const degree of degrees) {
+    // Objects hardly tilt a plane, but they would bend a curve.
+    const trend = trendOf(degree === 1 ? level : values, ground.shape, degree);
+    for (let i = 0; i < level.length; i++) level[i] = means.values[i] - trend[i];
+    const rest = opening({ ...means, values: level }, pitch, radius).values;
+    for (let i = 0; i < values.length; i++) values[i] = Math.max(values[i], trend[i] + rest[i]);
+  }
+  return ground;
+}
+
 /** The mean around each bin, under a Gaussian of `sigma` pixels. */
 export function localMean({ shape, bin, values }: Coarse, pitch: PerAxis, sigma: number): Coarse {
   const fields = new Fields(shape, 2);
@@ -83,38 +104,69 @@ export function localMean({ shape, bin, values }: Coarse, pitch: PerAxis, sigma:
 }
 
 /** For each pixel along an axis: the two bins around it, and the weight of the second. */
-function between(start: number, length: number, side: number, bins: number) {
-  const place = new Float32Array(length).map((_, i) => Math.min(bins - 1, Math.max(0, (start + i + 0.5) / side - 0.5)));
-  const first = new Int32Array(place);
-  return {
-    first,
-    second: first.map((bin) => Math.min(bin + 1, bins - 1)),
-    weight: place.map((at, i) => at - first[i]),
-  };
+interface Between {
+  first: Int32Array;
+  second: Int32Array;
+  weight: Float32Array;
 }
 
-/** Writes the pixels less a share of the ground, which is interpolated between its bins. A masked pixel counts as ground. */
-export function subtractGround({ pixels, box }: Patch, ground: Coarse, to: Float32Array, share = 1): void {
-  const { shape, bin, values } = ground;
+function between(start: number, length: number, side: number, bins: number): Between {
+  const [first, second, weight] = [new Int32Array(length), new Int32Array(length), new Float32Array(length)];
+  for (let i = 0; i < length; i++) {
+    const place = Math.min(bins - 1, Math.max(0, (start + i + 0.5) / side - 0.5));
+    first[i] = place;
+    second[i] = Math.min(first[i] + 1, bins - 1);
+    weight[i] = place - first[i];
+  }
+  return { first, second, weight };
+}
+
+/** A row of pixels from the rows of bins that start at `near` and `far`, in the slices on either side. */
+function widenRow(
+  values: Float32Array,
+  near: number,
+  far: number,
+  farWeight: number,
+  xs: Between,
+  row: Float32Array,
+): void {
+  const { first, second, weight } = xs;
+  for (let x = 0; x < row.length; x++) {
+    const a = values[near + first[x]];
+    const b = values[near + second[x]];
+    const left = a + farWeight * (values[far + first[x]] - a);
+    row[x] = left + weight[x] * (b + farWeight * (values[far + second[x]] - b) - left);
+  }
+}
+
+/**
+ * Fills the second of the fields with the pixels less a share of the ground, which is interpolated between its bins. A
+ * masked pixel counts as ground.
+ */
+export function subtractGround(
+  fields: Fields,
+  { pixels, box }: Patch,
+  { shape, bin, values }: Coarse,
+  share: number,
+): void {
   const xs = between(box.x, box.width, bin[0], shape.width);
   const ys = between(box.y, box.height, bin[1], shape.height);
   const zs = between(box.z, box.depth, bin[2], shape.depth);
-  const { first, second, weight } = xs;
-  const line = new Float32Array(shape.width);
-  for (let at = 0, row = 0; at < pixelCount(box); row++) {
-    const [y, z] = [row % box.height, Math.floor(row / box.height)];
-    const inSlice = (slice: number, x: number): number => {
-      const above = values[(slice * shape.height + ys.first[y]) * shape.width + x];
-      return above + ys.weight[y] * (values[(slice * shape.height + ys.second[y]) * shape.width + x] - above);
+  const [from, to] = fields.all;
+  const [above, below] = fields.rows;
+  from.set(pixels);
+  for (let z = 0; z < box.depth; z++) {
+    const widen = (binRow: number, row: Float32Array): void => {
+      const startIn = (slice: number): number => (slice * shape.height + binRow) * shape.width;
+      widenRow(values, startIn(zs.first[z]), startIn(zs.second[z]), zs.weight[z], xs, row);
     };
-    for (let x = first[0]; x <= second[box.width - 1]; x++) {
-      const near = inSlice(zs.first[z], x);
-      line[x] = zs.weight[z] > 0 ? near + zs.weight[z] * (inSlice(zs.second[z], x) - near) : near;
-    }
-    for (let x = 0; x < box.width; x++, at++) {
-      const left = line[first[x]];
-      const value = left + weight[x] * (line[second[x]] - left);
-      to[at] = (Number.isNaN(pixels[at]) ? value : pixels[at]) - share * value;
+    widen(ys.first[0], below);
+    for (let y = 0; y < box.height; y++) {
+      if (y === 0 || ys.first[y] !== ys.first[y - 1]) {
+        above.set(below);
+        widen(ys.second[y], below);
+      }
+      fields.subtractRow(from, to, z * box.height + y, ys.weight[y], share);
     }
   }
 }

@@ -1,15 +1,19 @@
 import { find, singletons, unite } from '../graph/sets.js';
 
+/** A connected set of zeros in a plane. */
+export interface Hole {
+  /** The index of each run's first pixel, and of the pixel after its last. */
+  runs: number[];
+  area: number;
+  /** The area of its bounding box. */
+  bounds: number;
+}
+
 /**
- * Calls `fill` for each run of each hole in a plane: a connected set of zeros that stays clear of the plane's border and
- * spans at most `widest` pixels each way. So a margin of `widest` pixels around a block decides all holes in it.
+ * The holes that stay clear of the plane's border and span at most `widest` pixels each way. So a margin of `widest` pixels
+ * around a block decides all holes in it.
  */
-export function forEachHoleRun(
-  plane: Uint8Array,
-  width: number,
-  widest: number,
-  fill: (start: number, end: number) => void,
-): void {
+export function holesIn(plane: Uint8Array, width: number, widest: number): Iterable<Hole> {
   const height = plane.length / width;
   const runs: number[] = [];
   const firstInRow = new Uint32Array(height + 1);
@@ -31,8 +35,8 @@ export function forEachHoleRun(
       else run++;
     }
 
-  // A set's root is its first run, and holds its bounding box.
-  const [left, right, top, bottom] = Array.from({ length: 4 }, () => new Int32Array(sets.length));
+  // A set's root is its first run, and holds its bounding box and its area.
+  const [left, right, top, bottom, area] = Array.from({ length: 5 }, () => new Int32Array(sets.length));
   for (let y = 0, run = 0; y < height; y++)
     for (; run < firstInRow[y + 1]; run++) {
       const root = find(sets, run);
@@ -40,12 +44,18 @@ export function forEachHoleRun(
       left[root] = Math.min(left[root], runs[2 * run]);
       right[root] = Math.max(right[root], runs[2 * run + 1]);
       bottom[root] = y + 1;
+      area[root] += runs[2 * run + 1] - runs[2 * run];
     }
+  const holes = new Map<number, Hole>();
   for (let y = 0, run = 0; y < height; y++)
     for (; run < firstInRow[y + 1]; run++) {
       const root = find(sets, run);
+      const across = right[root] - left[root];
+      const down = bottom[root] - top[root];
       const enclosed = left[root] > 0 && top[root] > 0 && right[root] < width && bottom[root] < height;
-      if (enclosed && Math.max(right[root] - left[root], bottom[root] - top[root]) <= widest)
-        fill(y * width + runs[2 * run], y * width + runs[2 * run + 1]);
+      if (!enclosed || Math.max(across, down) > widest) continue;
+      if (root === run) holes.set(root, { runs: [], area: area[root], bounds: across * down });
+      holes.get(root)?.runs.push(y * width + runs[2 * run], y * width + runs[2 * run + 1]);
     }
+  return holes.values();
 }

@@ -4,7 +4,7 @@ import type { Window } from '../raster/window.js';
 import type { Relief } from './basins.js';
 import { along, blurRadius, Fields, type PerAxis } from './fields.js';
 import type { Patch } from './ground.js';
-import { forEachHoleRun } from './holes.js';
+import { holesIn } from './holes.js';
 import { flatten } from './sample.js';
 import type { ObjectSurvey } from './survey.js';
 
@@ -28,7 +28,7 @@ function reachesOf({ pitch, radius: wanted }: Scale, { depth }: Shape) {
     topSigmas: along(pitch, 0.2 * radius),
     top: whole(2 + 0.4 * radius),
     base: whole(2 + 0.6 * radius),
-    hole: Math.round(1.5 * radius),
+    hole: depth > 1 ? 24 : Math.round(Math.max(24, 2 * radius)),
     depth: 3 * radius,
   };
 }
@@ -74,9 +74,16 @@ export function markObjects(patch: Patch, survey: ObjectSurvey, image: Shape): U
   }
   const plane = box.width * box.height;
   for (let first = 0; first < marks.length; first += plane)
-    forEachHoleRun(marks.subarray(first, first + plane), box.width, reaches.hole, (start, end) => {
-      for (let i = first + start; i < first + end; i++) marks[i] = markOf(height[i] - offset);
-    });
+    for (const { runs, area, bounds } of holesIn(marks.subarray(first, first + plane), box.width, reaches.hole)) {
+      let darkest = 1;
+      for (let run = 0; run < runs.length; run += 2)
+        for (let i = first + runs[run]; i < first + runs[run + 1]; i++)
+          darkest = Math.min(darkest, (height[i] - offset) / (highest[i] - offset));
+      // The gap between objects that touch is dark, and small or with hollow sides. Any other hole is within an object.
+      if (darkest < 0.6 * OUTLINE && (area < 0.55 * bounds || area < 0.25 * survey.radius ** 2)) continue;
+      for (let run = 0; run < runs.length; run += 2)
+        for (let i = first + runs[run]; i < first + runs[run + 1]; i++) marks[i] = markOf(height[i] - offset);
+    }
   for (let i = 0; i < marks.length; i++) if (Number.isNaN(pixels[i])) marks[i] = 0;
   return marks;
 }

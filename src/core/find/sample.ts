@@ -73,10 +73,14 @@ export function choosePatches(image: Shape, means: Coarse): Box[] {
 /** A patch less its ground, without hot pixels, and smoothed. It lies in the first of two or more fields. */
 export function flatten(fields: Fields, patch: Patch, ground: Coarse, sigmas: PerAxis, share = 1): Float32Array {
   const [to, raw] = fields.all;
-  subtractGround(patch, ground, raw, share);
+  subtractGround(fields, patch, ground, share);
   fields.despeckle(raw, to);
   fields.blur(to, to, sigmas);
   return to;
+}
+
+function binarise(values: Float32Array, level: number, low: number, high: number, to: Float32Array): void {
+  for (let i = 0; i < values.length; i++) to[i] = values[i] > level ? high : low;
 }
 
 /** The patches of a sample, flattened and laid end to end. */
@@ -106,7 +110,7 @@ export class Heights {
     const { values } = this;
     const histogram = new Float64Array(257);
     const scale = 256 / (high - low);
-    for (let i = 0; i < values.length; i += 3) histogram[Math.min(256, Math.max(0, (values[i] - low) * scale)) | 0]++;
+    for (let i = 0; i < values.length; i += 7) histogram[Math.min(256, Math.max(0, (values[i] - low) * scale)) | 0]++;
     return low + otsu(histogram) / scale;
   }
 
@@ -114,7 +118,7 @@ export class Heights {
   sharpness(level: number): number {
     const { values, shape } = this;
     let [sum, count] = [0, 0];
-    for (let row = 0; row < values.length; row += 2 * shape.width)
+    for (let row = 0; row < values.length; row += 3 * shape.width)
       for (let at = row + 1; at < row + shape.width; at++)
         if (values[at] > level !== values[at - 1] > level) {
           sum += Math.abs(values[at] - values[at - 1]);
@@ -149,7 +153,8 @@ export class Heights {
     const { pitch } = this.sample;
     this.forEachPatch((fields, part) => {
       const [depth, deepest] = fields.all;
-      for (let i = 0; i < part.length; i++) depth[i] = part[i] > level === (side === 'above') ? limit * limit : 0;
+      if (side === 'above') binarise(part, level, 0, limit * limit, depth);
+      else binarise(part, level, limit * limit, 0, depth);
       fields.squaredDistance(depth, pitch, limit);
       fields.extreme(
         'highest',
@@ -170,7 +175,7 @@ export class Heights {
   private highest(): number {
     const { values } = this;
     let highest = Number.NEGATIVE_INFINITY;
-    for (let i = 0; i < values.length; i += 3) if (values[i] > highest) highest = values[i];
+    for (let i = 0; i < values.length; i += 7) if (values[i] > highest) highest = values[i];
     return highest;
   }
 

@@ -40,19 +40,18 @@ function ballRadius(area: number, pitch: PerAxis, depth: number): number {
   return radius;
 }
 
-/** The deviation of values that make a bell curve, as noise does; nothing for any others. */
+/** The deviation of values that make a bell curve, even a lopsided one, as noise does; nothing for any others. */
 function bellWidth(sorted: Float32Array): number | undefined {
   const [far, near, middle, nearAbove, farAbove] = [0.023, 0.159, 0.5, 0.841, 0.977].map((p) => quantile(sorted, p));
   const width = (farAbove - far) / 4;
   const steps = [near - far, middle - near, nearAbove - middle, farAbove - nearAbove];
-  return steps.every((step) => Math.abs(step - width) < 0.3 * width) ? width : undefined;
+  return steps.every((step) => step > width / 1.8 && step < 1.6 * width) ? Math.max(...steps) : undefined;
 }
 
 /** The sample over one ground, and the level that parts its objects from that. */
-function lookAt(sample: Sample, reach: number, sigmas: PerAxis) {
-  const ground = groundUnder(sample.means, sample.pitch, reach);
+function lookAt(sample: Sample, ground: Coarse, sigmas: PerAxis) {
   const heights = new Heights(sample, ground, sigmas);
-  return { reach, ground, heights, level: heights.threshold(quantile(heights.sorted, 0.1)) };
+  return { ground, heights, level: heights.threshold(quantile(heights.sorted, 0.1)) };
 }
 
 type Look = ReturnType<typeof lookAt>;
@@ -83,25 +82,28 @@ function objectsIn(look: Look, limit: number) {
 }
 
 export function surveyObjects(sample: Sample, image: Shape, guide: Guide): ObjectSurvey {
-  const { pitch } = sample;
+  const { pitch, means } = sample;
   const limit = image.depth > 1 ? 64 : 256;
   // Too wide an opening leaves uneven lighting in, and the threshold then runs through slopes rather than along edges.
   // Too narrow a one eats large objects. So the widest that gives sharp outlines is taken.
-  const looks = REACHES.map((reach) => {
-    const { heights, level } = lookAt(sample, reach, guide.sigmas ?? along(pitch, 1));
-    return { reach, sharpness: heights.sharpness(level) };
-  });
-  const sharpest = Math.max(...looks.map(({ sharpness }) => sharpness));
-  const { reach } = looks.find(({ sharpness }) => sharpness >= 0.8 * sharpest) ?? looks[0];
+  const looks = REACHES.map((reach) =>
+    lookAt(sample, groundUnder(means, pitch, reach, [1]), guide.sigmas ?? along(pitch, 1)),
+  );
+  const sharpness = looks.map(({ heights, level }) => heights.sharpness(level));
+  const chosen = looks.find((_, i) => sharpness[i] >= 0.8 * Math.max(...sharpness)) ?? looks[0];
 
-  let found = objectsIn(lookAt(sample, reach, guide.sigmas ?? along(pitch, 1)), limit);
+  let found = objectsIn(chosen, limit);
   for (let sigma = 1.7; !guide.sigmas && sigma <= WIDEST_SIGMA && found.clarity < CLEAR; sigma *= 1.7) {
-    const smoother = objectsIn(lookAt(sample, reach, along(pitch, sigma)), limit);
+    const smoother = objectsIn(lookAt(sample, chosen.ground, along(pitch, sigma)), limit);
     if (smoother.clarity > 1.2 * found.clarity) found = smoother;
   }
 
   const radius = guide.size ? ballRadius(guide.size, pitch, image.depth) : Math.max(2, found.radius || 8);
-  const look = lookAt(sample, Math.max(16, 3 * radius, 1.5 * found.widest), found.sigmas);
+  const look = lookAt(
+    sample,
+    groundUnder(means, pitch, Math.max(16, 3 * radius, 1.5 * found.widest), [1, 2, 4]),
+    found.sigmas,
+  );
   const { offset, noise } = groundOf(look);
   const contrast = Math.max(found.contrast, 2 * SIGNIFICANT * noise, 2 ** -100);
   const area = ballArea(radius, pitch, image.depth);

@@ -2,7 +2,6 @@
 //
 //   means of bins → survey of a sample → (objects: marks) → basins → one graph → merges
 //      by block          one task           by block       by block    in the caller
-import type { AtomMerges } from '../../core/atoms/tree.js';
 import { cellTree } from '../../core/find/cells.js';
 import { sidesOf } from '../../core/find/fields.js';
 import { type Coarse, coarseGrid } from '../../core/find/ground.js';
@@ -18,7 +17,7 @@ import { allocateFor, defineTask, forEachLimited, inlineRunner } from '../../run
 import { tooLittleMemory } from '../need.js';
 import { type AtomFrame, type AtomHierarchy, finishAtoms } from '../values/atoms.js';
 import { gridOf } from '../values/grid.js';
-import { createBits } from '../values/packed.js';
+import { createBits, joinTables } from '../values/packed.js';
 import { createRaster } from '../values/raster.js';
 import { blockShape, type FindOptions, findNeed, GRAPH_BYTES, guideOf, pitchOf, workBytes } from './layout.js';
 import {
@@ -27,6 +26,7 @@ import {
   markBlock,
   partCells,
   partObjects,
+  repackBlock,
   type Scene,
   surveyForObjects,
   surveyForWalls,
@@ -81,49 +81,54 @@ async function findInFrame(
   const { runner } = context;
   const scene: Scene = { source, frame, invert: options.invert === true, pitch: pitchOf(source) };
   const guide = guideOf(options);
-  const forBlocks = blockPasses(source, options, options.find === 'objects' ? 3 : 2, context);
+  const forBlocks = blockPasses(source, options, options.find === 'objects' ? 4 : 3, context);
   const checked = graphGuard(source, context);
   const coarse = coarseGrid(source, scene.pitch);
   const means = { ...coarse, values: allocateFor(runner, 'f32', pixelCount(coarse.shape)) };
   await forBlocks((box) => runner.run(averageBlock, { scene, box, means }));
   const bits = createBits(source, context);
 
-  const joined = (blocks: BlockAtoms[]) => {
-    const [across, down] = sidesOf(blockShape(source, options)).map((side, axis) =>
-      Math.ceil(sidesOf(source)[axis] / side),
-    );
+  const joined = async (blocks: BlockAtoms[]) => {
+    const sides = sidesOf(blockShape(source, options));
+    const [across, down] = sides.map((side, axis) => Math.ceil(sidesOf(source)[axis] / side));
     const { numbers, ...graph } = joinBasins(
       blocks.map(({ graph }) => graph),
       [1, across, across * down],
     );
+    // Emptying the list frees the blocks' graphs.
     const tables = blocks.splice(0).flatMap(({ tables }, block) => {
       for (const { labels } of tables) for (let i = 0; i < labels.length; i++) labels[i] = numbers[block][labels[i]];
       return tables;
     });
-    context.signal?.throwIfAborted();
-    return { graph, tables };
+    if (numbers.length === 1) return { graph, tables };
+    const labels = {
+      bits,
+      table: joinTables(
+        tables.splice(0).sort((a, b) => a.chunk - b.chunk),
+        context,
+      ),
+    };
+    return { graph, tables: (await forBlocks((box) => runner.run(repackBlock, { source, labels, box }))).flat() };
   };
-  const finished = (tables: BlockAtoms['tables'], merges: AtomMerges): AtomFrame =>
-    finishAtoms(source, bits, tables, merges, context);
 
   if (options.find === 'cells') {
     const walls = await runner.run(surveyForWalls, { scene, means, guide });
     const survey = { ...walls, ground: shared(walls.ground, context) };
-    const { graph, tables } = joined(
+    const { graph, tables } = await joined(
       await forBlocks((box) => runner.run(partCells, { scene, box, survey, bits }).then(checked)),
     );
-    return finished(tables, cellTree(graph, survey, source.depth, guide));
+    return finishAtoms(source, bits, tables, cellTree(graph, survey, source.depth, guide), context);
   }
   const objects = await runner.run(surveyForObjects, { scene, means, guide });
   const survey = { ...objects, ground: shared(objects.ground, context) };
   const marks = createRaster({ ...source, type: 'u8', bands: 1, frames: 1 }, context);
   await forBlocks((box) => runner.run(markBlock, { scene, box, survey, marks }));
-  const { graph, tables } = joined(
+  const { graph, tables } = await joined(
     await forBlocks((box) => runner.run(partObjects, { scene, box, survey, marks, bits }).then(checked)),
   );
   const { merges, debris } = objectTree(graph, survey, source.depth, guide);
   for (const { labels } of tables) for (let i = 0; i < labels.length; i++) if (debris[labels[i]]) labels[i] = 0;
-  return finished(tables, merges);
+  return finishAtoms(source, bits, tables, merges, context);
 }
 
 /** A frame of one block is decoded once, and then needs no other thread. */

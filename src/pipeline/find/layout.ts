@@ -87,7 +87,7 @@ export function workBytes(source: Source, options: FindOptions): { lane: number;
   const coarse = coarseGrid(source, pitchOf(source)).shape;
   const read = source.bands * bytesPerSample(source.type) + 1;
   const block = pixelCount(window) * (read + 4) + 5 * pixelCount(blockShape(source, options));
-  const survey = 20 * patches.count * pixelCount(patches.shape) + 16 * pixelCount(coarse);
+  const survey = 32 * patches.count * pixelCount(patches.shape) + 48 * pixelCount(coarse);
   const arena = Math.max(
     fieldBytes(window, options.find === 'objects' ? 3 : 2),
     fieldBytes(patches.shape, 2),

@@ -14,7 +14,7 @@ import type { Source } from '../../io/read/source.js';
 import { readWindow } from '../../io/read/window.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver, release, releaseWindow } from '../../runtime/transfer.js';
-import { type NumberedTable, packLabels } from '../values/packed.js';
+import { type NumberedTable, type PackedLabels, packLabels, unpackLabels } from '../values/packed.js';
 import { writeWindow } from '../values/raster.js';
 
 /** One frame of the image, as the thing sought sees it. */
@@ -140,5 +140,17 @@ export const partCells = defineTask(
     const relief = wallRelief(patch, survey);
     release(patch.pixels);
     return atomsOf(relief, scene, box, bits);
+  },
+);
+
+/** Packs a block again once the pieces of each basin have one number, so that the stored bytes show no trace of blocks. */
+export const repackBlock = defineTask(
+  import.meta.url,
+  'repackBlock',
+  ({ source, labels, box }: { source: Source; labels: PackedLabels; box: Box }): NumberedTable[] => {
+    const data = unpackLabels(source, labels, box);
+    const tables = packLabels(source, labels.bits, { box, bands: 1, data });
+    release(data);
+    return tables;
   },
 );
