@@ -5,7 +5,7 @@ import { type Chain, paintTile } from '../../core/graph/tiles/saliency.js';
 import { type Tiling, tileAt, tilesOf } from '../../core/graph/tiles/tiling.js';
 import { type Box, pixelCount } from '../../core/raster/box.js';
 import { DIRECTIONS } from '../../core/raster/grid.js';
-import { allocate, type LevelType } from '../../core/raster/samples.js';
+import { allocate, type Levels, type LevelType } from '../../core/raster/samples.js';
 import { copySamples, type Window } from '../../core/raster/window.js';
 import { releaseWhole } from '../../core/release.js';
 import type { Source } from '../../io/read/source.js';
@@ -68,11 +68,12 @@ export async function forEachTile(
   });
 }
 
-/** A box of whole tiles. The array is new. */
-export async function readLevels(levels: FrameLevels, tiling: Tiling, box: Box): Promise<Window> {
+/** A box of whole tiles. The array is new, unless it is painted into `room`. */
+export async function readLevels(levels: FrameLevels, tiling: Tiling, box: Box, room?: Levels): Promise<Window> {
   if ('map' in levels) return readWindow(levels.map, levels.frame, box);
   const bands = DIRECTIONS[tiling.connectivity].length;
-  const window = { box, bands, data: allocate(levelType(levels), bands * pixelCount(box)) };
+  const length = bands * pixelCount(box);
+  const window = { box, bands, data: room?.subarray(0, length) ?? allocate(levelType(levels), length) };
   await forEachTile(levels, tiling, box, (tile, weights) => copySamples(weights, window, tile));
   return window;
 }

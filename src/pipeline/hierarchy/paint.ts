@@ -1,6 +1,8 @@
 // Puts one frame of a hierarchy, as an edge map, in a file or a raster.
 import type { Tiling } from '../../core/graph/tiles/tiling.js';
-import { type Box, gridBoxes } from '../../core/raster/box.js';
+import { type Box, gridBoxes, pixelCount } from '../../core/raster/box.js';
+import { DIRECTIONS } from '../../core/raster/grid.js';
+import { allocate } from '../../core/raster/samples.js';
 import { releaseWhole } from '../../core/release.js';
 import type { Encoded } from '../../io/write/target.js';
 import type { WorkContext } from '../../runtime/context.js';
@@ -9,7 +11,7 @@ import { putWindow, type Sink, type SinkTarget, targetOf } from '../values/sink.
 import { blockShape, forEachShare } from './blocks.js';
 import type { FrameGraph } from './contract.js';
 import { levelsOf } from './frame-tree.js';
-import { type FrameHierarchy, readLevels } from './levels.js';
+import { type FrameHierarchy, levelType, readLevels } from './levels.js';
 
 type Painting = Pick<FrameGraph, 'levels' | 'frame'> & { tiling: Tiling };
 
@@ -24,11 +26,14 @@ export const paintBlocks = defineTask(
     blocks,
   }: Painting & { target: SinkTarget; blocks: Box[] }): Promise<Encoded> => {
     const encoded: Encoded = [];
+    const length = DIRECTIONS[tiling.connectivity].length * Math.max(...blocks.map(pixelCount));
+    const room = 'tree' in levels ? allocate(levelType(levels), length) : undefined;
     for (const block of blocks) {
-      const window = await readLevels(levels, tiling, block);
+      const window = await readLevels(levels, tiling, block, room);
       encoded.push(...putWindow(target, frame, window));
-      releaseWhole(window.data);
+      if (!room) releaseWhole(window.data);
     }
+    releaseWhole(room);
     return encoded;
   },
 );
