@@ -1,9 +1,11 @@
 // Contracts one tile of an edge map to a small graph, which stands for it in a flooding or a cut of the whole image.
+// The calls go in one of these orders:
 //
-//   a tile (tile.ts)    makeKeys ─┬─ contractBasins ───────────────────────────────────────────────┬─ floodTile
-//                                 └─ findZones ── findMerges ── contractZones ── labelAtoms ── levelBottoms
-//   a list (graph.ts)   sortList ── findMerges ─┬─ contractZones
-//                                               └─ paint
+//   to flood a tile       makeKeys, contractBasins, floodTile
+//   to cut a tile         makeKeys, findZones, findMerges, contractZones, labelAtoms
+//   to flood its zones    the same, and then levelBottoms, floodTile
+//   to cut a graph        sortList, findMerges, contractZones
+//   to paint a graph      sortList, findMerges, paint
 export { ATOMS } from './atoms';
 export { contractBasins, levelBottoms } from './basins';
 export { EXTINCTIONS, floodTile } from './flooding';

@@ -117,7 +117,8 @@ export function buildCost(name: HierarchyName, grid: Grid, type: LevelType, thre
   if (name === 'ultrametric') return { ...painting, ...common, values };
   const worstFrame = Math.max(painting.frame, joinBytes(tiles, atoms, weight), joinBytes(tiles, seeds, weight, pixels));
   // Where the weights have few values, the inflows of one level add up, and few lakes outgrow the open one beside them.
-  const ordinary = Math.max(painting.frame, joinBytes(tiles, 2 * seeds + pixels / 100, weight, 2 * seeds));
+  // Noise, which leaves the most, takes two thirds of this.
+  const ordinary = Math.max(painting.frame, joinBytes(tiles, 1.25 * seeds, weight, seeds));
   return { ...common, frame: weight === 1 ? Math.min(ordinary, worstFrame) : worstFrame, worstFrame, values };
 }
 
@@ -130,9 +131,9 @@ export function contractionCost(
 ): Cost {
   const width = bytesPerSample(type) + (tieType ? bytesPerSample(tieType) : 0);
   const { tiles, seeds, atomBytes } = sizesOf(grid);
-  // A seed keeps the edges by which it grows to the least area: as many at the worst, but mostly a few.
+  // A seed keeps the edges by which it grows to the least area: as many at the worst, but mostly none.
   const atomsWith = (growth: number): number => seeds + Math.min(pixelCount(grid), tiles * regions + seeds * growth);
-  const [atoms, most] = [atomsWith(Math.sqrt(minArea - 1)), atomsWith(minArea - 1)];
+  const [atoms, most] = [atomsWith(Math.min(1, minArea - 1)), atomsWith(minArea - 1)];
   return {
     ...blockCost(grid, width, threads),
     frame: joinBytes(tiles, atoms, width),

@@ -4,15 +4,16 @@ import { ANY_CUT, contractToZones, type TileGraph } from '../../core/graph/tiles
 import { floodOpenLakes, floodTile, type OpenLakes, type TileMeasure } from '../../core/graph/tiles/flooding.js';
 import { type Chain, chainSeeds, SEEDS_ONLY } from '../../core/graph/tiles/saliency.js';
 import { type Tiling, tileSizes } from '../../core/graph/tiles/tiling.js';
+import type { Samples } from '../../core/raster/samples.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask } from '../../runtime/task.js';
 import { contractBlocks, contractFrame, contractTree, type FrameGraph, type Share } from './contract.js';
 import { type FrameHierarchy, type FrameLevels, type FrameTree, levelType } from './levels.js';
 import type { HierarchyName } from './names.js';
-import { createStore, readTile, type TileStore, writeTile } from './store.js';
+import { createStore, type Rooms, readTile, type TileStore, writeTile } from './store.js';
 
 /** `strong` is not among them, since it can divide even a flat zone of the weights. */
-export type TreeName = Exclude<HierarchyName, 'strong'>;
+type TreeName = Exclude<HierarchyName, 'strong'>;
 
 const MEASURES: Record<TreeName, TileMeasure | undefined> = {
   area: 'area',
@@ -23,7 +24,7 @@ const MEASURES: Record<TreeName, TileMeasure | undefined> = {
 };
 
 /** A flat zone can be one pixel, but a basin that is no seed has two, or no edge. */
-function treeRooms({ tiling, levels }: FrameGraph, measure?: TileMeasure): Parameters<typeof createStore>[1] {
+function treeRooms({ tiling, levels }: FrameGraph, measure?: TileMeasure): Rooms<Record<string, Samples>> {
   const { ringed, seeds } = tileSizes(tiling);
   const type = levelType(levels);
   const edges = measure && measure !== 'zones' ? Math.ceil(ringed / 2) + seeds : ringed;

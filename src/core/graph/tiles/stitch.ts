@@ -37,7 +37,7 @@ export interface Stitched {
   release(): void;
 }
 
-export function totalOf<Tile>(tiles: Tile[], count: (tile: Tile) => number): number {
+function totalOf<Tile>(tiles: Tile[], count: (tile: Tile) => number): number {
   return tiles.reduce((sum, tile) => sum + count(tile), 0);
 }
 
