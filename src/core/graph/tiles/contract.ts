@@ -12,7 +12,7 @@ import {
 import type { Window } from '../../raster/window.js';
 import { allocateLike } from '../kruskal.js';
 import { classifyPixels, kernel, typeCode, view } from './kernel.js';
-import { ringed, type Tiling } from './tiling.js';
+import { ringed, seamNumbering, type Tiling } from './tiling.js';
 
 /** A cut that undoes at most `most` merges, each with `minArea` on both sides. What it cannot divide is one atom. */
 export interface Reach {
@@ -34,7 +34,7 @@ export interface OpenTile {
 
 /** Atom 0 is the masked pixels. */
 export interface TileGraph {
-  /** For each atom from 1 on that other tiles share, the raster index of the pixel that they have in common. Rising. */
+  /** For each atom from 1 on that other tiles share, the `seamNumbering` of the pixel that they have in common. */
   seeds: Uint32Array;
   /** By atom. */
   areas: Uint16Array;
@@ -60,18 +60,28 @@ export function converted(values: Float64Array, type: LevelType): Levels {
   return levels;
 }
 
-/** Turns rising pixels of the tile's box, or places if `shift` is 2, into those of the image. */
-function inImage({ tiling, tile }: OpenTile, local: Uint16Array | Int32Array, shift: number): Uint32Array {
+/** Turns rising places in the tile's box into those in the image. */
+function placesInImage({ tiling, tile }: OpenTile, local: Int32Array): Uint32Array {
   const box = ringed(tiling, tile);
-  const global = new Uint32Array(local.length);
+  const places = new Uint32Array(local.length);
   for (let i = 0, row = 0; i < local.length; row++) {
     const y = box.y + (row % box.height);
     const z = box.z + Math.floor(row / box.height);
-    const offset = ((z * tiling.height + y) * tiling.width + box.x - row * box.width) << shift;
-    for (const end = ((row + 1) * box.width) << shift; i < local.length && local[i] < end; i++)
-      global[i] = local[i] + offset;
+    const offset = 4 * ((z * tiling.height + y) * tiling.width + box.x - row * box.width);
+    for (const end = 4 * (row + 1) * box.width; i < local.length && local[i] < end; i++) places[i] = local[i] + offset;
   }
-  return global;
+  return places;
+}
+
+function seedsOnSeams({ tiling, tile }: OpenTile, pixels: Uint16Array): Uint32Array {
+  const { x, y, z, width, height } = ringed(tiling, tile);
+  const { numberOf } = seamNumbering(tiling);
+  const seeds = new Uint32Array(pixels.length);
+  for (let i = 0; i < pixels.length; i++) {
+    const row = (pixels[i] / width) | 0;
+    seeds[i] = numberOf(x + pixels[i] - row * width, y + (row % height), z + ((row / height) | 0));
+  }
+  return seeds;
 }
 
 function openPixels({ tiling, tile, type, tieType, mask }: OpenTile): void {
@@ -91,9 +101,9 @@ function describeTile(open: OpenTile): Contracted {
   const edges = call.edgeCount.value;
   call.describeEdges();
   const graph = {
-    seeds: inImage(open, view('OUTLETS', 'u16', call.seedCount.value + 1).subarray(1), 0),
+    seeds: seedsOnSeams(open, view('OUTLETS', 'u16', call.seedCount.value + 1).subarray(1)),
     areas: view('AREAS', 'u16', call.vertexCount.value),
-    places: inImage(open, view('ORIGINS', 'i32', edges), 2),
+    places: placesInImage(open, view('ORIGINS', 'i32', edges)),
     ends: view('ENDS', 'u16', 2 * edges),
     levels: converted(view('EDGE_WEIGHTS', 'f64', edges), type),
     ...(tieType && { ties: converted(view('EDGE_TIES', 'f64', edges), tieType) }),

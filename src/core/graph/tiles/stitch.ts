@@ -3,11 +3,10 @@ import { pixelCount } from '../../raster/box.js';
 import type { Levels } from '../../raster/samples.js';
 import { releaseWhole } from '../../release.js';
 import { allocateLike } from '../kruskal.js';
-import type { Regions } from '../sets.js';
-import { indices, sortEdges } from '../sort.js';
+import { sortEdges } from '../sort.js';
 import { ListTopology } from '../topology.js';
 import type { TileGraph } from './contract.js';
-import { type Tiling, tileAt, tileCounts } from './tiling.js';
+import { seamNumbering, type Tiling, tileAt, tileCounts } from './tiling.js';
 
 /** A list of edges whose ties go in a given order, which serves once. */
 class OrderedTopology extends ListTopology {
@@ -55,41 +54,26 @@ export function releaseTiles(tiles: TileGraph[]): void {
   for (const { areas } of tiles) releaseWhole(areas);
 }
 
-/** The same number, from 1, for the seeds of all tiles that are one pixel. */
-function numberSeeds(tiles: TileGraph[]): Regions {
-  const pixels = concatenated(tiles, ({ seeds }) => seeds);
-  const order = sortEdges(indices(pixels.length), pixels);
-  let count = 0;
-  for (let i = 0, last = -1; i < order.length; i++) {
-    count += +(pixels[order[i]] !== last);
-    last = pixels[order[i]];
-    pixels[order[i]] = count;
-  }
-  releaseWhole(order);
-  return { labels: pixels, count };
-}
-
-function numberAtoms({ seeds, areas: own }: TileGraph, vertexOf: Int32Array, areas: Int32Array, first: number): void {
-  for (let atom = seeds.length + 1; atom < own.length; atom++) vertexOf[atom] = first + atom - seeds.length - 1;
-  for (let atom = 1; atom < own.length; atom++) areas[vertexOf[atom]] += own[atom];
-}
-
-function numberVertices(tiles: TileGraph[]): Pick<Stitched, 'vertexOf' | 'areas'> {
-  const { labels, count } = numberSeeds(tiles);
+function numberVertices(tiling: Tiling, tiles: TileGraph[]): Pick<Stitched, 'vertexOf' | 'areas'> {
+  const onSeams = new Int32Array(seamNumbering(tiling).count);
   const all = new Int32Array(totalOf(tiles, ({ areas }) => areas.length));
-  const areas = new Int32Array(all.length - tiles.length - labels.length + count + 1);
-  let [atoms, seeds, vertices] = [0, 0, count + 1];
-  const vertexOf = tiles.map((tile) => {
-    const own = all.subarray(atoms, atoms + tile.areas.length);
-    own.set(labels.subarray(seeds, seeds + tile.seeds.length), 1);
-    numberAtoms(tile, own, areas, vertices);
+  const areas = new Int32Array(all.length);
+  let [atoms, vertices] = [0, 1];
+  const vertexOf = tiles.map(({ seeds, areas: own }) => {
+    const numbers = all.subarray(atoms, atoms + own.length);
+    let next = vertices;
+    for (let seed = 0; seed < seeds.length; seed++) {
+      onSeams[seeds[seed]] ||= next++;
+      numbers[seed + 1] = onSeams[seeds[seed]];
+    }
+    for (let atom = seeds.length + 1; atom < own.length; atom++) numbers[atom] = next++;
+    for (let atom = 1; atom < own.length; atom++) areas[numbers[atom]] += own[atom];
     atoms += own.length;
-    seeds += tile.seeds.length;
-    vertices += own.length - 1 - tile.seeds.length;
-    return own;
+    vertices = next;
+    return numbers;
   });
-  releaseWhole(labels);
-  return { vertexOf, areas };
+  releaseWhole(onSeams);
+  return { vertexOf, areas: areas.subarray(0, vertices) };
 }
 
 /** The edges by place: each row of the image takes them from the tiles that it runs through. */
@@ -118,7 +102,7 @@ function copyEnds(ends: Uint16Array, vertexOf: Int32Array, sources: Int32Array, 
 }
 
 export function stitch(tiling: Tiling, tiles: TileGraph[]): Stitched {
-  const { vertexOf, areas } = numberVertices(tiles);
+  const { vertexOf, areas } = numberVertices(tiling, tiles);
   const levels = concatenated(tiles, (tile) => tile.levels);
   const [sources, targets] = [new Int32Array(levels.length), new Int32Array(levels.length)];
   const firstEdges = new Int32Array(tiles.length + 1);

@@ -52,3 +52,23 @@ export function tileSizes(tiling: Tiling): { ringed: number; seeds: number } {
   const isAlone = pixelCount(first) === pixelCount(tiling);
   return { ringed: pixels, seeds: isAlone ? 0 : 2 * (pixels - pixelCount(first)) };
 }
+
+/**
+ * Numbers the pixels that tiles can share, with few gaps: first the tiles' first slices, then their first rows, and then
+ * their first and last columns.
+ */
+export function seamNumbering(tiling: Tiling): { count: number; numberOf(x: number, y: number, z: number): number } {
+  const { width, height, depth, tile } = tiling;
+  const tiles = tileCounts(tiling);
+  const rows = (tiles.depth - 1) * height * width;
+  const columns = rows + (tiles.height - 1) * depth * width;
+  return {
+    count: columns + (tiles.width > 1 ? 2 * tiles.width * depth * height : 0),
+    numberOf(x, y, z) {
+      if (z > 0 && z % tile.depth === 0) return ((z / tile.depth - 1) * height + y) * width + x;
+      if (y > 0 && y % tile.height === 0) return rows + ((y / tile.height - 1) * depth + z) * width + x;
+      const column = 2 * Math.floor(x / tile.width) + +(x % tile.width > 0);
+      return columns + (column * depth + z) * height + y;
+    },
+  };
+}
