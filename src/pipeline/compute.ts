@@ -80,7 +80,7 @@ export async function planHierarchies(computing: Computing, threads: number): Pr
     if (keep.includes(name)) known.built[name] = hierarchyType(name, type);
     plan.stages.push({
       name: `hierarchies ${name}`,
-      need: hierarchyNeed(name, grid, type, keep.includes(name), threads),
+      need: hierarchyNeed(name, grid, type, threads),
       cost: 4,
     });
   }
@@ -129,11 +129,8 @@ export async function computeHierarchies(
       const type = hierarchyType(name, input.levels.type as LevelType);
       const wanted = { keep: keep.includes(name) };
       const built = await (draft && emit.includes(name)
-        ? draft.writeMap(
-            name,
-            type,
-            { ...context, memory: hierarchyWriterBytes(name, input, wanted.keep, context) },
-            (writer) => buildHierarchy(name, input, { ...wanted, writer }, context),
+        ? draft.writeMap(name, type, { ...context, memory: hierarchyWriterBytes(name, input, context) }, (writer) =>
+            buildHierarchy(name, input, { ...wanted, writer }, context),
           )
         : buildHierarchy(name, input, wanted, context));
       if (built) hierarchies.built[name] = built;

@@ -33,6 +33,8 @@ export function inTurn(needs: Need[]): Need {
 /** What it takes to stream, and to keep every value in memory. */
 export function totals({ least, most, values, arenas }: Need): { least: number; inMemory: number } {
   const inMemory = Math.ceil(arenas + values + most);
+  // No budget would ever be found too small for it, or large enough.
+  if (Number.isNaN(inMemory + least)) throw new Error('a stage has stated its need as NaN');
   return { least: Math.min(inMemory, Math.ceil(arenas + least)), inMemory };
 }
 

@@ -1,5 +1,5 @@
 // A least area for the regions of a cut by thresholds, in bounded memory. The labels are those of `absorbSmall`
-// (core/cut/absorb.ts) on the whole frame: reduce.ts has the reason, block.ts the work on pixels, and sweep.ts the rest.
+// (test/support/whole-cuts.ts) on the whole frame: reduce.ts has the reason, block.ts the work on pixels, and sweep.ts the rest.
 import { gridBoxes, pixelCount, type Shape } from '../../core/raster/box.js';
 import { DIRECTIONS } from '../../core/raster/grid.js';
 import { bytesPerSample, type LevelType } from '../../core/raster/samples.js';

@@ -46,10 +46,7 @@ function stagesOf(known: Known, cut: Cut, threads: number): Stage[] {
   const gradient = needsGradient(cut) ? (maps.gradient ?? (origin && gradientType(origin))) : undefined;
   const shape = { grid, type: typeOf(name), gradient };
   if (regions !== undefined) {
-    const need = countNeed(
-      { ...shape, built: name in built ? name : undefined, regions, minArea: cut.minArea },
-      threads,
-    );
+    const need = countNeed({ ...shape, regions, minArea: cut.minArea }, threads);
     stages.push({ name: 'cut', need, cost: name in built ? 0.2 : 1.5 });
   } else if (cut.markers) stages.push({ name: 'cut', need: seedsNeed(grid, shape, cut.markers, threads), cost: 3 });
   else if (needsTree(cut))

@@ -7,14 +7,14 @@ import { type NpzArray, writeNpz } from '../../io/write/npz.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { atomLinkage } from '../atoms/cut.js';
 import { inTurn, type Need, NO_NEED } from '../need.js';
-import { linkage, linkageNeed } from '../tree-cut/tree-cut.js';
+import { linkage, linkageNeed } from '../tree-cut/linkage.js';
 import { type Hierarchies, MERGE } from '../values/hierarchies.js';
 import type { Labelling } from '../values/labelling.js';
 import type { Cut } from './cut.js';
 import { edgesNeed, edgesOf } from './edges.js';
 import { extensionOf } from './files.js';
 import type { Known } from './known.js';
-import { hierarchyOf } from './request.js';
+import { countOf, hierarchyOf, isCut } from './request.js';
 
 const isOfAtoms = (cut: Cut): boolean => hierarchyOf(cut) === MERGE && !cut.markers;
 
@@ -23,11 +23,13 @@ export function matricesNeed(known: Known, cut: Cut, threads: number): Need {
   const name = hierarchyOf(cut);
   const bytes = (4 + 2 * grid.frames) * atomBytes;
   if (isOfAtoms(cut)) return { ...NO_NEED, least: bytes, most: bytes };
-  const leaves = Math.min(cut.regions ?? pixelCount(grid), pixelCount(grid) / (cut.minArea ?? 1));
-  return inTurn([
-    edgesNeed(known, name, threads),
-    linkageNeed({ grid, type: maps[name] ?? built[name] ?? 'f32' }, leaves),
-  ]);
+  const leaves = isCut(cut) ? (countOf(cut, grid) ?? pixelCount(grid) / (cut.minArea ?? 1)) : undefined;
+  const need = linkageNeed(
+    { grid, type: maps[name] ?? built[name] ?? 'f32' },
+    leaves && Math.min(leaves, pixelCount(grid)),
+    threads,
+  );
+  return isCut(cut) && name in built ? need : inTurn([edgesNeed(known, name, threads), need]);
 }
 
 /** Gives the function that makes a frame's matrix above the cut's regions or, with none, above the pixels. */
@@ -37,10 +39,11 @@ export async function matricesOf(
   regions: Labelling | undefined,
   context: WorkContext,
 ): Promise<(frame: number) => Promise<Float64Array>> {
-  const { atoms } = hierarchies;
+  const { atoms, built } = hierarchies;
+  const name = hierarchyOf(cut);
   if (atoms && isOfAtoms(cut)) return async (frame) => atomLinkage(atoms, cut, frame);
-  const edges = await edgesOf(hierarchies, hierarchyOf(cut), context);
-  return (frame) => linkage(edges, regions, frame, context);
+  const hierarchy = regions && name in built ? built[name] : await edgesOf(hierarchies, name, context);
+  return (frame) => linkage(hierarchy, regions, frame, context);
 }
 
 export async function writeMatrices(

@@ -25,13 +25,13 @@ export interface BuiltHierarchy extends Omit<Edges, 'levels'> {
 }
 
 /** `type` is that of the input. */
-export function hierarchyNeed(name: HierarchyName, grid: Grid, type: LevelType, _keep: boolean, threads: number): Need {
+export function hierarchyNeed(name: HierarchyName, grid: Grid, type: LevelType, threads: number): Need {
   checkFrameSize(grid, `the hierarchy ${name}`);
   return needOfFrames(buildCost(name, grid, type, threads), grid.frames, threads);
 }
 
 /** The memory for the writer that `buildHierarchy` is given with these arguments. */
-export function hierarchyWriterBytes(name: HierarchyName, input: Edges, _keep: boolean, context: WorkContext): number {
+export function hierarchyWriterBytes(name: HierarchyName, input: Edges, context: WorkContext): number {
   const cost = buildCost(name, input.grid, input.levels.type as LevelType, context.runner.threads);
   return shareOut(cost, input.grid.frames, context).writerBytes;
 }

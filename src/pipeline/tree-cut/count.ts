@@ -24,8 +24,6 @@ export interface CountShape {
   type: LevelType;
   /** The type of the gradient, if one breaks ties. */
   gradient?: LevelType;
-  /** The hierarchy's name if it comes as a `BuiltHierarchy`, and not as edges. */
-  built?: string;
   regions: number;
   minArea?: number;
 }

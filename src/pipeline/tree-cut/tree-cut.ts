@@ -1,1 +1,0 @@
-export { linkage, linkageNeed } from './linkage.js';
