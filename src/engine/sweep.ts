@@ -68,6 +68,7 @@ export async function sweep(whole: PatchTree, job: Sweep): Promise<void> {
       if (failures.length > 0) throw failures[0];
       signal?.throwIfAborted();
       const result = await task();
+      signal?.throwIfAborted();
       work += share * pixelCount(block.core);
       job.onProgress?.(work / pixelCount(whole.core));
       return result;

@@ -127,3 +127,11 @@ it.each([
   for (const y of [0, size[1] - 1])
     expect(columns.map((x) => light(x, y) > 80)).toEqual(columns.map((x) => x >= size[0] / 2));
 });
+
+it('of a georeferenced image covers the same ground with its larger pixels', async () => {
+  const georeference = { pixelScale: [10, 10, 0], tiepoints: [0, 0, 0, 500, 900, 0] };
+  const path = join(temporaryFolder(), 'preview.png');
+  await createPreview({ width: 5000, height: 8, depth: 1, georeference }).write(path, inlineContext());
+  const transform = /<GeoTransform>([^<]*)</.exec(readFileSync(`${path}.aux.xml`, 'utf8'))[1];
+  expect(transform.split(',').map((term) => Number(term) + 0)).toEqual([500, 40, 0, 900, 0, -40]);
+});
