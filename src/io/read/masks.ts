@@ -17,7 +17,7 @@ function rowsAtOnce({ grain }: Source, width: number): number {
   return Math.ceil(BATCH_PIXELS / (width * grain.height)) * grain.height;
 }
 
-export function maskBytes(mask: Source): number {
+function maskBytes(mask: Source): number {
   const pixels = Math.min(mask.height, rowsAtOnce(mask, mask.width)) * mask.width;
   return mask.decodeBytes + pixels * ((mask.bands + mask.alphas.length) * bytesPerSample(mask.type) + 1);
 }

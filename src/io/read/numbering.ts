@@ -1,4 +1,5 @@
 // What the names of the files in a folder say about the axes, as in `s_z03_ch01.tif`.
+import { parse } from 'node:path';
 import { fitAxes, LENGTHS_ADVICE, parseAxes } from './axes.js';
 import { naturalCompare } from './names.js';
 import type { ReadOptions } from './options.js';
@@ -9,6 +10,8 @@ interface Field {
   /** For each name, the place of its value among the field's values. */
   places: number[];
   length: number;
+  /** For each name, the field's text. */
+  texts?: string[];
   /** The axis that the letters in front of it stand for. */
   letter?: string;
 }
@@ -49,7 +52,7 @@ function fieldsIn(names: string[], cut: RegExp): Field[] {
         new Set(places.map((place, at) => `${place} ${other.places[at]}`)).size === other.length,
     );
     if (twin) twin.letter ??= letter;
-    else fields.push({ places, length: values.length, letter });
+    else fields.push({ places, length: values.length, letter, texts: parts.map((own) => own[index]) });
   }
   // Nor does a running number.
   const others = fields.filter(({ length }) => length < names.length);
@@ -71,6 +74,25 @@ function countedFields(order: [string, number][], count: number): Field[] {
   });
 }
 
+/** Where the last number in the texts, which otherwise rises by equal steps, jumps. There is a name for each text. */
+function gapWarnings(names: string[], texts: string[]): string[] {
+  const numbers = texts.map((text) => Number(/(\d+)\D*$/.exec(text)?.[1]));
+  const rises = numbers.slice(1).map((value, index) => value - numbers[index]);
+  const usual = rises.reduce((least, rise) => Math.min(least, rise), Number.POSITIVE_INFINITY);
+  const jump = rises.findIndex((rise) => rise > usual);
+  return usual > 0 && jump >= 0 ? [`slices may be missing between ${names[jump]} and ${names[jump + 1]}`] : [];
+}
+
+function gapsAlong({ places, texts, letter }: Field, names: string[]): string[] {
+  if (!texts || letter === 'C') return [];
+  const examples: number[] = [];
+  for (const [at, place] of places.entries()) examples[place] ??= at;
+  return gapWarnings(
+    examples.map((at) => names[at]),
+    examples.map((at) => texts[at]),
+  );
+}
+
 function arranged(names: string[], fields: Field[], axesFrom: string, warnings: string[] = []): Numbering {
   const along = (letter: string): Field[] => fields.filter((field) => field.letter === letter);
   const ordered = [...'TZC'].flatMap(along);
@@ -80,16 +102,14 @@ function arranged(names: string[], fields: Field[], axesFrom: string, warnings: 
   const [frames, depth, filesPerPlane] = [...'TZC'].map((letter) =>
     along(letter).reduce((all, { length }) => all * length, 1),
   );
-  return { names: sorted, frames, depth, filesPerPlane, axesFrom, warnings };
-}
-
-/** Where the last number in the names, which otherwise rises by equal steps, jumps. */
-function gapWarnings(names: string[]): string[] {
-  const numbers = names.map((name) => Number(/(\d+)\D*\.[^.]*$/.exec(name)?.[1]));
-  const rises = numbers.slice(1).map((value, index) => value - numbers[index]);
-  const usual = rises.reduce((least, rise) => Math.min(least, rise), Number.POSITIVE_INFINITY);
-  const jump = rises.findIndex((rise) => rise > usual);
-  return usual > 0 && jump >= 0 ? [`slices may be missing between ${names[jump]} and ${names[jump + 1]}`] : [];
+  return {
+    names: sorted,
+    frames,
+    depth,
+    filesPerPlane,
+    axesFrom,
+    warnings: [...warnings, ...fields.flatMap((field) => gapsAlong(field, names))],
+  };
 }
 
 /** `names` are in natural order. */
@@ -97,11 +117,10 @@ export function numberingOf(folder: string, names: string[], { axes, stack }: Re
   const count = names.length;
   const candidates = CUTS.map((cut) => fieldsIn(names, cut));
   const grid = candidates.find((fields) => isGrid(fields, count));
-  const inTurn = (letter: string, axesFrom: string, doubts: string[] = []): Numbering =>
-    arranged(names, countedFields([[letter, count]], count), axesFrom, [
-      ...doubts,
-      ...(letter === 'C' ? [] : gapWarnings(names)),
-    ]);
+  const inTurn = (letter: string, axesFrom: string, doubts: string[] = []): Numbering => {
+    const texts = names.map((name) => parse(name).name);
+    return arranged(names, [{ letter, length: count, places: [...names.keys()], texts }], axesFrom, doubts);
+  };
   if (axes !== undefined) {
     const given = parseAxes(axes.replace(/[YX].*/, ''));
     const order = fitAxes(given, count, grid ? [grid.map(({ length }) => length)] : []);

@@ -44,7 +44,7 @@ async function openPlane(folder: string, names: string[], options: ReadOptions):
 }
 
 /** The names of the images that a folder is made of, in natural order. */
-export function partsIn(folder: string): string[] {
+function partsIn(folder: string): string[] {
   return accessing(folder, () => readdirSync(folder, { withFileTypes: true }))
     .filter((entry) => !entry.isDirectory() && looksLikePart(entry.name))
     .map(({ name }) => name)

@@ -67,7 +67,7 @@ async function paint(source: Source, canvas: Canvas, scan?: TiffScan): Promise<v
 }
 
 /** Adds the masks that are images of their own to a mask over the box, if there is one. */
-export async function addMasks({ masks = [] }: Source, box: Box, own?: Uint8Array): Promise<Uint8Array | undefined> {
+async function addMasks({ masks = [] }: Source, box: Box, own?: Uint8Array): Promise<Uint8Array | undefined> {
   if (masks.length === 0) return own;
   const valid = own ?? new Uint8Array(pixelCount(box)).fill(1);
   for (const mask of masks) await applyMask(mask, box, valid, readPlanes);
