@@ -2,7 +2,7 @@
 // leaves 64 spare bytes after every array, because loads and stores are whole vectors.
 export { gather } from './gather';
 export { decodeLzw, lzwResumeBit, lzwResumeBytes, lzwStopped } from './lzw';
-export { dropEqual, dropNonFinite, flagDifferent } from './mask';
+export { compare, dropEqual, dropNonFinite, keepDifferent } from './mask';
 export { undoDifferences, undoFloatDifferences } from './predictors';
 export { flipSign, unpackBits, widenFloats, widenLongs } from './widen';
 

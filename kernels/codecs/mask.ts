@@ -1,7 +1,7 @@
 // Masks, sixteen pixels at a time. A flag is a byte: 1 valid, 0 masked.
 
 enum Rule {
-  FlagDifferent = 0,
+  Compare = 0,
   DropEqual = 1,
   DropNonFinite = 2,
 }
@@ -39,10 +39,11 @@ function apply<T>(samples: usize, flags: usize, count: u32, value: T, tolerance:
   const wanted = v128.splat<T>(value);
   const share = v128.splat<T>(tolerance);
   const one = i8x16.splat(1);
+  const two = i8x16.splat(2);
   for (const end = flags + count; flags < end; flags += 16, samples += 16 * sizeof<T>()) {
     const equal = inline.always(equalBytes<T>(samples, wanted, share, rule === Rule.DropNonFinite));
     const before = v128.load(flags);
-    if (rule === Rule.FlagDifferent) v128.store(flags, v128.or(before, v128.andnot(one, equal)));
+    if (rule === Rule.Compare) v128.store(flags, v128.or(before, v128.bitselect(two, one, equal)));
     else if (rule === Rule.DropEqual) v128.store(flags, v128.andnot(before, equal));
     else v128.store(flags, v128.and(before, equal));
   }
@@ -65,8 +66,8 @@ function applyToType(
   else apply<i32>(samples, flags, count, i32(i64(value)), 0, rule);
 }
 
-/** Sets the flag of each sample that is not `value`. */
-export function flagDifferent(
+/** Sets bit 0 of the flag of each sample that is not `value`, and bit 1 of each that is. */
+export function compare(
   samples: usize,
   flags: usize,
   count: u32,
@@ -75,7 +76,7 @@ export function flagDifferent(
   value: f64,
   tolerance: f64,
 ): void {
-  applyToType(samples, flags, count, size, float, value, tolerance, Rule.FlagDifferent);
+  applyToType(samples, flags, count, size, float, value, tolerance, Rule.Compare);
 }
 
 /** Clears the flag of each sample that is `value`. */
@@ -94,4 +95,10 @@ export function dropEqual(
 /** Clears the flag of each float that is NaN or ±Inf. */
 export function dropNonFinite(samples: usize, flags: usize, count: u32, size: u32): void {
   applyToType(samples, flags, count, size, true, 0, 0, Rule.DropNonFinite);
+}
+
+/** Makes flags of what `compare` left: 1 where some sample differed. */
+export function keepDifferent(flags: usize, count: u32): void {
+  for (const end = flags + count; flags < end; flags += 16)
+    v128.store(flags, v128.and(v128.load(flags), i8x16.splat(1)));
 }

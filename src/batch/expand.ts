@@ -1,5 +1,5 @@
 // The inputs that take more than a look into a folder: URLs, and files that hold several images.
-import { locate } from '../io/read/open.js';
+import { locate } from '../io/read/store/open.js';
 import { shownUrl } from '../io/read/store/url.js';
 import { causeOf } from './faults.js';
 import type { Input } from './input.js';

@@ -3,24 +3,17 @@ import { assemble } from './assemble.js';
 import { withMask } from './masks.js';
 import { inspectFile } from './open-file.js';
 import { accessing, refuse } from './refusals.js';
-import { openFolder } from './slices.js';
 import type { ReadOptions, Source } from './source.js';
 import { isZarrFolder } from './stamps.js';
-import type { Location } from './store/open.js';
-import { isUrl, shownUrl } from './store/url.js';
-
-/** For a URL, this asks the server what it has now. */
-export async function locate(name: string): Promise<Location> {
-  if (!isUrl(name)) return { path: name };
-  return { path: shownUrl(name), remote: await (await import('./store/remote.js')).probeUrl(name) };
-}
+import { type Location, locate } from './store/open.js';
 
 async function openImage(at: Location, options: ReadOptions): Promise<Source> {
   const { path, remote } = at;
   const isFolder = !remote && accessing(path, () => statSync(path)).isDirectory();
   if (remote?.metadata || (isFolder && isZarrFolder(path)))
     return assemble(await (await import('./zarr/inspect.js')).inspectZarr(at, options), options);
-  return isFolder ? openFolder(path, options) : assemble(await inspectFile(at, options), options);
+  if (isFolder) return (await import('./slices.js')).openFolder(path, options);
+  return assemble(await inspectFile(at, options), options);
 }
 
 async function withGivenMask(source: Source, name: string): Promise<Source> {

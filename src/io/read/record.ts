@@ -1,9 +1,9 @@
 // What a result records of its source, and the one test of whether the source has changed since.
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { locate } from './open.js';
 import type { Source } from './source.js';
 import { digestOf, identityOf, stampsOf, stampZarr } from './stamps.js';
+import { locate } from './store/open.js';
 import { isUrl } from './store/url.js';
 
 export interface SourceRecord {

@@ -14,7 +14,6 @@ import { withMask } from './masks.js';
 import { decodesWholeGrains, streamBytesOf } from './mosaic/parts.js';
 import { unpackPicture } from './picture.js';
 import { refuse } from './refusals.js';
-import { openSlice } from './slices.js';
 import type { Source } from './source.js';
 import type { RawStorage } from './storage.js';
 import type { TiffScan } from './tiff/paint.js';
@@ -100,7 +99,7 @@ export const spillPart = defineTask(
   import.meta.url,
   'spillPart',
   async ({ source, part, target }: { source: Source; part: Box; target: RawStorage }): Promise<void> => {
-    const { endScan } = await import('./tiff/paint.js');
+    const [{ endScan }, { openSlice }] = await Promise.all([import('./tiff/paint.js'), import('./slices.js')]);
     const descriptor = openSync(target.file, 'r+');
     const scan: TiffScan = new Map();
     const sliceFile = `${target.file}-${part.z}`;

@@ -6,10 +6,8 @@ import { checkExact, foldMask } from './mask.js';
 import { applyMask } from './masks.js';
 import { readMemory } from './memory.js';
 import type { Reader } from './mosaic/paint.js';
-import { openFile } from './open-file.js';
 import { paintPicture } from './picture.js';
 import { paintRaw } from './raw.js';
-import { openSlice } from './slices.js';
 import type { Source } from './source.js';
 import type { SlicesStorage } from './storage.js';
 import { withLocalFile } from './store/local.js';
@@ -21,6 +19,7 @@ async function readSlices(
   box: Box,
   bands: Samples[],
 ): Promise<Uint8Array | undefined> {
+  const { openSlice } = await import('./slices.js');
   const pixels = box.width * box.height;
   let mask: Uint8Array | undefined;
   for (let z = 0; z < box.depth; z++) {
@@ -35,7 +34,7 @@ async function readSlices(
 
 function mosaicReader(scan?: TiffScan): Reader {
   return {
-    open: (path) => openFile(path, {}),
+    open: async (path) => (await import('./open-file.js')).openFile(path, {}),
     paint: (file, canvas) => paint(file, canvas, scan),
     maskOf: async (file, box) => (file.maskable ? (await readPlanes(file, box)).mask : undefined),
   };
