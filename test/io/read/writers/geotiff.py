@@ -121,7 +121,7 @@ for dtype, nodata in [
     file = f'nodata-{dtype}.tif'
     write(file, data, 'COMPRESS=DEFLATE', *TILES, nodata=nodata)
     differs = data != np.array(nodata, dtype)
-    expect(file, data, mask=differs.any(0))
+    expect(file, data, mask=differs.any(0), noticed='only some of their bands')
 expect(file, data, name='nodata none', options=dict(nodata='none'))
 expect(file, data[[1]], mask=differs[1], name='nodata in the chosen band', options=dict(bands=[2]))
 expect(file, data[[2, 0, 2]], name='bands in any order', options=dict(bands=[3, 1, 3], nodata='none'))
@@ -144,11 +144,11 @@ for dtype, interleave in itertools.product(['u1', 'u2', 'f4'], ['PIXEL', 'BAND']
     data[3, ~valid] = 0
     file = f'alpha-{dtype}-{interleave}.tif'
     write(file, data, 'PHOTOMETRIC=RGB', 'ALPHA=YES', f'INTERLEAVE={interleave}')
-    expect(file, data[:3], mask=data[3] != 0)
+    expect(file, data[:3], mask=data[3] != 0, noticed='graded')
 data = samples('u1', 4, 45, 70)
 data[1, ~valid] = 0
 write('alpha-in-the-middle.tif', data, 'ALPHA=PREMULTIPLIED')
-expect('alpha-in-the-middle.tif', data[[0, 2, 3]], mask=data[1] != 0)
+expect('alpha-in-the-middle.tif', data[[0, 2, 3]], mask=data[1] != 0, noticed='graded')
 exact('near-infrared.tif', data[[0, 2, 3, 1]], 'PHOTOMETRIC=RGB', 'ALPHA=UNSPECIFIED')
 
 gdal.SetConfigOption('GDAL_TIFF_INTERNAL_MASK', 'YES')
@@ -161,7 +161,7 @@ dataset.FlushCache()
 gdal.GetDriverByName('COG').CreateCopy('cog.tif', dataset, options=['OVERVIEWS=FORCE_USE_EXISTING'])
 dataset = None
 for file in ['masked.tif', 'cog.tif']:
-    expect(file, data, mask=valid & (data != 5).any(0))
+    expect(file, data, mask=valid & (data != 5).any(0), noticed='only some of their bands')
 
 for nodata in [None, -7]:
     data = np.full((2, 45, 70), nodata or 0, 'i2')
