@@ -16,6 +16,8 @@ export interface Relief {
   box: Box;
   /** Infinite at the pixels that are in no basin. */
   height: Float32Array;
+  /** What the floors of basins and the passes between them are measured on. It may be the height. */
+  level: Float32Array;
   /** Summed over basins and along their contours. It is cut to whole numbers first, so that sums are the same in any order. */
   brightness: Float32Array;
 }
@@ -86,7 +88,7 @@ function measure(
   core: Box,
   image: Shape,
 ): BasinGraph {
-  const { height, brightness } = relief;
+  const { level, brightness } = relief;
   const basins = createBasins(count);
   const { area, light, floor, start } = basins;
   const contacts = new Contacts(4 * count);
@@ -101,14 +103,14 @@ function measure(
         if (label === 0) continue;
         if (area[label]++ === 0) start[label] = (z * image.height + y) * image.width + x;
         light[label] += brightness[at] | 0;
-        if (height[at] < floor[label]) floor[label] = height[at];
+        if (level[at] < floor[label]) floor[label] = level[at];
         for (let axis = 0, axes = onward | +(x + 1 < image.width); axes !== 0; axis++, axes >>= 1) {
           if ((axes & 1) === 0) continue;
           const other = labels[pixel + steps[axis]];
           if (other === label || other === 0) continue;
           const next = at + wideSteps[axis];
           const between = ((brightness[at] | 0) + (brightness[next] | 0)) / 2;
-          contacts.add(label, other, 1, between, Math.max(height[at], height[next]));
+          contacts.add(label, other, 1, between, Math.max(level[at], level[next]));
         }
       }
     }

@@ -70,16 +70,17 @@ export function wallRelief(patch: Patch, { ground, sigmas, contrast }: WallSurve
   const scale = UNIT / contrast;
   for (let i = 0; i < height.length; i++)
     height[i] = Number.isNaN(patch.pixels[i]) ? Number.POSITIVE_INFINITY : height[i] * scale;
-  return { box: patch.box, height, brightness: height };
+  return { box: patch.box, height, level: height, brightness: height };
 }
 
 /**
- * How far a wall stands above the brighter of its two cells, in typical walls. Its lowest point counts for most, and its
- * mean keeps one gap from joining two cells. Regions that are hardly wider than the smoothing merge sooner.
+ * How far a wall stands above the brighter of its two cells, in typical walls. Its height is a blend of its lowest point
+ * and its mean, which keeps one gap from joining two cells. Regions hardly wider than the smoothing merge sooner.
  */
-function wallCost(smallArea: number): MergeCost {
+function wallCost(passShare: number, smallArea: number): MergeCost {
   return ({ basins: { area, light }, contacts }, contact, a, b) => {
-    const wall = 0.7 * contacts.pass[contact] + (0.3 * contacts.light[contact]) / contacts.length[contact];
+    const wall =
+      passShare * contacts.pass[contact] + ((1 - passShare) * contacts.light[contact]) / contacts.length[contact];
     const inside = Math.max(light[a] / area[a], light[b] / area[b]);
     return ((wall - inside) / UNIT) * Math.sqrt(Math.min(1, Math.min(area[a], area[b]) / smallArea));
   };
@@ -89,7 +90,8 @@ function wallCost(smallArea: number): MergeCost {
 export function cellTree(graph: BasinGraph, survey: WallSurvey, depth: number, { size, minArea }: Guide): AtomMerges {
   const pixels = graph.basins.area.reduce((sum, area) => sum + area);
   const smallArea = survey.sigmas.slice(0, depth > 1 ? 3 : 2).reduce((area, sigma) => area * Math.max(1, 6 * sigma), 1);
-  const merges = agglomerate(graph, wallCost(smallArea));
+  // In a volume the walls that face the lens are faint, so nearly every surface has a gap somewhere.
+  const merges = agglomerate(graph, wallCost(depth > 1 ? 0.1 : 0.7, smallArea));
   if (!size) return { ...merges, usual: { level: WALL, minArea } };
   const wanted = Math.min(merges.level.length, graph.basins.area.length - 1 - Math.max(1, Math.round(pixels / size)));
   return { ...merges, usual: { level: merges.level[wanted - 1] ?? 0, minArea } };

@@ -5,7 +5,7 @@ export interface Basins {
   area: Float64Array;
   /** The sum of its brightness. */
   light: Float64Array;
-  /** The height of its lowest pixel. */
+  /** The level of its lowest pixel. */
   floor: Float32Array;
   /** The raster index of its first pixel. */
   start: Float64Array;
@@ -15,7 +15,7 @@ export interface Basins {
 export interface ContactList {
   /** Two entries for each: the lower basin, then the higher. */
   ends: Uint32Array;
-  /** The number of edges between them, the sum of the brightness there, and the height of the lowest. */
+  /** The number of edges between them, the sum of the brightness there, and the level of the lowest. */
   length: Uint32Array;
   light: Float64Array;
   pass: Float32Array;

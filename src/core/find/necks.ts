@@ -4,22 +4,25 @@ import { find, singletons, unite } from '../graph/sets.js';
 import { indices } from '../graph/sort.js';
 import { agglomerate, type MergeCost } from './agglomerate.js';
 import { addBasin, type BasinGraph, type Basins, createBasins, pickContacts } from './graph.js';
-import { LIGHT_DEPTH, TYPICAL_MARK } from './objects.js';
+import { TYPICAL_MARK } from './objects.js';
 import type { Guide } from './sample.js';
 import { ballArea, type ObjectSurvey, SIGNIFICANT } from './survey.js';
 
-/** The usual level: a neck that is a twentieth narrower than the lesser part parts two objects. */
-const NECK = 0.05;
+/** The usual level: a neck that is this much narrower than the lesser part parts two objects. */
+const NECK = 0.06;
 /** Under this share of the typical contrast, only round things count, since stray light makes streaks. */
 const FAINT = 0.15;
 
-/** How much narrower and darker the neck is than the lesser part. Parts that are small for an object merge sooner. */
+/**
+ * How much narrower the neck is than the lesser part. A dark seam counts a little, and no more, since nucleoli make one
+ * too. Parts that are small for an object merge sooner.
+ */
 function neckCost(typicalArea: number): MergeCost {
   return ({ basins: { area, light, floor }, contacts }, contact, a, b) => {
     const narrowing = 1 - contacts.pass[contact] / Math.max(floor[a], floor[b]);
     const seam = contacts.light[contact] / contacts.length[contact];
     const darkening = 1 - seam / Math.min(light[a] / area[a], light[b] / area[b]);
-    return (narrowing + 0.3 * darkening) * Math.sqrt(Math.min(4, (2 * Math.min(area[a], area[b])) / typicalArea));
+    return (narrowing + 0.1 * darkening) * Math.sqrt(Math.min(4, (2 * Math.min(area[a], area[b])) / typicalArea));
   };
 }
 
@@ -61,7 +64,7 @@ export function objectTree(
   const debris = basinsOfRegions(basins, treeWithout(), NECK, ({ area, light, floor }, region) => {
     const mark = light[region] / area[region] / TYPICAL_MARK;
     const height = mark * mark;
-    const thickness = -floor[region] - LIGHT_DEPTH * radius * mark;
+    const thickness = -floor[region];
     if (height * contrast < SIGNIFICANT * noise) return true;
     if (height < FAINT && area[region] > 2 ** (depth > 1 ? 1.5 : 1) * ballArea(thickness, pitch, depth)) return true;
     return (

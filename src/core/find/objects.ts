@@ -15,7 +15,7 @@ const FLOOR = { noise: 4, contrast: 0.04 };
 /** The mark of a pixel of typical contrast. A mark is this times the root of the relative height, or 0 on the ground. */
 export const TYPICAL_MARK = 100;
 /** In the relief, a pixel of typical contrast counts as lying this many radii deeper within its object. */
-export const LIGHT_DEPTH = 0.5;
+const LIGHT_DEPTH = 0.5;
 const RELIEF_SIGMA = 0.7;
 
 type Scale = Pick<ObjectSurvey, 'pitch' | 'sigmas' | 'radius'>;
@@ -88,18 +88,20 @@ export function markObjects(patch: Patch, survey: ObjectSurvey, image: Shape): U
   return marks;
 }
 
-/** Lowest where an object is thickest and brightest, so that a neck or a dark seam is a ridge. */
+/** Lowest where an object is thickest and brightest, so that a neck or a dark seam is a ridge. The level is the thickness alone. */
 export function objectRelief({ box, data: marks }: Window, scale: Scale, image: Shape): Relief {
-  const fields = new Fields(box, 2);
-  const [height, brightness] = fields.all;
+  const fields = new Fields(box, 3);
+  const [height, level, brightness] = fields.all;
   const limit = reachesOf(scale, image).depth;
   brightness.set(marks);
-  for (let i = 0; i < height.length; i++) height[i] = brightness[i] > 0 ? limit * limit : 0;
-  fields.squaredDistance(height, scale.pitch, limit);
+  for (let i = 0; i < level.length; i++) level[i] = brightness[i] > 0 ? limit * limit : 0;
+  fields.squaredDistance(level, scale.pitch, limit);
+  for (let i = 0; i < level.length; i++) level[i] = -Math.sqrt(level[i]);
+  const sigmas = along(scale.pitch, RELIEF_SIGMA);
+  fields.blur(level, level, sigmas);
+  fields.blur(brightness, height, sigmas);
   const perMark = (LIGHT_DEPTH * scale.radius) / TYPICAL_MARK;
   for (let i = 0; i < height.length; i++)
-    if (brightness[i] > 0) height[i] = Math.sqrt(height[i]) + perMark * brightness[i];
-  fields.blur(height, height, along(scale.pitch, RELIEF_SIGMA));
-  for (let i = 0; i < height.length; i++) height[i] = brightness[i] > 0 ? -height[i] : Number.POSITIVE_INFINITY;
-  return { box, height, brightness };
+    height[i] = brightness[i] > 0 ? level[i] - perMark * height[i] : Number.POSITIVE_INFINITY;
+  return { box, height, level, brightness };
 }

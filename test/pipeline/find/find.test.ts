@@ -14,7 +14,7 @@ const expectNear = (areas, wanted, share) => {
   for (const area of areas) expect(Math.abs(area / wanted - 1)).toBeLessThan(share);
 };
 /** Discs of radius 10, 40 pixels apart. */
-const rows = (across, down, brightness: any = () => 100) =>
+const rows = (across, down, brightness = () => 100) =>
   Array.from({ length: across * down }, (_, i) => [
     20 + 40 * (i % across),
     20 + 40 * Math.floor(i / across),
@@ -107,7 +107,7 @@ describe('objects', () => {
   it('are the same with a hot pixel, in other units, and inverted', async () => {
     const discs = balls(rows(3, 2));
     const plain = draw([120, 80], (x, y) => 30 + discs(x, y, 0), { noise: 5, Type: Uint8Array });
-    const like = (Type, change) => memorySource(plain, Type.from((plain.storage as any).data, change));
+    const like = (Type, change) => memorySource(plain, Type.from(plain.storage.data, change));
     const { labels, areas } = await found(plain, OBJECTS);
     expect(areas).toHaveLength(6);
     expect(
@@ -147,9 +147,17 @@ describe('objects', () => {
     expect(areas).toHaveLength(12);
   });
 
+  it('stay whole when they are convex, whatever darker patches lie across them', async () => {
+    const shade = (x, y) => (Math.hypot(x - 80, (y - 60) / 1.5) < 22 ? 45 : 100);
+    const image = draw([160, 120], (x, y) => (Math.hypot((x - 80) / 1.5, y - 60) <= 40 ? shade(x, y) : 0), {
+      noise: 3,
+    });
+    expect((await found(image, OBJECTS)).areas).toHaveLength(1);
+  });
+
   it('are not found in noise, or in nothing', async () => {
     const random = seededRandom(3);
-    const white = (draw([260, 260], () => 0, { noise: 20 }).storage as any).data;
+    const white = draw([260, 260], () => 0, { noise: 20 }).storage.data;
     const images = [
       draw([400, 400], () => 100, { noise: 10, Type: Uint8Array }),
       draw([48, 48, 32], () => 100, { noise: 10 }),
@@ -307,12 +315,10 @@ describe.each([OBJECTS, CELLS])('the hierarchy of $find', (options) => {
   it('takes each frame by itself, and warns of a sum of stains', async () => {
     const planes = [1, 2].map(
       (count) =>
-        (
-          draw(
-            [120, 40],
-            options === CELLS ? (x) => walls(1)(Math.min(x, 20 + 40 * count), 0) : balls(rows(count + 1, 1)),
-          ).storage as any
-        ).data,
+        draw(
+          [120, 40],
+          options === CELLS ? (x) => walls(1)(Math.min(x, 20 + 40 * count), 0) : balls(rows(count + 1, 1)),
+        ).storage.data,
     );
     const data = Float32Array.from(planes.flatMap((plane) => [...plane]));
     const shape = { path: 'film', width: 120, height: 40, depth: 1 };

@@ -8,11 +8,7 @@ import { readLabels } from '../../../src/pipeline/values/labelling.js';
 import { inlineContext } from '../../support/results.js';
 
 /** `noise` is the deviation of Gaussian noise. */
-export function draw(
-  [width, height, depth = 1],
-  valueAt,
-  { noise = 0, Type = Float32Array as any, mask, ...more } = {} as any,
-) {
+export function draw([width, height, depth = 1], valueAt, { noise = 0, Type = Float32Array, mask, ...more } = {}) {
   const random = seededRandom(7);
   const placeOf = (i) => [i % width, Math.floor(i / width) % height, Math.floor(i / width / height)];
   const gaussian = () => Math.sqrt(-2 * Math.log(1 - random())) * Math.cos(2 * Math.PI * random());
