@@ -69,7 +69,7 @@ export function markObjects(patch: Patch, survey: ObjectSurvey, image: Shape): U
     if (here <= floor) continue;
     const top = highest[i] - offset;
     const base = Math.max(0, lowest[i] - offset);
-    if (here - base > Math.max(floor, OUTLINE * (top - base)) || here > Math.max(contrast / 2, OUTLINE * top))
+    if (here - base > Math.max(floor, OUTLINE * (top - base)) || here > OUTLINE * Math.max(contrast, top))
       marks[i] = markOf(here);
   }
   const plane = box.width * box.height;
