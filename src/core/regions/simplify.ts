@@ -15,6 +15,9 @@ interface Line {
   tolerance: number;
 }
 
+/** A stretch of more vertices is not split near an end, or a regular zigzag would take quadratic time. */
+const LONG_STRETCH = 256;
+
 function comesFirst(points: number[], a: number, b: number): boolean {
   return points[a + 1] < points[b + 1] || (points[a + 1] === points[b + 1] && points[a] < points[b]);
 }
@@ -32,11 +35,11 @@ function squaredDistance(points: number[], from: number, to: number, x: number, 
   return ((px * dy - py * dx) * (px * dy - py * dx)) / length;
 }
 
-/** Of the vertices between two. */
-function farthest(points: number[], from: number, to: number): number {
+/** Of the vertices between two, but for those within `margin` of either. */
+function farthest(points: number[], from: number, to: number, margin = 0): number {
   let best = from + 2;
   let most = -1;
-  for (let at = from + 2; at < to; at += 2) {
+  for (let at = from + margin + 2; at < to - margin; at += 2) {
     const distance = squaredDistance(points, from, to, points[at], points[at + 1]);
     if (distance < most || (distance === most && comesFirst(points, best, at))) continue;
     best = at;
@@ -126,7 +129,8 @@ function simplifyContour(line: Line, start: number, end: number, kept: Ring): vo
       const whole = (from === start && to === middle) || (from === middle && to === end);
       const near = squaredDistance(points, from, to, points[far], points[far + 1]) <= tolerance * tolerance;
       if (!near || (whole && (closed || hasTwin(line, from, to))) || !isClear(line, from, to)) {
-        ahead.push(far);
+        const margin = to - from > 2 * LONG_STRETCH ? 2 * Math.floor((to - from) / 32) : 0;
+        ahead.push(Math.min(far - from, to - far) > margin ? far : farthest(points, from, to, margin));
         continue;
       }
     }

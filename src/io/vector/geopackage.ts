@@ -22,11 +22,15 @@ export interface GeoPackage {
 const MOST_COLUMNS = 2000 - 2;
 const [NO_SRS, OWN_SRS] = [-1, 100_000];
 
-export async function createGeoPackage(path: string, columns: Column[], { code, wkt }: Crs): Promise<GeoPackage> {
+export function checkColumns(path: string, columns: Column[]): void {
   if (columns.length > MOST_COLUMNS)
     throw new InputError(
       `${path}: a GeoPackage holds ${MOST_COLUMNS} columns, but these bands make ${columns.length}; name fewer with ‘measure’, or write .geojson`,
     );
+}
+
+export async function createGeoPackage(path: string, columns: Column[], { code, wkt }: Crs): Promise<GeoPackage> {
+  checkColumns(path, columns);
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const srsId = code ?? (wkt ? OWN_SRS : NO_SRS);
   const draft = createDraft(path);

@@ -3,6 +3,7 @@ import { groundAreasOf } from '../../core/geo/ground-area.js';
 import { columnsOf, type TableSpec, type Value } from '../../core/regions/columns.js';
 import { cellShape } from '../../core/regions/sums.js';
 import type { WorkContext } from '../../runtime/context.js';
+import type { Grid } from '../values/grid.js';
 import type { Labelling } from '../values/labelling.js';
 import { duringPart, forSize, frameBatches } from './blocks.js';
 import type { OutputOptions } from './options.js';
@@ -13,23 +14,30 @@ export type Row = Record<string, Value>;
 
 type MeasureOptions = Pick<OutputOptions, 'measured' | 'bandNumbers'>;
 
+/** The columns that the headers decide. The cut and the projection may each add one. */
+export function tableSpec(grid: Grid, { measured, bandNumbers }: MeasureOptions): TableSpec {
+  const bands = Array.from({ length: measured?.bands ?? 0 }, (_, band) => ({
+    ...measured?.bandFacts?.[band],
+    number: bandNumbers?.[band] ?? band + 1,
+  }));
+  return { grid, bands, integers: !measured?.type.startsWith('f'), hasGroundArea: false };
+}
+
 /** The columns of a table, and what has to be summed for them. */
 export async function planTable(
   { grid, markers, namedByMarkers }: Labelling,
-  { measured, bandNumbers }: MeasureOptions,
+  options: MeasureOptions,
   hasOwnMask: boolean,
   context: WorkContext,
 ): Promise<{ spec: TableSpec; summing: Summing }> {
   const groundAreas = await groundAreasOf(grid, context.onWarning);
-  const bands = [...Array(measured?.bands ?? 0).keys()];
   const spec: TableSpec = {
-    grid,
-    bands: bands.map((band) => ({ ...measured?.bandFacts?.[band], number: bandNumbers?.[band] ?? band + 1 })),
-    integers: !measured?.type.startsWith('f'),
+    ...tableSpec(grid, options),
     hasGroundArea: groundAreas !== undefined,
     markers: markers && (namedByMarkers ? 'label' : 'column'),
   };
-  return { spec, summing: { selection: measured && { source: measured, bands, hasOwnMask }, groundAreas } };
+  const selection = options.measured && { source: options.measured, bands: [...spec.bands.keys()], hasOwnMask };
+  return { spec, summing: { selection, groundAreas } };
 }
 
 /** A region that is called by its marker, and has none, is part of the ground. */
@@ -56,7 +64,7 @@ export async function measureRows(labelling: Labelling, options: MeasureOptions,
     for (const [index, frame] of frames.entries()) {
       const markerOf = (label: number): number => markers?.[frame][label] ?? 0;
       const columns = columnsOf(spec, { frame, markerOf });
-      for (const range of labelRanges(counts[frame], [found[index]])) {
+      for (const range of labelRanges(counts[frame], [found[index]], spec.bands.length)) {
         const sumsOf = addUpRange(range, spec.bands.length);
         for (let label = range.first; label < range.end; label++) {
           const sums = sumsOf(label);

@@ -8,7 +8,7 @@ import { inTurn, type Need, NO_NEED } from '../need.js';
 import type { Grid } from '../values/grid.js';
 import { blockShape, clipped, framesAtOnce, pixelBytes } from './blocks.js';
 import type { OutputFiles, OutputOptions } from './options.js';
-import { groupSizeFor, RANGE_BYTES, TEXT_BYTES } from './records.js';
+import { groupSizeFor, rangeBytes, TEXT_BYTES } from './records.js';
 import { asDecoded, bandsWithin, decodingNeed, selectBands } from './sources.js';
 import { BACKLOG_BYTES, windowShape } from './windows.js';
 
@@ -66,7 +66,8 @@ export function tableDemand(grid: Grid, polygons: boolean, source: Source | unde
   const cell = cellShape(grid, source?.bands ?? 0);
   // A range's records as they come and as they are added up, its text, and for polygons the corners and the rings.
   const recordBytes = 8 * recordLength(source?.bands ?? 0);
-  const rows = 8 * Math.min(regions * recordBytes, Math.max(RANGE_BYTES, groupSizeFor(regions) * recordBytes));
+  const rows =
+    8 * Math.min(regions * recordBytes, Math.max(rangeBytes(source?.bands ?? 0), groupSizeFor(regions) * recordBytes));
   const outlines = polygons ? upTo(keptChunks(grid) * chunkBytes(grid) + 2 * TEXT_BYTES, grid, 100) : 0;
   return {
     lane: Math.max(blockBytes(grid, cell, source), rows + outlines),

@@ -7,6 +7,7 @@ import { cellShape } from '../../core/regions/sums.js';
 import type { Source } from '../../io/read/source.js';
 import { labelFile } from '../../io/result/labels.js';
 import type { WorkContext } from '../../runtime/context.js';
+import type { Grid } from '../values/grid.js';
 import type { Labelling } from '../values/labelling.js';
 import { duringPart, forSize, withLanes } from './blocks.js';
 import { checkLabelsFit, writeLabelFile } from './labels.js';
@@ -105,6 +106,11 @@ async function writeAll(
     const { context, room } = start([kind], forPictures);
     await writePicture(labelling, { kind, path, options: { format, compression }, selection, room }, context);
   }
+}
+
+/** Refuses, before any work, what the headers show that a file cannot hold. */
+export async function checkOutputs(grid: Grid, { polygons }: OutputFiles, options: OutputOptions): Promise<void> {
+  if (polygons) await (await import('./tables.js')).checkPolygonFile(polygons, grid, options);
 }
 
 /** Each file appears only once it is whole. Pictures need `options.shown`. */

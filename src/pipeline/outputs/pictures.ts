@@ -86,7 +86,7 @@ async function findShades(
   const shades = createBytes(4 * (regions + 1), { ...context, streamed: 4 * regions > share / 2 });
   const survey = { labelling, frames: [frame], room: share / 2 };
   const [cells] = await surveySums(survey, { selection, asShown: true }, { ...context, onProgress: undefined });
-  for (const range of labelRanges(regions, [cells])) {
+  for (const range of labelRanges(regions, [cells], stretches.length)) {
     const sumsOf = addUpRange(range, stretches.length);
     const count = range.end - range.first;
     const bands = stretches.map((stretch, band) => {

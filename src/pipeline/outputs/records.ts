@@ -2,6 +2,7 @@
 // with a label and are sorted by it, in memory while there is room and in scratch files after that. Then a range of
 // labels is one short stretch of each of a few cells, and any thread can finish it.
 import { bytesOf } from '../../core/raster/samples.js';
+import { recordLength } from '../../core/regions/sums.js';
 import { type Bytes, createBytes, partOf, readBytes, writeBytes } from '../../io/bytes.js';
 import { inlineRunner } from '../../runtime/task.js';
 import { handOver } from '../../runtime/transfer.js';
@@ -29,10 +30,13 @@ export interface LabelRange {
 }
 
 const MOST_GROUPS = 2 ** 14;
-/** A range ends once its records pass this size. */
-export const RANGE_BYTES = 2 ** 19;
 /** One region's outline can be of any length, so a range's text past this size waits in files. */
 export const TEXT_BYTES = 2 ** 23;
+
+/** A range ends once its records pass this size. With very many bands, that still gives a task a few dozen rows. */
+export function rangeBytes(bands: number): number {
+  return Math.max(2 ** 19, 24 * 8 * recordLength(bands));
+}
 
 export function groupSizeFor(regions: number): number {
   return Math.ceil((regions + 1) / MOST_GROUPS);
@@ -81,14 +85,15 @@ function recordTaker(cells: CellRecords[]): (endGroup: number) => Bytes[] {
 }
 
 /** Ranges that cover the labels from 0 to `regions`, in order. `kinds` has the cells' records of each kind. */
-export function* labelRanges(regions: number, kinds: CellRecords[][]): Generator<LabelRange> {
+export function* labelRanges(regions: number, kinds: CellRecords[][], bands: number): Generator<LabelRange> {
+  const limit = rangeBytes(bands);
   const size = groupSizeFor(regions);
   const weights = new Float64Array(Math.floor(regions / size) + 1);
   for (const { index } of kinds.flat())
     for (let at = 0; at < index.length; at += 2) weights[index[at]] += index[at + 1] - (at > 0 ? index[at - 1] : 0);
   const takers = kinds.map(recordTaker);
   for (let first = 0, end = 0; first < weights.length; first = end) {
-    for (let weight = 0; end < weights.length && weight < RANGE_BYTES; end++) weight += weights[end];
+    for (let weight = 0; end < weights.length && weight < limit; end++) weight += weights[end];
     yield { first: first * size, end: Math.min(end * size, regions + 1), records: takers.map((take) => take(end)) };
   }
 }

@@ -10,11 +10,12 @@ import { COLLECTION_END, collectionStart } from '../../io/vector/geojson.js';
 import { createDraft } from '../../io/write/file.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { release } from '../../runtime/transfer.js';
+import type { Grid } from '../values/grid.js';
 import type { Labelling } from '../values/labelling.js';
 import { duringPart, frameBatches, framesAtOnce } from './blocks.js';
 import { type Described, describeRange, type RangeTask } from './features.js';
 import { runInOrder } from './in-order.js';
-import { planTable } from './measure.js';
+import { planTable, tableSpec } from './measure.js';
 import type { OutputFiles, OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
 import { surveyOutlines, surveySums } from './survey.js';
@@ -27,6 +28,8 @@ interface FeatureFile {
   /** Of a GeoPackage. */
   srsId?: number;
 }
+
+const isGeoPackage = (path: string): boolean => extname(path).toLowerCase() === '.gpkg';
 
 function textFile(path: string, kind: 'csv' | 'geojson', head: string, tail: string): FeatureFile {
   const draft = createDraft(path);
@@ -52,6 +55,11 @@ function textFile(path: string, kind: 'csv' | 'geojson', head: string, tail: str
   };
 }
 
+export async function checkPolygonFile(path: string, grid: Grid, options: OutputOptions): Promise<void> {
+  if (isGeoPackage(path))
+    (await import('../../io/vector/geopackage.js')).checkColumns(path, columnsOf(tableSpec(grid, options)));
+}
+
 async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkContext): Promise<FeatureFile> {
   const { georeference } = spec.grid;
   const onMap = groundOf(georeference) !== undefined;
@@ -59,8 +67,7 @@ async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkCon
   if (crs.warning) onWarning?.(crs.warning);
   if (georeference && !onMap)
     onWarning?.('the source has no geotransform and no usable control points: the polygons are in pixel coordinates');
-  if (extname(path).toLowerCase() !== '.gpkg')
-    return textFile(path, 'geojson', collectionStart(onMap, geoJsonName(crs)), COLLECTION_END);
+  if (!isGeoPackage(path)) return textFile(path, 'geojson', collectionStart(onMap, geoJsonName(crs)), COLLECTION_END);
   const { createGeoPackage } = await import('../../io/vector/geopackage.js');
   const file = await createGeoPackage(path, columnsOf(spec), crs);
   return { ...file, add: ({ features }) => file.add(features) };
@@ -101,10 +108,8 @@ export async function writeTables(
         for (const [index, frame] of frames.entries()) {
           const outlines = { corners: maps[index], simplify: options.simplify, srsId: files.at(-1)?.srsId };
           const shared = { spec, frame, scratch, table: Boolean(table), polygons: polygons ? outlines : undefined };
-          for (const range of labelRanges(
-            counts[frame],
-            kinds.map((kind) => kind[index]),
-          ))
+          const records = kinds.map((kind) => kind[index]);
+          for (const range of labelRanges(counts[frame], records, spec.bands.length))
             yield { ...shared, range, markers: markers?.[frame].slice(range.first, range.end) };
         }
       };
@@ -116,6 +121,7 @@ export async function writeTables(
       await runInOrder(describeRange, tasks(), take, context);
       rmSync(scratch, { recursive: true, force: true });
     }
+    outer.signal?.throwIfAborted();
     for (const file of files) file.finish();
   } finally {
     for (const file of files) file.abort();

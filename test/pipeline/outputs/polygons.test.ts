@@ -4,6 +4,7 @@ import { expect, it } from 'vitest';
 import { georeferenceFrom } from '../../../src/core/geo/georeference.js';
 import { groundOf } from '../../../src/core/geo/ground.js';
 import { seededRandom } from '../../../src/core/random.js';
+import { checkOutputs } from '../../../src/pipeline/outputs/outputs.js';
 import { describeNeeding, pythonWith } from '../../support/needs.js';
 import { askPython, featuresOf, labellingOf, labelsOf, patches, sourceOf, written } from './support.js';
 
@@ -120,10 +121,19 @@ it('makes a staircase one straight line, wherever it crosses the side of a chunk
   ]);
 });
 
-it('refuses more columns than a GeoPackage holds, and leaves no file', async () => {
+it('shares the vertices of a long zigzag that it cannot straighten', async () => {
+  const shape = { width: 900, height: 4 };
+  const values = Array.from({ length: 3600 }, (_, at) => (Math.floor(at / 900) > (at % 7 < 2 ? 0 : 2) ? 1 : 2));
+  const features = await featuresOf(labellingOf(shape, values), { simplify: 1 });
+  expect(features[0].geometry.coordinates[0].length).toBeGreaterThan(200);
+  expect(unsharedSides(features, shape)).toEqual([]);
+});
+
+it('refuses more columns than a GeoPackage holds, from the headers alone', async () => {
   const shape = { width: 2, height: 1 };
   const measured = sourceOf(shape, new Uint8Array(2 * 500));
-  await expect(written(labellingOf(shape, [1, 2]), { polygons: 'p.gpkg' }, { measured })).rejects.toThrow(/‘measure’/);
+  await expect(checkOutputs(measured, { polygons: 'p.gpkg' }, { measured })).rejects.toThrow(/‘measure’/);
+  await checkOutputs(measured, { polygons: 'p.geojson' }, { measured });
 });
 
 const python = pythonWith('osgeo.ogr');
