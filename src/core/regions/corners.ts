@@ -41,7 +41,8 @@ export function cornerBytes(image: Shape): number {
   return Math.ceil(image.width / SIDE) * Math.ceil(image.height / SIDE) * chunkBytes(image);
 }
 
-export function chunkOffset(image: Shape, { x, y }: Box): number {
+/** Of the chunk whose first corner is (x, y). */
+export function chunkOffset(image: Shape, x: number, y: number): number {
   return ((y / SIDE) * Math.ceil(image.width / SIDE) + x / SIDE) * chunkBytes(image);
 }
 
@@ -107,7 +108,7 @@ export class CornerMap {
     this.top = (Math.min(y, image.height - 1) >> SIDE_BITS) << SIDE_BITS;
     this.across = Math.min(SIDE, image.width - this.left);
     this.down = Math.min(SIDE, image.height - this.top);
-    const offset = chunkOffset(image, { ...CORNER_CHUNK, x: this.left, y: this.top, z: 0 });
+    const offset = chunkOffset(image, this.left, this.top);
     const known = kept.get(offset);
     this.chunk = known ?? this.read(offset, chunkBytes(image));
     if (known) return;

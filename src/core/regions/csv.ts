@@ -12,10 +12,12 @@ export function csvText(text: string): string {
 }
 
 export function csvRow(values: Value[]): string {
-  let row = '';
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index];
-    row += (typeof value === 'string' ? csvText(value) : (value ?? '')) + (index + 1 < values.length ? ',' : '\n');
+  const parts: string[] = [];
+  for (let start = 0, end = 0; start < values.length; start = end) {
+    while (Number.isFinite(values[end]) || typeof values[end] === 'boolean') end++;
+    // JSON spells a list of numbers as `String` would, and several times as fast.
+    if (end > start) parts.push(JSON.stringify(values.slice(start, end)).slice(1, -1));
+    else parts.push(typeof values[end++] === 'string' ? csvText(values[start] as string) : String(values[start] ?? ''));
   }
-  return row;
+  return `${parts.join(',')}\n`;
 }

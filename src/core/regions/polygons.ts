@@ -1,5 +1,6 @@
 // A region's polygons, ready to be placed on the map.
 import { type Ground, signedPixelArea } from '../geo/ground.js';
+import type { Shape } from '../raster/box.js';
 import type { CornerMap } from './corners.js';
 import { type Polygon, type Ring, tracePolygons } from './rings.js';
 import { simplifyRing } from './simplify.js';
@@ -18,8 +19,23 @@ function subdivided(ring: Ring, step: number): Ring {
   return points;
 }
 
+/** In place. */
 function reversed(ring: Ring): Ring {
-  return ring.map((_, at) => ring[(ring.length - 1 - at) ^ 1]);
+  ring.reverse();
+  for (let at = 0; at < ring.length; at += 2) {
+    const y = ring[at];
+    ring[at] = ring[at + 1];
+    ring[at + 1] = y;
+  }
+  return ring;
+}
+
+/** Where a map's x depends only on the column and its y only on the row, as it does for most: the x and y of each. */
+export function uprightAxes({ width, height }: Shape, ground: Ground | undefined): Float64Array[] | undefined {
+  const place = ground?.place ?? ((x: number, y: number): number[] => [x, y]);
+  if (ground?.curved || place(0, height)[0] !== place(0, 0)[0] || place(width, 0)[1] !== place(0, 0)[1])
+    return undefined;
+  return [width, height].map((side, axis) => new Float64Array(side + 1).map((_, at) => place(at, at)[axis]));
 }
 
 /**

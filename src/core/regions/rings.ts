@@ -17,6 +17,9 @@ export type Polygon = Ring[];
 
 const EAST = 0;
 
+/** Rings are gathered here, since growing an array for each would take longer than the walk. */
+const draft: number[] = [];
+
 /** The index of the last of the sorted tops that is not after a corner. */
 function topBefore(tops: Float64Array, corner: number): number {
   let low = 0;
@@ -49,7 +52,7 @@ function walkAll(
     if (walkOf[top] >= 0) continue;
     const startY = Math.floor(tops[top] / stride);
     const startX = tops[top] - startY * stride;
-    const ring: Ring = [];
+    let length = 0;
     const crossings: number[] = [];
     let [x, y, heading, turns] = [startX | 0, startY | 0, EAST, 0];
     do {
@@ -57,7 +60,8 @@ function walkAll(
       y += STEP_Y[heading];
       const ways = map.waysAt(x, y);
       if (!isVertex(ways)) continue;
-      ring.push(x, y);
+      draft[length++] = x;
+      draft[length++] = y;
       let turn = ways & (1 << ((heading + 1) & 3)) ? 1 : ways & (1 << heading) ? 0 : -1;
       if (ways === CROSSING && leftTurns?.has(y * stride + x)) turn = -1;
       if (ways === CROSSING) crossings.push(y * stride + x);
@@ -65,10 +69,10 @@ function walkAll(
       turns += turn;
       if (turn !== 0 && heading === EAST) walkOf[topBefore(tops, y * stride + x)] = walks.length;
     } while (x !== startX || y !== startY || heading !== EAST);
-    walks.push({ ring, top, isHole: turns < 0 });
+    walks.push({ ring: draft.slice(0, length), top, isHole: turns < 0 });
     if (crossings.length < 2) continue;
-    const sorted = Float64Array.from(crossings).sort();
-    for (let at = 1; at < sorted.length; at++) if (sorted[at] === sorted[at - 1]) pinches.add(sorted[at]);
+    crossings.sort((a, b) => a - b);
+    for (let at = 1; at < crossings.length; at++) if (crossings[at] === crossings[at - 1]) pinches.add(crossings[at]);
   }
   return { walks, walkOf, pinches };
 }

@@ -2,6 +2,7 @@
 import type { Ground } from '../../core/geo/ground.js';
 import type { Shape } from '../../core/raster/box.js';
 import type { Value } from '../../core/regions/columns.js';
+import { uprightAxes } from '../../core/regions/polygons.js';
 import type { Polygon, Ring } from '../../core/regions/rings.js';
 
 export type Print = (text: string) => void;
@@ -17,15 +18,14 @@ export function collectionStart(onMap: boolean, crsName = UNKNOWN_CRS): string {
 
 export const COLLECTION_END = '\n]}\n';
 
-function positionWriter({ width, height }: Shape, ground: Ground | undefined): (x: number, y: number) => string {
-  const place = ground?.place ?? ((x: number, y: number): number[] => [x, y]);
-  const upright = !ground?.curved && place(0, height)[0] === place(0, 0)[0] && place(width, 0)[1] === place(0, 0)[1];
-  if (!upright) return (x, y) => `[${place(x, y).join(',')}]`;
+function positionWriter(image: Shape, ground: Ground | undefined): (x: number, y: number) => string {
+  const axes = uprightAxes(image, ground);
+  if (!axes) return (x, y) => JSON.stringify(ground?.place(x, y));
   // Spelling numbers out takes most of the time, and here each column and row needs it only once.
-  const [columns, rows]: string[][] = [new Array(width + 1), new Array(height + 1)];
+  const [columns, rows] = axes.map(({ length }): string[] => new Array(length));
   return (x, y) => {
-    columns[x] ??= `[${place(x, 0)[0]},`;
-    rows[y] ??= `${place(0, y)[1]}]`;
+    columns[x] ??= `[${axes[0][x]},`;
+    rows[y] ??= `${axes[1][y]}]`;
     return columns[x] + rows[y];
   };
 }

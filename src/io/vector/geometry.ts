@@ -1,7 +1,9 @@
 // Polygons as a GeoPackage stores them: a header with their bounds, and then well-known binary (OGC 12-128, clause 2.1.3).
 import type { Ground } from '../../core/geo/ground.js';
+import type { Shape } from '../../core/raster/box.js';
 import type { Value } from '../../core/regions/columns.js';
-import type { Polygon } from '../../core/regions/rings.js';
+import { uprightAxes } from '../../core/regions/polygons.js';
+import type { Polygon, Ring } from '../../core/regions/rings.js';
 
 export interface Feature {
   values: Value[];
@@ -14,42 +16,68 @@ const BOUNDS_START = 8;
 const HEADER_BYTES = BOUNDS_START + 32;
 const [POLYGON, MULTI_POLYGON] = [3, 6];
 const LITTLE_ENDIAN = 1;
+/** Geometries share buffers of this size, since each buffer costs time on its way to another thread. */
+const BUFFER_BYTES = 2 ** 20;
 
-/** Always a MultiPolygon, since all features of a layer must have its type. */
-export function encodeGeometry(polygons: Polygon[], ground: Ground | undefined, srsId: number): Uint8Array {
-  let size = HEADER_BYTES + 9 + 9 * polygons.length;
-  for (const rings of polygons) for (const ring of rings) size += 4 + 8 * (ring.length + 2);
-  const view = new DataView(new ArrayBuffer(size));
-  let at = HEADER_BYTES;
-  const begin = (type: number, parts: number): void => {
-    view.setUint8(at, LITTLE_ENDIAN);
-    view.setUint32(at + 1, type, true);
-    view.setUint32(at + 5, parts, true);
-    at += 9;
-  };
-  const bounds = Float64Array.of(Infinity, -Infinity, Infinity, -Infinity);
-  const addPoint = (column: number, row: number): void => {
-    const point = ground?.place(column, row) ?? [column, row];
-    for (let axis = 0; axis < 2; axis++, at += 8) {
-      view.setFloat64(at, point[axis], true);
-      if (point[axis] < bounds[2 * axis]) bounds[2 * axis] = point[axis];
-      if (point[axis] > bounds[2 * axis + 1]) bounds[2 * axis + 1] = point[axis];
-    }
-  };
-  begin(MULTI_POLYGON, polygons.length);
-  for (const rings of polygons) {
-    begin(POLYGON, rings.length);
-    for (const ring of rings) {
-      view.setUint32(at, ring.length / 2 + 1, true);
-      at += 4;
-      for (let vertex = 0; vertex < ring.length; vertex += 2) addPoint(ring[vertex], ring[vertex + 1]);
-      addPoint(ring[0], ring[1]);
-    }
+/** Encodes a region always as a MultiPolygon, since all features of a layer must have its type. */
+export class GeometryEncoder {
+  private readonly axes?: Float64Array[];
+  private readonly bounds = new Float64Array(4);
+  private view = new DataView(new ArrayBuffer(0));
+  private at = 0;
+
+  constructor(
+    image: Shape,
+    private readonly ground: Ground | undefined,
+    private readonly srsId: number,
+  ) {
+    this.axes = uprightAxes(image, ground);
   }
-  view.setUint32(0, MAGIC);
-  view.setInt32(4, srsId, true);
-  for (const [index, bound] of bounds.entries()) view.setFloat64(BOUNDS_START + 8 * index, bound, true);
-  return new Uint8Array(view.buffer);
+
+  encode(polygons: Polygon[]): Uint8Array {
+    let size = HEADER_BYTES + 9 + 9 * polygons.length;
+    for (const rings of polygons) for (const ring of rings) size += 4 + 8 * (ring.length + 2);
+    if (this.at + size > this.view.byteLength) {
+      this.view = new DataView(new ArrayBuffer(Math.max(size, BUFFER_BYTES)));
+      this.at = 0;
+    }
+    const { view, bounds, at: start } = this;
+    bounds.set([Infinity, -Infinity, Infinity, -Infinity]);
+    this.at += HEADER_BYTES;
+    this.begin(MULTI_POLYGON, polygons.length);
+    for (const rings of polygons) {
+      this.begin(POLYGON, rings.length);
+      for (const ring of rings) this.addRing(ring);
+    }
+    view.setUint32(start, MAGIC);
+    view.setInt32(start + 4, this.srsId, true);
+    for (let side = 0; side < 4; side++) view.setFloat64(start + BOUNDS_START + 8 * side, bounds[side], true);
+    return new Uint8Array(view.buffer, start, size);
+  }
+
+  private begin(type: number, parts: number): void {
+    this.view.setUint8(this.at, LITTLE_ENDIAN);
+    this.view.setUint32(this.at + 1, type, true);
+    this.view.setUint32(this.at + 5, parts, true);
+    this.at += 9;
+  }
+
+  private addRing(ring: Ring): void {
+    const { view, bounds, axes, ground } = this;
+    view.setUint32(this.at, ring.length / 2 + 1, true);
+    let at = this.at + 4;
+    for (let step = 0; step <= ring.length; step += 2, at += 16) {
+      const vertex = step < ring.length ? step : 0;
+      const point = axes ? undefined : ground?.place(ring[vertex], ring[vertex + 1]);
+      for (let axis = 0; axis < 2; axis++) {
+        const value = axes ? axes[axis][ring[vertex + axis]] : (point as number[])[axis];
+        view.setFloat64(at + 8 * axis, value, true);
+        if (value < bounds[2 * axis]) bounds[2 * axis] = value;
+        if (value > bounds[2 * axis + 1]) bounds[2 * axis + 1] = value;
+      }
+    }
+    this.at = at;
+  }
 }
 
 /** The least and the greatest x, and then y. */

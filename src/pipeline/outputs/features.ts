@@ -6,7 +6,7 @@ import { csvRow } from '../../core/regions/csv.js';
 import { polygonTracer } from '../../core/regions/polygons.js';
 import { type Bytes, readBytes } from '../../io/bytes.js';
 import { featurePrinter } from '../../io/vector/geojson.js';
-import { encodeGeometry, type Feature } from '../../io/vector/geometry.js';
+import { type Feature, GeometryEncoder } from '../../io/vector/geometry.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
 import { hasRow } from './measure.js';
@@ -78,7 +78,8 @@ export const describeRange = defineTask(import.meta.url, 'describeRange', (task:
   const map = polygons && new CornerMap(grid, (start, length) => readBytes(polygons.corners, start, length));
   const outlines = map && { topsOf: gatherTops(range), trace: polygonTracer(map, ground, polygons.simplify) };
   const names = columns.map(({ name }) => name);
-  const printFeature = featurePrinter(grid, ground, names, geojson.print);
+  const encoder = polygons?.srsId === undefined ? undefined : new GeometryEncoder(grid, ground, polygons.srsId);
+  const printFeature = polygons && !encoder ? featurePrinter(grid, ground, names, geojson.print) : undefined;
 
   for (let label = range.first; label < range.end; label++) {
     if (!hasRow(spec, label, markerOf)) continue;
@@ -87,8 +88,8 @@ export const describeRange = defineTask(import.meta.url, 'describeRange', (task:
     if (table) csv.print(csvRow(values));
     if (!outlines) continue;
     const traced = outlines.trace(outlines.topsOf(label));
-    if (polygons.srsId === undefined) printFeature(values, traced);
-    else features.push({ values, geometry: handOver(encodeGeometry(traced, ground, polygons.srsId)) });
+    printFeature?.(values, traced);
+    if (encoder) features.push({ values, geometry: handOver(encoder.encode(traced)) });
   }
   return { csv: csv.finish(), geojson: geojson.finish(), features };
 });

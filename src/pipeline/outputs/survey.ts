@@ -109,7 +109,7 @@ export const outlineBlock = defineTask(
     const labels = await readAround(task, task.box, 1);
     const found = Array.from(cellsIn(task.box, CORNER_CHUNK), (chunk) => {
       const { corners, tops } = outlineChunk(grid, labels, chunk);
-      writeBytes(task.corners, chunkOffset(grid, chunk), corners);
+      writeBytes(task.corners, chunkOffset(grid, chunk.x, chunk.y), corners);
       return { order: orderOf(grid, chunk), ...keepRecords(tops, TOP_LENGTH, task.store) };
     });
     release(labels.data);

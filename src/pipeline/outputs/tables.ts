@@ -70,7 +70,11 @@ async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkCon
   if (!isGeoPackage(path)) return textFile(path, 'geojson', collectionStart(onMap, geoJsonName(crs)), COLLECTION_END);
   const { createGeoPackage } = await import('../../io/vector/geopackage.js');
   const file = await createGeoPackage(path, columnsOf(spec), crs);
-  return { ...file, add: ({ features }) => file.add(features) };
+  const add = ({ features }: Described): void => {
+    file.add(features);
+    for (const buffer of new Set(features.map(({ geometry }) => geometry.buffer))) release(new Uint8Array(buffer));
+  };
+  return { ...file, add };
 }
 
 /** `room` is the memory that records and maps of corners may take. `hasOwnMask` is as in a `Selection`. */
