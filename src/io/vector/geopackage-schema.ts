@@ -38,7 +38,7 @@ export function schemaOf(columns: Column[], srsId: number): string {
     INSERT INTO gpkg_extensions VALUES
       ('${LAYER}', 'geom', 'gpkg_rtree_index', 'http://www.geopackage.org/spec120/#extension_rtree', 'write-only');
     CREATE TABLE ${LAYER} (
-      fid INTEGER PRIMARY KEY AUTOINCREMENT NOT NULL, geom MULTIPOLYGON,
+      fid INTEGER PRIMARY KEY NOT NULL, geom MULTIPOLYGON,
       ${columns.map(({ name, type }) => `"${name}" ${SQL_TYPES[type]}`).join(', ')});`;
 }
 

@@ -4,6 +4,7 @@
 // A node is a blob, big-endian: 2 bytes for the tree's depth (in the root, which is node 1), 2 for the number of its
 // entries, and for each an 8-byte id and four f32: the least and greatest x, and then y.
 import type { Database } from 'node-sqlite3-wasm';
+import { indices, sortEdges } from '../../core/graph/sort.js';
 
 /** An id, and then its bounds. */
 type Entry = number[];
@@ -29,11 +30,18 @@ function* slices<Item>(items: Item[], size: number): Generator<Item[]> {
   for (let start = 0; start < items.length; start += size) yield items.slice(start, start + size);
 }
 
+/** By the middle of the two bounds from `at` on. */
+function sortedAlong(entries: Entry[], at: number): Entry[] {
+  const middles = Float64Array.from(entries, (entry) => entry[at] + entry[at + 1]);
+  const least = middles.reduce((a, b) => Math.min(a, b), Infinity);
+  const order = sortEdges(indices(entries.length), new Float32Array(middles.map((middle) => middle - least)));
+  return Array.from(order, (index) => entries[index]);
+}
+
 function* tiles(entries: Entry[]): Generator<Entry[]> {
-  const along = (at: number) => (a: Entry, b: Entry) => a[at] + a[at + 1] - b[at] - b[at + 1];
   const nodesInColumn = Math.ceil(Math.sqrt(entries.length / NODE_ENTRIES));
-  for (const column of slices(entries.sort(along(1)), nodesInColumn * NODE_ENTRIES))
-    yield* slices(column.sort(along(3)), NODE_ENTRIES);
+  for (const column of slices(sortedAlong(entries, 1), nodesInColumn * NODE_ENTRIES))
+    yield* slices(sortedAlong(column, 3), NODE_ENTRIES);
 }
 
 function nodeBlob(entries: Entry[], depth: number): Uint8Array {

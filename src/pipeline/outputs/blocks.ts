@@ -8,7 +8,7 @@ import type { Grid } from '../values/grid.js';
 import type { Labelling } from '../values/labelling.js';
 
 /** Large enough that margins are a small share, small enough that the threads end together. */
-const BLOCK_BYTES = 2 ** 23;
+const BLOCKS = { leastBytes: 2 ** 23, mostBytes: 2 ** 24, perImage: 16 };
 /** Work on no more pixels than this is over before a thread would have started. */
 const INLINE_PIXELS = 2 ** 19;
 const SIDES = ['height', 'width', 'depth'] as const;
@@ -31,7 +31,9 @@ export function leastBlock(cell: Shape, source?: Source): Shape {
 
 export function blockShape(image: Shape, cell: Shape, source?: Source): Shape {
   const block = leastBlock(cell, source);
-  while (2 * pixelCount(clipped(block, image)) * pixelBytes(source) <= BLOCK_BYTES) {
+  const share = (pixelCount(image) * pixelBytes(source)) / BLOCKS.perImage;
+  const limit = Math.min(BLOCKS.mostBytes, Math.max(BLOCKS.leastBytes, share));
+  while (2 * pixelCount(clipped(block, image)) * pixelBytes(source) <= limit) {
     const open = SIDES.filter((side) => block[side] < image[side]);
     if (open.length === 0) break;
     block[open.reduce((a, b) => (block[b] < block[a] ? b : a))] *= 2;

@@ -8,7 +8,7 @@ import type { Labelling } from '../values/labelling.js';
 import { duringPart, forSize, frameBatches } from './blocks.js';
 import type { OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
-import { addUpRange, type Summing, surveySums } from './survey.js';
+import { addUpRange, type Summing, surveyRegions } from './survey.js';
 
 export type Row = Record<string, Value>;
 
@@ -60,11 +60,11 @@ export async function measureRows(labelling: Labelling, options: MeasureOptions,
     // The rows will take more memory than the records, so those never go to files.
     const survey = { labelling, frames, room: Number.MAX_SAFE_INTEGER };
     const part = duringPart(context, frames[0] / grid.frames, (frames[0] + frames.length) / grid.frames);
-    const found = await surveySums(survey, summing, part);
+    const found = await surveyRegions(survey, summing, undefined, part);
     for (const [index, frame] of frames.entries()) {
       const markerOf = (label: number): number => markers?.[frame][label] ?? 0;
       const columns = columnsOf(spec, { frame, markerOf });
-      for (const range of labelRanges(counts[frame], [found[index]], spec.bands.length)) {
+      for (const range of labelRanges(counts[frame], found[index], spec.bands.length)) {
         const sumsOf = addUpRange(range, spec.bands.length);
         for (let label = range.first; label < range.end; label++) {
           const sums = sumsOf(label);

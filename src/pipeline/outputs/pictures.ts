@@ -25,7 +25,7 @@ import { checkIsSource, type FrameLabels, frameLabels, readAround, readUnder, re
 import { labelRanges } from './records.js';
 import type { Selection } from './sources.js';
 import { findStretches } from './stretch.js';
-import { addUpRange, surveySums } from './survey.js';
+import { addUpRange, surveyRegions } from './survey.js';
 import { type FrameEncoder, windowShape, writeWindows } from './windows.js';
 
 /** For contours, or for means: four bytes for each label, of which the first three are its colour. */
@@ -85,8 +85,11 @@ async function findShades(
   const share = labelling.grid.frames > 1 ? room / tasksAtOnce(context) : room;
   const shades = createBytes(4 * (regions + 1), { ...context, streamed: 4 * regions > share / 2 });
   const survey = { labelling, frames: [frame], room: share / 2 };
-  const [cells] = await surveySums(survey, { selection, asShown: true }, { ...context, onProgress: undefined });
-  for (const range of labelRanges(regions, [cells], stretches.length)) {
+  const [found] = await surveyRegions(survey, { selection, asShown: true }, undefined, {
+    ...context,
+    onProgress: undefined,
+  });
+  for (const range of labelRanges(regions, found, stretches.length)) {
     const sumsOf = addUpRange(range, stretches.length);
     const count = range.end - range.first;
     const bands = stretches.map((stretch, band) => {

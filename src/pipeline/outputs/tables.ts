@@ -18,7 +18,7 @@ import { runInOrder } from './in-order.js';
 import { planTable, tableSpec } from './measure.js';
 import type { OutputFiles, OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
-import { surveyOutlines, surveySums } from './survey.js';
+import { surveyRegions } from './survey.js';
 
 interface FeatureFile {
   add(described: Described): void;
@@ -104,16 +104,14 @@ export async function writeTables(
       );
       const survey = { labelling, frames, room };
       const maps: Bytes[] = frames.map((_, index) => partOf(allMaps, index * mapBytes, mapBytes));
-      const [summed, surveyed] = polygons ? [0.3, 0.4] : [0.7, 0.7];
-      const kinds = [await surveySums(survey, summing, duringPart(context, 0, summed))];
-      if (polygons) kinds.push(await surveyOutlines(survey, maps, duringPart(context, summed, surveyed)));
+      const surveyed = polygons ? 0.4 : 0.7;
+      const found = await surveyRegions(survey, summing, polygons ? maps : undefined, duringPart(context, 0, surveyed));
 
       const tasks = function* (): Generator<RangeTask> {
         for (const [index, frame] of frames.entries()) {
           const outlines = { corners: maps[index], simplify: options.simplify, srsId: files.at(-1)?.srsId };
           const shared = { spec, frame, scratch, table: Boolean(table), polygons: polygons ? outlines : undefined };
-          const records = kinds.map((kind) => kind[index]);
-          for (const range of labelRanges(counts[frame], records, spec.bands.length))
+          for (const range of labelRanges(counts[frame], found[index], spec.bands.length))
             yield { ...shared, range, markers: markers?.[frame].slice(range.first, range.end) };
         }
       };

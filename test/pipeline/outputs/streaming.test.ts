@@ -10,7 +10,7 @@ import { writeOutputs } from '../../../src/pipeline/outputs/outputs.js';
 import { createPool } from '../../../src/runtime/pool.js';
 import { temporaryFolder } from '../../support/cli.js';
 import { inlineContext } from '../../support/results.js';
-import { gridOf, labellingOf, patches, sourceOf, written } from './support.js';
+import { featuresOf, gridOf, labellingOf, patches, sourceOf, written } from './support.js';
 
 const pool = createPool(2);
 afterAll(() => pool.close());
@@ -55,6 +55,14 @@ it.each([
   expect(readdirSync(scratch)).toEqual([]);
   expect(fractions).toEqual(fractions.toSorted((a, b) => a - b));
   expect(fractions.at(-1)).toBeCloseTo(1, 9);
+});
+
+it('measures and outlines an image of so many bands that its blocks are small', async () => {
+  const shape = { width: 300, height: 130 };
+  const labelling = labellingOf(shape, patches(shape, { side: 100, kinds: 5, specks: 0 }));
+  const data = new Uint8Array(300 * 39_000).map((_, at) => at / 39_000);
+  const [plain, full] = [await featuresOf(labelling), await featuresOf(labelling, { measured: sourceOf(shape, data) })];
+  expect(full).toMatchObject(plain.map((each) => ({ ...each, properties: { ...each.properties, band200_mean: 199 } })));
 });
 
 it('leaves no file behind when it is stopped', async () => {
