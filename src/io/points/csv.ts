@@ -44,6 +44,8 @@ const DELIMITERS = ['\t', ';', ',', '|', ' '];
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 /** How far down a header is looked for, under a title or comments. */
 const PREAMBLE_ROWS = 50;
+/** The rows that a spreadsheet, or ImageJ's Summarize, adds under the points. */
+const SUMMARY = /^((grand |sub)?total|sum|mean|average|sd|min|max):?$/i;
 
 /** RFC 4180, with any line ends. Empty rows are left out. */
 function* rowsOf(text: string, delimiter: string): Generator<Row> {
@@ -122,10 +124,12 @@ export function parseCsv(path: string, text: string, axes: number): PointList {
   const { rows, columns, header } = layout;
   const width = header?.length ?? axes;
   const points: Point[] = [];
-  let unclear: string | undefined;
+  let groupedByComma: string | undefined;
+  let groupedByPoint: string | undefined;
   let hasDecimalComma = false;
   for (const { line, cells } of rows) {
     if (cells[0].startsWith('#') || cells.join() === header?.join()) continue;
+    if (cells.slice(0, 2).some((cell) => SUMMARY.test(cell))) continue;
     if (cells.slice(width).some(Boolean))
       throw new InputError(
         `${path}: line ${line} has more than ${width} values; where numbers have decimal commas, part them by semicolons`,
@@ -139,8 +143,9 @@ export function parseCsv(path: string, text: string, axes: number): PointList {
         throw new InputError(
           `${path}: line ${line} has "${cell.slice(0, 40)}" for ${axis}; give a number, or delete the line`,
         );
-      if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell)) unclear ??= `line ${line} has "${cell}"`;
+      if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(cell)) groupedByComma ??= `line ${line} has "${cell}"`;
       else if (/,\d*$/.test(cell) && !/,\d{3},/.test(cell)) hasDecimalComma = true;
+      if (/^[+-]?[1-9]\d{0,2}\.\d{3}$/.test(cell)) groupedByPoint ??= `line ${line} has "${cell}"`;
       return value;
     };
     const [x, y] = [read('x'), read('y')] as number[];
@@ -151,9 +156,10 @@ export function parseCsv(path: string, text: string, axes: number): PointList {
     const name = columns.name === undefined ? undefined : (numberIn(cells[columns.name]) ?? cells[columns.name]);
     points.push({ x, y, z, frame: frame === undefined ? undefined : frame - first, name });
   }
-  if (unclear && !hasDecimalComma)
+  const doubtful = hasDecimalComma ? groupedByPoint : groupedByComma;
+  if (doubtful)
     throw new InputError(
-      `${path}: ${unclear}, whose comma may part decimals or thousands; save the numbers with a decimal point and no grouping`,
+      `${path}: ${doubtful}, whose mark may part decimals or thousands; save the numbers with a decimal point and no grouping`,
     );
   return { points, space: columns.space, crs: columns.crs };
 }

@@ -18,11 +18,11 @@ function decode(bytes: Uint8Array): string {
   }
 }
 
-/** A table or GeoJSON, whatever its name. `axes` is 2 for a plane and 3 for a volume. */
+/** A table or GeoJSON. `axes` is 2 for a plane and 3 for a volume. */
 export function readPoints(path: string, axes: number): PointList {
   if (accessing(path, () => statSync(path)).size > MOST_BYTES)
     throw new InputError(`${path}: a file of points may have at most 256M; give the markers as an image`);
   // DOS ends a text with Ctrl-Z.
   const text = decode(accessing(path, () => readFileSync(path))).replaceAll('\u001a', '');
-  return /^\s*[[{]/.test(text) ? parseGeoJson(path, text) : parseCsv(path, text, axes);
+  return /^\s*[[{]/.test(text) || /json$/i.test(path) ? parseGeoJson(path, text) : parseCsv(path, text, axes);
 }
