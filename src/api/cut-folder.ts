@@ -1,12 +1,13 @@
 // Cuts every result in a folder, each into its own result folder, for the command line.
 
 import { existsSync, readdirSync, statSync } from 'node:fs';
-import { basename, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { failedReport, isDiskFault, unwritable } from '../batch/faults.js';
 import { gatherResults } from '../batch/gather.js';
 import { createReport } from '../batch/record.js';
 import type { ImageReport, Report } from '../batch/report.js';
 import type { Watcher } from '../batch/run.js';
+import { refreshContactSheet } from '../batch/sheet/contact-sheet.js';
 import { META_FILE } from '../batch/stored.js';
 import { createPairing, pairedCut } from '../batch/task.js';
 import { InputError, UsageError } from '../core/errors.js';
@@ -46,7 +47,10 @@ async function cutInPlace(
   const grid = gridOfResult(result);
   const notes: string[] = [];
   const files = filesIn(folder, job, grid, meta.options, (message) => notes.push(message));
-  const { value: counts, warnings } = await cutResult(result, job, files, { ...options, scratch: folder });
+  const { value: counts, warnings } = await cutResult(result, { ...job, thumbnail: true }, files, {
+    ...options,
+    scratch: folder,
+  });
   const dropped = await recordCut(result, job, Object.values(files), counts);
   if (dropped.length > 0)
     notes.push(
@@ -97,5 +101,6 @@ export async function cutFolder(
     watcher.onImage(image);
   }
   if (gather && !signal.aborted && names[0] !== '') await gatherResults(root, images, given.name);
+  await refreshContactSheet(names[0] === '' ? dirname(root) : root);
   return createReport(started, images, inputs.length - images.length);
 }

@@ -16,6 +16,8 @@ import { complete, type Outcome, subjectOf, type Working } from './work.js';
 export interface ResultCut extends CutJob {
   /** The source image, if it has moved. */
   source?: string;
+  /** As in `OutputOptions`. */
+  thumbnail?: boolean;
 }
 
 /** The source, if the cut reads it. Only the outputs that show or measure its pixels cannot do without. */
@@ -49,7 +51,10 @@ export async function cutResult(
   const hierarchies = await openHierarchies(result, source, [...maps, ...(needsGradient(request) ? ['gradient'] : [])]);
   const { grid } = hierarchies;
   checkHeld(hierarchies, maps);
-  const writing = await openWriting(files, request, grid, source, result.meta.options);
+  const writing = {
+    ...(await openWriting(files, request, grid, source, result.meta.options)),
+    thumbnail: given.thumbnail,
+  };
   const cut = await openCut(request, grid);
   prepareDestinations(Object.values(files), [...filesOfResult(result), request.markers, request.edits, request.source]);
   const instead = hierarchies.atoms ? undefined : 'use "ultrashed segment", whose cuts need far less';

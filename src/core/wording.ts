@@ -3,11 +3,16 @@ import type { SampleType } from './raster/samples.js';
 
 /** By hand, because loading the locale data would cost a short run more than the rest of its contact sheet. */
 export function formatCount(count: number): string {
-  return String(count).replace(/^\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+  return String(count).replace(/\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
 }
 
 export function plural(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** What one region is called, by what was to be found. */
+export function nounFor(find = 'regions'): string {
+  return find === 'objects' ? 'object' : find === 'cells' ? 'cell' : 'region';
 }
 
 /** For reading only: a level that goes into a command or an address keeps every digit. */
@@ -36,8 +41,8 @@ export function describeShape({ width, height, depth }: Shape): string {
   return `${width} × ${height}${depth > 1 ? ` × ${depth}` : ''}`;
 }
 
-export function describeImage(image: Shape & { frames: number; bands: number; type: SampleType }): string {
-  const { frames, bands, type } = image;
+export function describeImage(image: Shape & { frames: number; bands?: number; type?: SampleType }): string {
+  const { frames, bands = 1, type } = image;
   const parts = [describeShape(image), frames > 1 && plural(frames, 'frame'), bands > 1 ? `${bands}×${type}` : type];
   return parts.filter(Boolean).join(' · ');
 }

@@ -92,7 +92,7 @@ export async function planImage(
     );
     const [cut, writing] = [await openCut(job, grid), await openWriting(files, job, grid, source, options)];
     stages.push({ name: `cuts ${cuts.length}`, ...cutToFilesStage(compute.known, cut, writing, threads) });
-    cuts.push({ name: job.name, cut, writing });
+    cuts.push({ name: job.name, cut, writing: { ...writing, thumbnail: true } });
   }
 
   const need = needOf(stages);

@@ -7,9 +7,9 @@ import { forEachRun } from '../../core/raster/window.js';
 import type { Source } from '../../io/read/source.js';
 import type { Preparation } from '../../io/result/meta.js';
 import { readPrepared } from '../../pipeline/prepare.js';
-import type { Census } from './census.js';
+import type { FrameTree } from './counting.js';
 import type { Chain, Limits, Link } from './page/protocol.js';
-import { tidyLevel } from './scale.js';
+import { tidyLevel } from './page/tidy-level.js';
 
 export interface Trace {
   /** By step, the merge that completes its region; -1 for a pixel alone. */
@@ -24,7 +24,7 @@ export interface Trace {
 const LISTED = 256;
 const NEAR = 3;
 
-export function tracePixel({ forest, mask }: Census, pixel: number): Trace {
+export function tracePixel({ forest, mask }: FrameTree, pixel: number): Trace {
   const { leaves, merges, left, right, level } = forest;
   const held = new Uint32Array(leaves + merges);
   if (mask?.[pixel] === 0) return { tops: [], held: held.subarray(0, leaves) };
@@ -90,7 +90,7 @@ function shortest(levels: Levels, at: number): number {
   return tidyLevel(levels[at], levels[at], sampleTypeOf(levels) as LevelType);
 }
 
-export function listChain({ maps, area }: Census, { tops, ranges }: Trace, limits: Limits): Chain {
+export function listChain({ maps, area }: FrameTree, { tops, ranges }: Trace, limits: Limits): Chain {
   const { length } = tops;
   const linkAt = (step: number): Link => {
     const top = tops[step];

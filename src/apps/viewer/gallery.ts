@@ -1,15 +1,13 @@
 // The served gallery: every result under the folder and every reported failure, a page at a time.
-import { lstatSync, readdirSync, readFileSync } from 'node:fs';
+import { lstatSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readReports } from '../../batch/report.js';
-import { batchPage, card, type Entry } from '../../batch/sheet/cards.js';
+import { batchPage, card } from '../../batch/sheet/cards.js';
+import { type Entry, readEntry } from '../../batch/sheet/entry.js';
 import { html, type Markup } from '../../batch/sheet/html.js';
 import { WORKSPACES } from '../../batch/workspace.js';
-import { pixelCount } from '../../core/raster/box.js';
 import { formatCount } from '../../core/wording.js';
 import { naturalCompare } from '../../io/read/names.js';
-import type { Meta } from '../../io/result/meta.js';
-import { faultIn } from '../../io/result/validate.js';
 import { defineTask } from '../../runtime/task.js';
 
 const PER_PAGE = 120;
@@ -17,6 +15,8 @@ const PER_PAGE = 120;
 const ORDERS = new Map<string, [label: string, key: (entry: Entry) => number]>([
   ['name', ['By name', () => 0]],
   ['largest', ['Largest first', ({ pixels = 0 }) => -pixels]],
+  ['most', ['Most regions first', ({ regions = 0 }) => -regions]],
+  ['fewest', ['Fewest regions first', ({ regions = Number.MAX_SAFE_INTEGER }) => regions]],
   ['slowest', ['Slowest first', ({ seconds = 0 }) => -seconds]],
 ]);
 const STATUSES = new Map<string, [label: string, keeps: (entry: Entry) => boolean]>([
@@ -25,28 +25,15 @@ const STATUSES = new Map<string, [label: string, keeps: (entry: Entry) => boolea
   ['failed', ['Failures', ({ error }) => error !== undefined]],
 ]);
 
-/** Undefined for a meta.json that is not one of ours. */
-function entryOf(root: string, name: string): Entry | undefined {
-  try {
-    const meta: Meta = JSON.parse(readFileSync(join(root, name, 'meta.json'), 'utf8'));
-    if (faultIn(meta)) return undefined;
-    const { image, files, execution } = meta;
-    const pixels = pixelCount(image) * image.frames;
-    return { name, image, pixels, seconds: execution?.timings?.total, preview: 'preview.png' in files };
-  } catch {
-    return undefined;
-  }
-}
-
 /** Follows no link, and does not look into a run's unfinished folders or inside a result. */
-function* resultsBelow(root: string, name: string): Generator<Entry> {
+export function* resultsBelow(root: string, name: string): Generator<Entry> {
   const folder = join(root, name);
   try {
-    const entry = lstatSync(join(folder, 'meta.json'), { throwIfNoEntry: false })?.isFile() && entryOf(root, name);
+    const entry = lstatSync(join(folder, 'meta.json'), { throwIfNoEntry: false })?.isFile() && readEntry(root, name);
     if (entry) yield entry;
     else
       for (const child of readdirSync(folder, { withFileTypes: true }))
-        if (child.isDirectory() && child.name !== WORKSPACES)
+        if (child.isDirectory() && child.name !== WORKSPACES && !child.name.endsWith('.zarr'))
           yield* resultsBelow(root, name ? `${name}/${child.name}` : child.name);
   } catch {
     // A folder that may not be read, or that a run has just replaced, must not hide the others.
@@ -87,7 +74,9 @@ export function galleryPage(title: string, entries: Entry[], query: URLSearchPar
     html`<a href="?${String(new URLSearchParams({ ...Object.fromEntries(query), page: String(to) }))}">${text}</a>`;
   const cards = found.slice((page - 1) * PER_PAGE, page * PER_PAGE).map((entry) => {
     const result = new URLSearchParams({ result: entry.name });
-    return card(entry, { page: `/image?${result}`, picture: `/api/preview?${result}&small` });
+    // The server can draw the contours of a cut that was written with none.
+    const hasPicture = entry.picture !== undefined || entry.regions !== undefined;
+    return card(entry, { page: `/image?${result}`, picture: hasPicture ? `/api/preview?${result}&small` : undefined });
   });
   const body = html`<form role="search">
 <input type="search" name="find" value="${sought}" placeholder="Find by name" aria-label="Find by name">

@@ -42,17 +42,36 @@ export function raiseToHighest(from: Plane, to: Plane, factor: number): void {
   }
 }
 
-/** Sets the cells of `to` that `from` covers to their mean. `from` starts at the corner of a cell and lies within `to`. */
-export function setToMean({ box, data }: Plane, to: Plane, factor: number): void {
-  const sums = new Uint32Array(Math.ceil(box.width / factor));
-  const shift = Math.log2(factor) | 0;
+/** A mean takes at most this many samples along each side of its cell, which no eye tells from all of them. */
+const MEAN_SIDE = 4;
+
+/**
+ * Sets the cells of `to` that `from` covers to the mean of their valid samples less `offset`, or to NaN if they have
+ * none. `from` starts at the corner of a cell and lies within `to`.
+ */
+export function setToMean({ box, data }: Plane, to: Plane, factor: number, offset = 0, mask?: Uint8Array): void {
+  const sums = new Float64Array(Math.ceil(box.width / factor));
+  const counts = new Uint8Array(sums.length);
+  const [shift, step] = [Math.log2(factor) | 0, Math.max(1, factor / MEAN_SIDE) | 0];
   for (let top = 0; top < box.height; top += factor) {
-    const rows = Math.min(factor, box.height - top);
     sums.fill(0);
-    for (let y = top, at = top * box.width; y < top + rows; y++)
-      for (let x = 0; x < box.width; x++) sums[x >> shift] += data[at++];
+    counts.fill(0);
+    for (let y = top; y < top + factor && y < box.height; y += step)
+      for (let x = 0, row = y * box.width; x < box.width; x += step) {
+        const value = data[row + x];
+        if (Number.isNaN(value) || (mask !== undefined && mask[row + x] === 0)) continue;
+        sums[x >> shift] += value;
+        counts[x >> shift]++;
+      }
     const first = ((box.y + top) / factor - to.box.y) * to.box.width + box.x / factor - to.box.x;
-    for (let cell = 0; cell < sums.length; cell++)
-      to.data[first + cell] = sums[cell] / (rows * Math.min(factor, box.width - cell * factor)) + 0.5;
+    for (let cell = 0; cell < sums.length; cell++) to.data[first + cell] = sums[cell] / counts[cell] - offset;
+  }
+}
+
+/** The same with each cell's first sample, since labels cannot be mixed. */
+export function setToFirst({ box, data }: Plane, to: Plane, factor: number): void {
+  for (let y = 0; y < box.height; y += factor) {
+    let cell = ((box.y + y) / factor - to.box.y) * to.box.width + box.x / factor - to.box.x;
+    for (let x = 0; x < box.width; x += factor) to.data[cell++] = data[y * box.width + x];
   }
 }

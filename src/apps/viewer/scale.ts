@@ -1,28 +1,12 @@
 // Chooses a slider's positions from a sample of a map's levels.
-import { type LevelType, storedLimit } from '../../core/raster/samples.js';
+import type { LevelType } from '../../core/raster/samples.js';
 import type { Scale } from './page/protocol.js';
+import { tidyLevel } from './page/tidy-level.js';
 
 /** With the position for no limit, this is about one to a screen pixel of the slider, and an index fits a byte. */
 const MOST_STOPS = 255;
 /** The share of the edges that are contours when a result is first opened. */
 const STARTING_SHARE = 0.08;
-
-/** The number with the fewest digits that, as a limit, takes in `level` and nothing from `next` up. */
-export function tidyLevel(level: number, next: number, type: LevelType): number {
-  if (level === 0 || !Number.isFinite(level)) return level;
-  if (Number.isSafeInteger(level) && next - level <= Math.max(1, level / 100)) return level;
-  const ceiling = Math.min(next, level * 1.01);
-  for (let digits = 1; digits < 17; digits++) {
-    const [mantissa, exponent] = level.toExponential(digits - 1).split('e');
-    const nearest = Number(mantissa.replace('.', ''));
-    for (const whole of [nearest, nearest + 1]) {
-      const candidate = Number(`${whole}e${Number(exponent) - digits + 1}`);
-      const limit = storedLimit(candidate, type);
-      if (limit === level || (limit > level && limit < ceiling)) return candidate;
-    }
-  }
-  return level;
-}
 
 function firstFrom(levels: ArrayLike<number>, level: number): number {
   let [low, high] = [0, levels.length - 1];

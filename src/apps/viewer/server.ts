@@ -1,40 +1,52 @@
-// Serves a results folder on loopback. It only reads there; decoded sources go to a temporary folder.
+// Serves a results folder on loopback. It only reads there; decoded sources and downloads go to a temporary folder.
 
 import { once } from 'node:events';
-import { existsSync } from 'node:fs';
-import { mkdtemp, readFile, realpath, rm, stat } from 'node:fs/promises';
+import { createReadStream, existsSync } from 'node:fs';
+import { mkdtemp, readFile, rm } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { availableParallelism, tmpdir } from 'node:os';
-import { basename, extname, join } from 'node:path';
-import type { Entry } from '../../batch/sheet/cards.js';
-import { InputError, messageOf } from '../../core/errors.js';
-import { loadSharp } from '../../io/read/sharp.js';
+import { tmpdir } from 'node:os';
+import { basename, dirname, extname, join } from 'node:path';
+import { json } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
+import type { Entry } from '../../batch/sheet/entry.js';
+import { META_FILE } from '../../batch/stored.js';
+import { InputError, messageOf, UsageError } from '../../core/errors.js';
 import { builtFile } from '../../runtime/built.js';
+import { host } from '../../runtime/host.js';
+import { defaultMemory, defaultThreads, MIB } from '../../runtime/memory.js';
 import { createPool } from '../../runtime/pool.js';
-import { createApi } from './api.js';
-import { createExhibits, fileWithin } from './exhibit.js';
+import { withFlags } from '../cli/print.js';
+import { servedFolder } from './folder.js';
 import { galleryPage, listEntries } from './gallery.js';
+import { createPreviews } from './preview.js';
 import { Refusal } from './refusal.js';
+import type { Reply } from './reply.js';
+import { createResults } from './results.js';
+import { createRoutes } from './routes.js';
 
 export interface Viewer {
   url: string;
   close(): Promise<void>;
 }
 
-interface Reply {
-  type: string;
-  body: string | Uint8Array;
+interface ViewerOptions {
+  /** 0 is any free one. */
+  port?: number;
+  /** For a cut, and for the tree from which an edge map's regions are counted. */
+  memory?: number;
+  /** The source of the one result that is served, if it has moved. */
+  source?: string;
 }
 
 const HOST = '127.0.0.1';
 /** Tried first, so that a saved address works again tomorrow. */
 const USUAL_PORT = 8420;
-/** The page has four tiles in flight. */
-const MOST_THREADS = 4;
+/** More would count larger images whole, but after a longer wait than a page should have. */
+const COUNTING_MEMORY = 2048 * MIB;
+const MOST_POSTED_BYTES = 32 * MIB;
 /** For this long the gallery's pages come from one listing. */
 const LISTING_MS = 5000;
-const THUMBNAIL_SIDE = 560;
 
 /** The page's own files, and the few modules that it shares with the rest of the package. */
 const ASSET =
@@ -58,10 +70,37 @@ function checkCaller({ method, url = '', headers }: IncomingMessage): void {
   // Any port, because a tunnel may change it.
   if (!/^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i.test(headers.host ?? ''))
     throw new Refusal(403, 'The viewer answers only as localhost or 127.0.0.1.');
-  if (method !== 'GET' && method !== 'HEAD') throw new Refusal(405, 'The viewer only reads.');
+  const posts = method === 'POST' && url.startsWith('/api/cut?');
+  if (!posts && method !== 'GET' && method !== 'HEAD') throw new Refusal(405, 'The viewer only reads.');
   if (!url.startsWith('/')) throw new Refusal(400, 'The address must be a path.');
-  if (url.startsWith('/api/') && /-site$/.test(String(headers['sec-fetch-site'])))
+  const { origin = `http://${headers.host}` } = headers;
+  if (
+    url.startsWith('/api/') &&
+    (/-site$/.test(String(headers['sec-fetch-site'])) || origin !== `http://${headers.host}`)
+  )
     throw new Refusal(403, 'Only the viewer’s own page may ask this.');
+}
+
+async function bodyOf(request: IncomingMessage): Promise<unknown> {
+  const { method, headers } = request;
+  if (method !== 'POST') return undefined;
+  // A browser sends this type to another site only with that site's leave, which is never given.
+  if (headers['content-type'] !== 'application/json') throw new Refusal(415, 'The cut must come as JSON.');
+  if (!(Number(headers['content-length']) <= MOST_POSTED_BYTES))
+    throw new Refusal(413, 'There are too many markers to send. Save them, and give the file to ultrashed cut.');
+  return json(request).catch(() => undefined);
+}
+
+async function send(response: ServerResponse, reply: Reply): Promise<void> {
+  response.writeHead(response.statusCode, { ...HEADERS, ...reply.headers, 'Content-Type': reply.type });
+  if ('body' in reply) return void response.end(reply.body);
+  await pipeline(createReadStream(reply.file), response).catch(() => {});
+  await rm(dirname(reply.file), { recursive: true, force: true, maxRetries: 3 });
+}
+
+function statusOf(error: unknown): number {
+  if (error instanceof Refusal) return error.status;
+  return error instanceof UsageError || error instanceof InputError ? 400 : 500;
 }
 
 async function asset(path: string): Promise<Reply> {
@@ -69,30 +108,20 @@ async function asset(path: string): Promise<Reply> {
   return { type: TYPES[extname(path)], body: await readFile(builtFile(path)) };
 }
 
-async function preview(path: string, small: boolean): Promise<Reply> {
-  if (!small) return { type: 'image/png', body: await readFile(path) };
-  const sharp = loadSharp();
-  const shrunk = sharp(await readFile(path)).resize(THUMBNAIL_SIDE, THUMBNAIL_SIDE, {
-    fit: 'inside',
-    withoutEnlargement: true,
-  });
-  return { type: 'image/jpeg', body: await shrunk.jpeg({ quality: 85, chromaSubsampling: '4:4:4' }).toBuffer() };
-}
-
-async function folderAt(dir: string): Promise<string> {
-  const found = await stat(dir).catch(() => undefined);
-  if (found?.isDirectory()) return realpath(dir);
-  const cause = found ? 'is a file' : 'does not exist';
-  throw new InputError(`${dir} ${cause}; give the folder that "ultrashed run --out" wrote, or one result in it`);
-}
-
-/** `memory` bounds the tree from which regions are counted. Port 0 is any free one. */
-export async function startViewer(dir: string, { port, memory }: { port?: number; memory: number }): Promise<Viewer> {
-  const root = await folderAt(dir);
+export async function startViewer(dir: string, { port, memory, source }: ViewerOptions): Promise<Viewer> {
+  const root = servedFolder(dir);
+  if (source !== undefined && !existsSync(join(root, META_FILE)))
+    throw new UsageError(`--source is for one result; give its own folder in ${dir}`);
   const scratch = await mkdtemp(join(tmpdir(), 'ultrashed-view-'));
-  const [runner, trees] = [createPool(Math.min(MOST_THREADS, availableParallelism())), createPool(1)];
-  const exhibitOf = createExhibits(root, { runner, memory, scratch });
-  const api = createApi(runner, trees);
+  const stopping = new AbortController();
+  const threads = defaultThreads(memory ?? defaultMemory());
+  // Tiles, cuts and downloads share these threads.
+  const [runner, trees] = [await host.runner(threads), createPool(1)];
+  const counting = memory ?? Math.min(COUNTING_MEMORY, defaultMemory());
+  const viewing = { root, source, context: { runner, memory: counting, scratch, signal: stopping.signal } };
+  const working = { memory, threads, scratch, signal: stopping.signal };
+  const [resultAt, previewOf] = [createResults(viewing), createPreviews(viewing, working)];
+  const routes = createRoutes(viewing, working, trees);
 
   let listing: { until: number; entries: Promise<Entry[]> } | undefined;
   async function home(query: URLSearchParams): Promise<Reply> {
@@ -103,43 +132,43 @@ export async function startViewer(dir: string, { port, memory }: { port?: number
     return { type: TYPES['.html'], body: galleryPage(basename(root), entries, query) };
   }
 
-  async function route({ pathname, searchParams: query }: URL, signal: AbortSignal): Promise<Reply> {
+  async function route(request: IncomingMessage, signal: AbortSignal): Promise<Reply> {
+    checkCaller(request);
+    const { pathname, searchParams: query } = new URL(`http://${HOST}${request.url}`);
     const name = query.get('result') ?? '';
     if (pathname === '/') return home(query);
     if (pathname === '/image') return asset('src/apps/viewer/page/image.html');
     if (ASSET.test(pathname)) return asset(pathname);
-    if (pathname === '/api/preview') return preview(await fileWithin(root, name, 'preview.png'), query.has('small'));
-    const question = /^\/api\/(result|tile|counts|chain)$/.exec(pathname)?.[1] as
-      | 'result'
-      | keyof typeof api
-      | undefined;
-    if (!question) throw new Refusal(404, 'There is no such page.');
-    const exhibit = await exhibitOf(name, question === 'result');
-    if (query.has('version') && query.get('version') !== exhibit.about.version)
+    if (pathname === '/api/preview') return previewOf(name, query.has('small'), signal);
+    const answer = pathname.startsWith('/api/') && routes.get(pathname.slice('/api/'.length));
+    if (!answer) throw new Refusal(404, 'There is no such page.');
+    const result = await resultAt(name, pathname === '/api/result');
+    if (query.has('version') && query.get('version') !== result.about.version)
       throw new Refusal(409, 'This result has been computed again. Reload the page.');
-    const answer = question === 'result' ? exhibit.about : await api[question](exhibit, query, signal);
-    if (answer instanceof Uint8Array) return { type: 'application/octet-stream', body: answer };
-    return { type: 'application/json', body: JSON.stringify(answer) };
+    return answer({ result, query, signal, body: await bodyOf(request) });
   }
 
-  async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+  const underWay = new Set<Promise<void>>();
+  const server = createServer((request, response) => {
     const gone = new AbortController();
     response.on('close', () => gone.abort());
-    let reply: Reply;
-    try {
-      checkCaller(request);
-      reply = await route(new URL(`http://${HOST}${request.url}`), gone.signal);
-    } catch (error) {
-      response.statusCode = error instanceof Refusal ? error.status : 500;
-      reply = { type: 'text/plain; charset=utf-8', body: messageOf(error) };
-    }
-    response.writeHead(response.statusCode, { ...HEADERS, 'Content-Type': reply.type }).end(reply.body);
-  }
-
-  const server = createServer(respond);
+    const answering = route(request, gone.signal)
+      .catch((error): Reply => {
+        response.statusCode = statusOf(error);
+        return { type: 'text/plain; charset=utf-8', body: withFlags(messageOf(error)) };
+      })
+      .then((reply) => send(response, reply))
+      .catch(() => void response.destroy())
+      .finally(() => underWay.delete(answering));
+    underWay.add(answering);
+  });
+  // A connection that closes just as the page uses it again would lose a request.
+  server.keepAliveTimeout = 0;
   async function close(): Promise<void> {
+    stopping.abort();
     server.close().closeAllConnections();
-    await Promise.all([runner.close(), trees.close()]);
+    // Nothing may still be writing to the scratch folder.
+    await Promise.all([trees.close(), ...underWay]);
     await rm(scratch, { recursive: true, force: true, maxRetries: 3 });
   }
   const listen = (on: number): Promise<unknown> => once(server.listen(on, HOST), 'listening');

@@ -1,46 +1,39 @@
 // The markup that the served gallery and the static contact sheet share.
 import { readFileSync } from 'node:fs';
-import { describeImage, formatCount, formatPixels, formatSeconds, plural } from '../../core/wording.js';
-import type { Meta } from '../../io/result/meta.js';
+import { formatCount, formatPixels, formatSeconds, plural } from '../../core/wording.js';
 import { builtFile } from '../../runtime/built.js';
+import type { Entry } from './entry.js';
 import { html, Markup } from './html.js';
-
-/** One image of a batch: a result, or a failure. */
-export interface Entry {
-  /** The result's folder below the output folder, with forward slashes. */
-  name: string;
-  image?: Meta['image'];
-  /** Over all slices and frames. */
-  pixels?: number;
-  seconds?: number;
-  preview?: boolean;
-  error?: string;
-}
 
 export interface Links {
   page: string;
-  picture: string;
+  picture?: string;
 }
 
 /** How every page that we write begins, and so how we tell our index.html from anyone else's. */
 export const PAGE_START = '<!doctype html>\n<!-- Written by ultrashed. -->\n';
 
-export function card({ name, image, pixels, seconds, preview, error }: Entry, links: Links): Markup {
+export function card({ name, facts, pixels, seconds, regions, noun = 'region', error }: Entry, links: Links): Markup {
   const title = html`<span class="name" title="${name}"><bdi>${name}</bdi></span>`;
   if (error !== undefined)
     return html`<li class="card failed"><div class="picture"><b>Failed</b><p>${error}</p></div>${title}</li>\n`;
-  const picture = preview ? html`<img loading="lazy" decoding="async" alt="" src="${links.picture}">` : 'No preview';
-  const size = image ? describeImage(image) : pixels !== undefined && formatPixels(pixels);
-  const facts = html`<span>${size}</span><span>${seconds !== undefined && formatSeconds(seconds)}</span>`;
-  return html`<li class="card"><a href="${links.page}"><div class="picture">${picture}</div>${title}<span class="facts">${facts}</span></a></li>\n`;
+  const picture = links.picture
+    ? html`<img loading="lazy" decoding="async" alt="" src="${links.picture}">`
+    : 'No picture';
+  const count = regions !== undefined && html`<span class="count">${plural(regions, noun)}</span>`;
+  const size = facts ?? (pixels !== undefined && formatPixels(pixels));
+  const details = html`<span>${size}</span><span>${seconds !== undefined && formatSeconds(seconds)}</span>`;
+  return html`<li class="card"><a href="${links.page}"><div class="picture">${picture}${count}</div>${title}<span class="facts">${details}</span></a></li>\n`;
 }
 
 function summary(entries: Entry[]): Markup {
   const failed = entries.filter(({ error }) => error !== undefined).length;
   const pixels = entries.reduce((sum, entry) => sum + (entry.pixels ?? 0), 0);
   const seconds = entries.reduce((sum, entry) => sum + (entry.seconds ?? 0), 0);
+  const regions = entries.reduce((sum, entry) => sum + (entry.regions ?? 0), 0);
   const parts = [
     html`<span>${plural(entries.length - failed, 'result')}</span>`,
+    regions > 0 && html`<span>${plural(regions, 'region')}</span>`,
     pixels > 0 && html`<span>${formatPixels(pixels)}</span>`,
     seconds > 0 && html`<span>${formatSeconds(seconds)}</span>`,
     failed > 0 && html`<span class="problem">${formatCount(failed)} failed</span>`,

@@ -1,15 +1,9 @@
-import { pixelCount } from '../raster/box.js';
 import type { Samples } from '../raster/samples.js';
-import type { Window } from '../raster/window.js';
 
 /** How a band is shown: `low` is black and `high` is full brightness. */
 export interface Stretch {
   low: number;
   high: number;
-}
-
-export interface Channel extends Stretch {
-  samples: Samples;
 }
 
 const CLIPPED = 0.002;
@@ -46,34 +40,6 @@ export function usefulRange(taken: Float64Array): Stretch {
   });
   const clipped = without(Math.floor(taken.length * CLIPPED));
   return clipped.low < clipped.high ? clipped : without(0);
-}
-
-function validSamples(samples: Samples, valid: Uint32Array): Float64Array {
-  let count = 0;
-  for (let at = 0; at < valid.length; at++) if (valid[at]) count++;
-  const step = sampleStep(count);
-  const taken = new Float64Array(Math.ceil(count / step));
-  for (let at = 0, seen = 0; at < valid.length; at++)
-    if (valid[at] && seen++ % step === 0) taken[(seen - 1) / step] = samples[at];
-  return taken;
-}
-
-/**
- * What shows as red, green and blue: one band as grey, two as magenta and green, else the first three. Bytes show as
- * they are; other types are stretched over the pixels that have a label.
- */
-export function channelsOf({ box, bands, data }: Window, labels: Uint32Array): Channel[] {
-  const count = pixelCount(box);
-  const shown = Array.from({ length: Math.min(3, bands) }, (_, band): Channel => {
-    const samples = data.subarray(band * count, (band + 1) * count);
-    return {
-      samples,
-      ...(data[Symbol.toStringTag] === 'Uint8Array'
-        ? { low: 0, high: 255 }
-        : usefulRange(validSamples(samples, labels))),
-    };
-  });
-  return [shown[0], shown[1] ?? shown[0], shown[2] ?? shown[0]];
 }
 
 /** Values of a band, such as its samples or its means, as bytes. */

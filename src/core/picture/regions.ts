@@ -9,7 +9,7 @@ import { brightness, type Stretch } from './colours.js';
 type Picture = Window<Uint8Array>;
 type Labels = Window<Uint32Array>;
 
-const CONTOUR_COLOUR = [255, 230, 0];
+export const CONTOUR_COLOUR = [255, 230, 0];
 /** A line gets a pixel wider for this much of the picture's side, so that it shows when the whole is on a screen. */
 const SIDE_PER_LINE_PIXEL = 2048;
 /** It may not hide the regions, though: it is at most this share of the side of a region of the mean size. */

@@ -1,6 +1,8 @@
 // Keeps a result's meta.json true of its folder after a later cut has been written there.
+
 import { rmSync } from 'node:fs';
 import { basename, join } from 'node:path';
+import { thumbnailOf } from '../../core/picture/thumbnail.js';
 import type { Meta } from '../../io/result/meta.js';
 import type { Result } from '../../io/result/open.js';
 import { sealFolder } from '../../io/result/seal.js';
@@ -29,9 +31,11 @@ export async function recordCut(
 ): Promise<string[]> {
   const { folder, meta } = result;
   const written = paths.map((path) => basename(path));
-  // With the sidecars that place a picture on the ground, and that colour labels in QGIS.
+  // With the sidecars that place a picture on the ground, that colour labels in QGIS, and the thumbnail.
   const isWritten = (file: string): boolean =>
-    written.some((name) => file.startsWith(name) || file === name.replace(/\.tif$/, '.qml'));
+    written.some(
+      (name) => file.startsWith(name) || file === name.replace(/\.tif$/, '.qml') || file === thumbnailOf(name),
+    );
   const held = heldCut(result, cut.name);
   const same = held !== undefined && JSON.stringify(whereOf(held)) === JSON.stringify(whereOf(cut));
   const dropped = same ? [] : filesOfCut(meta, cut.name).filter((file) => !isWritten(file));

@@ -13,5 +13,7 @@ export interface OutputOptions {
   /** How far, in pixels, an outline may stray from the sides of the pixels. */
   simplify?: number;
   labelType?: 'u16' | 'u32';
+  /** Whether the contours of a large image or a stack get a thumbnail beside them, as in a result folder. */
+  thumbnail?: boolean;
   compression?: 'deflate' | 'none';
 }

@@ -46,7 +46,7 @@ async function writeAll(
   whole: WorkContext,
 ): Promise<void> {
   const { grid } = labelling;
-  const { shown, compression = 'deflate' } = options;
+  const { shown, thumbnail, compression = 'deflate' } = options;
   const outputs = (Object.keys(EFFORT) as Output[]).filter((output) => files[output] !== undefined);
   const effortOf = (some: Output[]): number =>
     some.reduce((sum, output) => sum + (files[output] ? EFFORT[output] : 0), 0);
@@ -104,7 +104,11 @@ async function writeAll(
     if (!path) continue;
     const format = extname(path).toLowerCase() === '.png' ? 'png' : 'tiff';
     const { context, room } = start([kind], forPictures);
-    await writePicture(labelling, { kind, path, options: { format, compression }, selection, room }, context);
+    await writePicture(
+      labelling,
+      { kind, path, options: { format, compression }, selection, room, thumbnail },
+      context,
+    );
   }
 }
 

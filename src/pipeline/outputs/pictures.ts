@@ -1,4 +1,5 @@
 // The picture of each region's mean colour, and that of the contours over the source.
+
 import { chunkShape } from '../../core/atoms/runs.js';
 import { brightness, type Stretch } from '../../core/picture/colours.js';
 import {
@@ -9,6 +10,7 @@ import {
   paintSource,
   shadeReader,
 } from '../../core/picture/regions.js';
+import { addToThumbnail, hasThumbnail, type Thumbnail, thumbnailOf } from '../../core/picture/thumbnail.js';
 import { type Box, pixelCount } from '../../core/raster/box.js';
 import { bandOf, type Window } from '../../core/raster/window.js';
 import { cellsIn } from '../../core/regions/cell.js';
@@ -26,10 +28,11 @@ import { labelRanges } from './records.js';
 import type { Selection } from './sources.js';
 import { findStretches } from './stretch.js';
 import { addUpRange, surveyRegions } from './survey.js';
+import { createThumbnail, writeThumbnail } from './thumbnail.js';
 import { type FrameEncoder, windowShape, writeWindows } from './windows.js';
 
 /** For contours, or for means: four bytes for each label, of which the first three are its colour. */
-type Style = { stretches: Stretch[]; lineWidth: number } | { shades: Bytes };
+type Style = { stretches: Stretch[]; lineWidth: number; thumbnail?: Thumbnail } | { shades: Bytes };
 
 type PaintTask = FrameLabels & Style & { selection: Selection; box: Box; target: WriteTarget };
 
@@ -55,6 +58,7 @@ export const paintWindow = defineTask(import.meta.url, 'paintWindow', async (tas
         ...task.stretches[index],
       }));
       paintSource(picture, part, channels, labels, masked);
+      if (task.thumbnail) addToThumbnail(task.thumbnail, picture, labels, part);
       paintContours(picture, part, labels, task.lineWidth, masked);
     }
     release(labels.data);
@@ -72,6 +76,8 @@ export interface PictureRequest {
   selection: Selection;
   /** The memory that records and shades may take. */
   room: number;
+  /** Whether large contours get a thumbnail beside them. */
+  thumbnail?: boolean;
 }
 
 async function findShades(
@@ -103,7 +109,7 @@ async function findShades(
 }
 
 /** Masked pixels are transparent in a PNG, and nodata 0 in a TIFF. */
-export function writePicture(labelling: Labelling, request: PictureRequest, context: WorkContext): Promise<void> {
+export async function writePicture(labelling: Labelling, request: PictureRequest, context: WorkContext): Promise<void> {
   const { grid, counts, masked } = labelling;
   const { kind, path, options, selection } = request;
   const png = options.format === 'png';
@@ -111,19 +117,22 @@ export function writePicture(labelling: Labelling, request: PictureRequest, cont
     ? { bands: masked ? 4 : 3 }
     : { bands: 3, bandNames: ['red', 'green', 'blue'], nodata: masked ? 0 : undefined };
   const layout = { ...grid, ...colours, type: 'u8', content: 'picture' } as const;
+  const wanted = request.thumbnail && kind === 'contours' && hasThumbnail(grid);
+  const thumbnail = wanted ? createThumbnail(grid, context.runner) : undefined;
   const encoderOf: FrameEncoder = async (frame, target) => {
     const labels = frameLabels(labelling, frame);
     const stretches = await findStretches(labels, selection, kind === 'contours', context);
     const style: Style =
       kind === 'mean'
         ? { shades: await findShades(labelling, frame, request, stretches, context) }
-        : { stretches, lineWidth: lineWidthFor(grid, counts[frame]) };
+        : { stretches, lineWidth: lineWidthFor(grid, counts[frame]), thumbnail: frame === 0 ? thumbnail : undefined };
     return (box) => context.runner.run(paintWindow, { ...labels, ...style, selection, box, target });
   };
-  return writeWindows(
+  await writeWindows(
     { path, layout, options },
     windowShape(grid, options.format, selection.source.grain),
     encoderOf,
     context,
   );
+  if (thumbnail) await writeThumbnail(thumbnailOf(path), thumbnail);
 }

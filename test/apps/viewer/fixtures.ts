@@ -1,11 +1,13 @@
 import { execSync } from 'node:child_process';
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'vitest';
 import { generate } from '../../../src/core/raster/generate.js';
 import { bytesOf } from '../../../src/core/raster/samples.js';
 import { npyHeader } from '../../../src/io/write/npy.js';
+import { loadArray } from '../../support/arrays.js';
 import { CLI, temporaryFolder, ultrashed } from '../../support/cli.js';
+import { WINDOWS } from '../../support/system.js';
 
 /** Writes a textured image as .npy, with a plane per slice or frame, and gives its samples. */
 export function writeImage(path, { width, height, depth = 1, type = 'u8' }, change = (_) => {}) {
@@ -22,17 +24,18 @@ export function run(...args) {
   expect(status, stderr).toBe(0);
 }
 
-/** Has a real shell run a command that the page offers, and gives the labels. */
-export function labelsBy(command) {
-  const cwd = temporaryFolder();
-  const call = command.replace(/labels\.tif$/, 'labels.npy');
-  execSync(`ultrashed() { "$NODE" "$CLI" "$@"; }; ${call}`, {
-    cwd,
-    env: { ...process.env, NODE: process.execPath, CLI },
-    stdio: 'pipe',
-  });
-  const file = readFileSync(join(cwd, 'labels.npy'));
-  return new Uint32Array(new Uint8Array(file.subarray(10 + file.readUInt16LE(8))).buffer);
+/** Has a real shell run a command that the page offers. */
+export function runOffered(command, cwd) {
+  const options = { cwd, env: { ...process.env, NODE: process.execPath, CLI }, stdio: 'pipe' } as const;
+  if (WINDOWS)
+    execSync(`& $env:NODE $env:CLI${command.slice('ultrashed'.length)}`, { ...options, shell: 'powershell.exe' });
+  else execSync(`ultrashed() { "$NODE" "$CLI" "$@"; }; ${command}`, options);
+}
+
+/** The labels that such a command gives. */
+export function labelsBy(command, cwd = temporaryFolder()) {
+  runOffered(command.replace(/--\w+ \S+$/, '--out labels.npy'), cwd);
+  return new Uint32Array(loadArray(join(cwd, 'labels.npy')).data);
 }
 
 /** By pixel, 1 where its right neighbour is in another region, plus 2 where the one below is. */

@@ -7,17 +7,21 @@ import type { Samples } from '../../../src/core/raster/samples.js';
 import { CHROMIUM, drawn, launchBrowser, serve, type Viewer } from '../../support/browser.js';
 import { temporaryFolder, ultrashed } from '../../support/cli.js';
 import { describeNeeding } from '../../support/needs.js';
+import { WINDOWS } from '../../support/system.js';
+import { colours, isContour, lines } from './canvas.js';
 import { contoursOf, differences, labelsBy, run, writeImage } from './fixtures.js';
 
-const BYTES = `it's "8" $(bit).npy`;
-const WORDS = '<img src=x onerror=alert(16)> & #1 100%.npy';
+/** Windows allows none of these characters in a name. */
+const named = (name) => (WINDOWS ? name.replace(/[<>"]/g, '') : name);
+const BYTES = named(`it's "8" $(bit).npy`);
+const WORDS = named('<img src=x onerror=alert(16)> & #1 100%.npy');
 /** More than one tile both ways. */
 const PLANE = { width: 270, height: 262 };
 const STACK = { width: 40, height: 30, depth: 6, type: 'u16' };
 
 describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
   const folder = temporaryFolder();
-  const [input, out] = [join(folder, 'in'), join(folder, 'the <results>')];
+  const [input, out] = [join(folder, 'in'), join(folder, named('the <results>'))];
   const complaints = [];
   let browser: Browser, viewer: Viewer, page: Page, bytes: Samples;
 
@@ -38,7 +42,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     run(join(folder, 'f64.npy'), '--out', out, '--connectivity', 8, '--format', 'npy', '--emit', 'w1,w2,area');
     run(join(folder, 'volume.npy'), '--out', out, '--stack', 'volume');
     run(join(folder, 'frames.npy'), '--out', out, '--stack', 'planes');
-    writeFileSync(join(input, '<b>broken.tif'), 'not an image');
+    writeFileSync(join(input, named('<b>broken.tif')), 'not an image');
     expect(ultrashed(['run', input, '--out', out, '--backend', 'cpu']).status).toBe(1);
     renameSync(join(input, 'moved.npy'), join(folder, 'elsewhere.npy'));
 
@@ -74,46 +78,13 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     await drawn(page);
   }
 
-  /** Reads a canvas at `offsets` from the corner of each cell of a centred image, as RGBA words. */
-  async function colours(id, { width, height }, size, offsets) {
-    const encoded = await page.evaluate(
-      ([id, width, height, size, offsets]) => {
-        const canvas = document.getElementById(id);
-        const words = new Uint32Array(
-          canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer,
-        );
-        const [left, top] = [(canvas.width - width * size) / 2, (canvas.height - height * size) / 2].map(Math.round);
-        return offsets.map(([dx, dy]) => {
-          const at = (cell) =>
-            (top + Math.floor(cell / width) * size + dy) * canvas.width + left + (cell % width) * size + dx;
-          return Uint32Array.from(
-            { length: Math.ceil(width) * Math.ceil(height) },
-            (_, cell) => words[at(cell)],
-          ).join();
-        });
-      },
-      [id, width, height, size, offsets],
-    );
-    return encoded.map((words) => words.split(',').map(Number));
-  }
-  const isContour = (word) => Number(word >>> 24 > 0 && (word & 255) > 240);
-
-  /** As `contoursOf` gives them, from the lines on the screen. */
-  async function lines(shape, zoom) {
-    const [right, down] = await colours('overlay', shape, zoom, [
-      [zoom - 1, 1],
-      [1, zoom - 1],
-    ]);
-    return Uint8Array.from(right, (word, at) => isContour(word) + 2 * isContour(down[at]));
-  }
-
   async function expectCut(shape, plane = 0, countedPlanes = [plane, plane + 1]) {
     const size = shape.width * shape.height;
     const labels = labelsBy(await text('#command'));
     const expected = contoursOf(labels.subarray(plane * size, (plane + 1) * size), shape.width);
     const share = expected.filter(Boolean).length / size;
     expect(share > 0.002 && share < 0.998, `contours at ${share} of the pixels`).toBe(true);
-    expect(differences(await lines(shape, 4), expected)).toBe(0);
+    expect(differences(await lines(page, shape, 4), expected)).toBe(0);
     const counted = labels.subarray(countedPlanes[0] * size, countedPlanes[1] * size);
     expect(await regions()).toBe(new Set(counted.filter(Boolean)).size);
     return labels;
@@ -156,7 +127,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     await open('f64.npy', { x: 30, y: 30, zoom: 12 });
     await slide('#omega', 0.4);
     const labels = labelsBy(await text('#command'));
-    const [corners] = await colours('overlay', { width: 60, height: 60 }, 12, [[11, 11]]);
+    const [corners] = await colours(page, 'overlay', { width: 60, height: 60 }, 12, [[11, 11]]);
     const seen = new Set();
     for (const [cell, word] of corners.entries()) {
       const [a, b, c, d] = [0, 1, 270, 271].map((step) => labels[Math.floor(cell / 60) * 270 + (cell % 60) + step]);
@@ -169,7 +140,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
   it('offers a command that works with no limit at all', async () => {
     await open('f32.npy', centred(PLANE, 4));
     await slide('#omega', 1);
-    expect((await lines(PLANE, 4)).some(Boolean)).toBe(false);
+    expect((await lines(page, PLANE, 4)).some(Boolean)).toBe(false);
     expect(await regions()).toBe(new Set(labelsBy(await text('#command')).filter(Boolean)).size);
   });
 
@@ -184,15 +155,18 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
   it('goes through slices and frames', async () => {
     await open('volume.npy', centred(STACK, 4));
     expect(await page.isVisible('#frame')).toBe(false);
-    await page.fill('#slice', '6');
+    await page.fill('#slice', '5');
     await slide('#omega', 0.5);
     await expectCut(STACK, 5, [0, 6]);
 
     await open('frames.npy', centred(STACK, 4));
     expect(await page.isVisible('#slice')).toBe(false);
-    await page.fill('#frame', '3');
+    await page.fill('#frame', '2');
     await slide('#omega', 0.5);
     await expectCut(STACK, 2);
+    // An address from an earlier release counts from 1.
+    await open('frames.npy', { frame: 3 });
+    expect(await page.inputValue('#frame')).toBe('2');
   });
 
   it.each([1, 2, 4])('marks exactly the cells that hold a contour at 1:%i', async (factor) => {
@@ -204,7 +178,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     const expected = new Uint8Array(cells.width * cells.height);
     for (const [at, cut] of contoursOf(labelsBy(await text('#command')), width).entries())
       if (cut) expected[Math.floor(at / width / factor) * cells.width + Math.floor((at % width) / factor)] = 1;
-    const [words] = await colours('overlay', cells, 1, [[0, 0]]);
+    const [words] = await colours(page, 'overlay', cells, 1, [[0, 0]]);
     await page.setViewportSize({ width: 1460, height: 1120 });
     expect(new Set(expected).size).toBe(2);
     expect(differences(words.map(isContour), expected)).toBe(0);
@@ -222,7 +196,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     expect(names.sort()).toEqual(['source,0,5', 'w1,0,5', 'w2,0,5']);
   });
 
-  it('shows the preview while the server is still surveying, and until the tiles come', async () => {
+  it('shows the preview while the server is still opening the result, and until the tiles come', async () => {
     const held = [];
     await page.route(/api\/(result|tile)/, (route) => held.push(route));
     await page.goto(`${viewer.url}image?result=u32.npy`, { waitUntil: 'commit' });
@@ -230,7 +204,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
     await expect.poll(() => held.length, { timeout: 60_000 }).toBe(1);
     await held.pop().continue();
     await page.waitForSelector('#preview', { state: 'detached' });
-    expect(new Set((await colours('backdrop', PLANE, 3, [[1, 1]]))[0]).size).toBeGreaterThan(20);
+    expect(new Set((await colours(page, 'backdrop', PLANE, 3, [[1, 1]]))[0]).size).toBeGreaterThan(20);
     await page.unrouteAll();
     await drawn(page);
   });
@@ -238,7 +212,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
   it('shows bytes as they are, and stretches wider samples', async () => {
     const greys = async (name) => {
       await open(name, centred(PLANE, 4));
-      return (await colours('backdrop', PLANE, 4, [[1, 1]]))[0].map((word) => word & 255);
+      return (await colours(page, 'backdrop', PLANE, 4, [[1, 1]]))[0].map((word) => word & 255);
     };
     expect(differences(await greys(BYTES), bytes)).toBe(0);
     const stretched = (await greys('f32.npy')).sort((a, b) => a - b);
@@ -266,7 +240,7 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
 
     // The ring on the pixel hides its surroundings.
     const clear = (_, at) => Math.hypot((at % 270) - 145, Math.floor(at / 270) - 111) > 3;
-    const [words] = await colours('overlay', PLANE, 4, [[1, 1]]);
+    const [words] = await colours(page, 'overlay', PLANE, 4, [[1, 1]]);
     expect(differences(words.map((word) => Number(word > 0)).filter(clear), inside.filter(clear))).toBe(0);
   });
 
@@ -280,19 +254,19 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
   });
 
   it('works from the keyboard, and keeps its state in the address', async () => {
-    await open('volume.npy');
+    await open('volume.npy', centred(STACK, 4));
     const opening = await text('#command');
     for (const key of 'Tab Tab 1 + + + + + ArrowRight Shift+ArrowDown , Enter [ [ c'.split(' '))
       await page.keyboard.press(key);
     await page.waitForURL(/contours=off/);
-    expect(address()).toMatchObject({ x: '22.5', y: '16', zoom: '32', slice: '3', pixel: '22,16,2' });
+    expect(address()).toMatchObject({ x: '22.5', y: '16', zoom: '32', z: '2', pixel: '22,16,2' });
     const command = await text('#command');
     expect(command).not.toBe(opening);
 
     const before = page.url();
     await page.reload();
     await drawn(page);
-    expect([await text('#command'), await text('#pixel-title')]).toEqual([command, 'Pixel 22, 16, slice 3']);
+    expect([await text('#command'), await text('#pixel-title')]).toEqual([command, 'Pixel 22, 16, slice 2']);
     await page.press('#copy', 'Enter');
     expect(await page.evaluate(() => navigator.clipboard.readText())).toBe(command);
     await page.keyboard.press('c');
@@ -330,9 +304,9 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
 
   it('keeps the maps of a source that has moved', async () => {
     await open('moved.npy', centred(PLANE, 4));
-    expect(await text('#notes')).toContain(`no longer at ${join(input, 'moved.npy')}`);
+    expect(await text('#notes')).toContain(`${join(input, 'moved.npy')} is gone`);
     expect(await page.inputValue('#show')).toBe('w2');
-    expect(new Set((await colours('backdrop', PLANE, 4, [[1, 1]]))[0]).size).toBeGreaterThan(20);
+    expect(new Set((await colours(page, 'backdrop', PLANE, 4, [[1, 1]]))[0]).size).toBeGreaterThan(20);
     await expectCut(PLANE);
   });
 
@@ -351,11 +325,11 @@ describeNeeding('Chromium', CHROMIUM, 'the viewer in a browser', () => {
   it('has a gallery, and a contact sheet, that show names as text and load their pictures', async () => {
     for (const url of [pathToFileURL(join(out, 'index.html')).href, viewer.url]) {
       await page.goto(url);
-      expect(await text('h1')).toBe('the <results>');
+      expect(await text('h1')).toBe(named('the <results>'));
       expect(await page.locator('.name').allTextContents()).toEqual(
         expect.arrayContaining([BYTES, WORDS, 'frames.npy']),
       );
-      expect(await text('.failed')).toMatch(/is not TIFF.*<b>broken\.tif$/s);
+      expect(await text('.failed')).toMatch(new RegExp(`is not TIFF.*${named('<b>broken.tif')}$`, 's'));
       await page.waitForFunction(() => [...document.images].every((image) => image.naturalWidth > 0));
       expect(await page.locator('.card img').count()).toBe(8);
     }

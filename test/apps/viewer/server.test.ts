@@ -1,10 +1,21 @@
-import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import type { Samples } from '../../../src/core/raster/samples.js';
 import { serve, type Viewer } from '../../support/browser.js';
 import { ROOT, temporaryFolder, ultrashed } from '../../support/cli.js';
+import { FILE_LINKS, itWithSignals, linkFolder } from '../../support/system.js';
 import { contoursOf, differences, labelsBy, run, writeImage } from './fixtures.js';
 
 const LONG = { width: 8300, height: 41, type: 'u16' };
@@ -23,8 +34,8 @@ beforeAll(async () => {
   cpSync(join(ROOT, 'datasets/chelsea.png'), join(folder, 'in/chelsea.png'));
   run(join(folder, 'in'), '--out', out, '--emit', 'w1,w2,preview,dynamics');
   cpSync(join(out, 'small.npy'), join(folder, 'outside'), { recursive: true });
-  symlinkSync(join(folder, 'outside'), join(out, 'linked'));
-  for (const file of ['w2.tif', 'preview.png']) {
+  linkFolder(join(folder, 'outside'), join(out, 'linked'));
+  for (const file of FILE_LINKS ? ['w2.tif', 'preview.png'] : []) {
     cpSync(join(out, 'small.npy'), join(out, `linked-${file}`), { recursive: true });
     rmSync(join(out, `linked-${file}`, file));
     symlinkSync(join(folder, 'outside', file), join(out, `linked-${file}`, file));
@@ -78,12 +89,12 @@ describe('tiles', () => {
     const pixels = await sharp(join(ROOT, 'datasets/chelsea.png'), { ignoreIcc: true }).raw().toBuffer();
     const query = { result: 'chelsea.png', reduction: 1, column: 0, row: 0 };
     const tile = new Uint8Array(await api('tile', { ...query, layer: 'source' }));
-    const expected = Uint8Array.from({ length: 3 * 150 * 226 }, (_, at) => {
+    const expected = Uint8ClampedArray.from({ length: 3 * 150 * 226 }, (_, at) => {
       const [band, y, x] = [Math.floor(at / (150 * 226)), 2 * (Math.floor(at / 226) % 150), 2 * (at % 226)];
       const values = [x, Math.min(450, x + 1)].flatMap((column) =>
         [y, y + 1].map((row) => pixels[3 * (row * 451 + column) + band]),
       );
-      return Math.round(values.reduce((a, b) => a + b) / 4);
+      return values.reduce((a, b) => a + b) / 4;
     });
     expect(differences(tile, expected)).toBe(0);
     expect(
@@ -141,6 +152,34 @@ describe('the server', () => {
     expect(await statusOf('/api/preview?result=small.npy')).toBe(200);
     expect(await statusOf('/api/preview?result=small.npy', { headers: { 'sec-fetch-site': 'cross-site' } })).toBe(403);
     expect(await statusOf('/', { method: 'POST' })).toBe(405);
+    const post = (headers) => statusOf('/api/cut?result=small.npy', { method: 'POST', headers });
+    expect(await post({ 'content-type': 'application/json', origin: 'http://example.test' })).toBe(403);
+    expect(await post({ 'content-type': 'text/plain' })).toBe(415);
+  });
+
+  it('takes the settings of a cut from the page, but no path', async () => {
+    const post = async (flags) => {
+      const request = {
+        method: 'POST',
+        headers: { 'content-type': 'application/json' },
+        body: JSON.stringify({ flags }),
+      };
+      const response = await fetch(`${viewer.url}api/cut?result=small.npy`, request);
+      return [response.status, await response.text()];
+    };
+    expect(await post({ regions: '0' })).toEqual([400, expect.stringContaining('--regions must be')]);
+    expect(await post({ markers: join(folder, 'in/small.npy') })).toEqual([
+      400,
+      expect.stringContaining('unknown key'),
+    ]);
+    const cut = JSON.parse((await post({ regions: '5' }))[1]);
+    expect(await statusOf(`/api/download?result=small.npy&cut=${cut}&file=../labels.tif`)).toBe(400);
+    expect(await statusOf(`/api/regions?result=long.npy&cut=${cut}&frame=0`)).toBe(410);
+  });
+
+  it('leads from a folder of images to the command that makes results', () => {
+    const { status, stderr } = ultrashed(['view', 'in'], { cwd: folder });
+    expect([status, stderr]).toEqual([1, expect.stringContaining('"ultrashed segment in --out results"')]);
   });
 
   it.each([
@@ -149,8 +188,7 @@ describe('the server', () => {
     `/api/result?result=${encodeURIComponent(join(folder, 'outside'))}`,
     '/api/result?result=small.npy%00',
     '/api/result?result=linked',
-    '/api/result?result=linked-w2.tif',
-    '/api/preview?result=linked-preview.png',
+    ...(FILE_LINKS ? ['/api/result?result=linked-w2.tif', '/api/preview?result=linked-preview.png'] : []),
     '/api/preview?result=..%2Foutside',
     '/api/tile?result=small.npy&layer=../../outside/w2.tif&reduction=0&column=0&row=0&z=0&frame=0',
     '/src/viewer/page/../../../../package.json',
@@ -193,23 +231,22 @@ describe('the server', () => {
   it('notices a result that is computed again, and a source that changes or comes back', async () => {
     const source = join(folder, 'in/small.npy');
     const stored = readFileSync(source);
+    const meta = JSON.parse(readFileSync(join(out, 'small.npy/meta.json'), 'utf8'));
     const { version } = await api('result', { result: 'small.npy' });
     writeImage(source, { width: 9, height: 9 });
     expect(await api('result', { result: 'small.npy' })).toMatchObject({
       sourceBands: 0,
-      notes: [expect.stringContaining('another size')],
+      notes: [expect.stringMatching(/has changed since the run.* --source FILE/)],
     });
     writeFileSync(source, stored);
-    expect(await api('result', { result: 'small.npy' })).toMatchObject({
-      sourceBands: 1,
-      notes: [expect.stringContaining('modified')],
-    });
+    utimesSync(source, new Date(), new Date(meta.source.modified));
+    expect(await api('result', { result: 'small.npy' })).toMatchObject({ sourceBands: 1, notes: [] });
     run(source, '--out', out, '--emit', 'gradient');
     expect(await statusOf(`/api/counts?result=small.npy&version=${version}`)).toBe(409);
     expect((await api('result', { result: 'small.npy' })).notes).toEqual([expect.stringContaining('no hierarchy')]);
   });
 
-  it('stops on Ctrl-C, and removes the sources it decoded', async () => {
+  itWithSignals('stops on Ctrl-C, and removes the sources it decoded', async () => {
     await api('tile', { result: 'chelsea.png', layer: 'source', reduction: 0, column: 0, row: 0 });
     expect(readdirSync(scratch, { recursive: true }).some((name) => name.includes('source-'))).toBe(true);
     expect(await viewer.stop()).toBe(0);

@@ -2,22 +2,22 @@
 
 import { formatCount, formatLevel, plural } from '../../../core/wording.js';
 import { apiUrl, follower } from './api.js';
+import { isThreshold } from './call.js';
 import { byId, element } from './dom.js';
 import type { Cut } from './field.js';
 import type { Chain, Description, Limits, Link } from './protocol.js';
-import { type State, symbolOf } from './state.js';
+import { type State, symbolOf, type Update } from './state.js';
 
 interface ChainPanel {
   /** Gives the region to highlight, once it is known. */
-  show(state: State): Cut['chosen'];
+  show(): Cut['chosen'];
 }
 
-export function createChainPanel(about: Description, update: (change: Partial<State>) => void): ChainPanel {
+export function createChainPanel(about: Description, state: State, update: Update): ChainPanel {
   const [caption, table] = ['pixel-caption', 'chain'].map((id) => byId(id));
   const [head, body] = [table.querySelector('thead tr'), table.querySelector('tbody')] as HTMLElement[];
   let subject = { id: '', layer: '', map: '' };
   let larger: number | undefined;
-  byId('pixel-clear').addEventListener('click', () => update({ pixel: undefined }));
 
   function rowOf({ step: at, levels, area, range }: Link, limits: (levels: Limits) => void): HTMLElement {
     const button = element('button', { title: 'Cut at this region' }, formatLevel(levels[subject.map]));
@@ -38,7 +38,7 @@ export function createChainPanel(about: Description, update: (change: Partial<St
     const names = [symbolOf(subject.map), 'Range', 'Area'];
     head.replaceChildren(...names.map((name) => element('th', { scope: 'col' }, name)));
     const focused = document.activeElement?.closest('tr')?.dataset.step;
-    const rows = links.map((link) => rowOf(link, (limits) => update({ limits })));
+    const rows = links.map((link) => rowOf(link, (limits) => update({ where: { map: state.where.map, limits } })));
     body.replaceChildren(...rows);
     table.hidden = length === 0;
     const rowAt = (at: unknown): HTMLElement | undefined => rows.find(({ dataset }) => dataset.step === String(at));
@@ -59,17 +59,21 @@ export function createChainPanel(about: Description, update: (change: Partial<St
   });
 
   return {
-    show({ pixel, limits, frame }) {
-      const [map] = Object.keys(limits);
+    show() {
+      const {
+        pixel,
+        frame,
+        where: { limits },
+      } = state;
+      const [map] = isThreshold(state) ? Object.keys(limits) : [];
       const id = JSON.stringify([pixel, map, frame]);
       if (id !== subject.id) {
         const place = pixel && [pixel.x, pixel.y, pixel.z];
         subject = { id, map, layer: `chain-${place?.join('-')}-${map}` };
         larger = undefined;
         byId('pixel').hidden = map === undefined;
-        byId('pixel-clear').hidden = !pixel;
         table.hidden = true;
-        const slice = about.image.depth > 1 && pixel ? `, slice ${pixel.z + 1}` : '';
+        const slice = about.image.depth > 1 && pixel ? `, slice ${pixel.z}` : '';
         byId('pixel-title').textContent = pixel ? `Pixel ${pixel.x}, ${pixel.y}${slice}` : 'Pixel';
         caption.textContent = pixel ? 'Following its regions…' : 'Click the image to see the regions around a pixel.';
       }

@@ -21,8 +21,8 @@ const CHOSEN_WASH = rgba([0, 170, 255], 0.3);
 const CASING = rgba([0, 0, 0], 0.55);
 const HATCH = [rgba([24, 28, 36]), rgba([38, 44, 56])];
 
-/** The side in device pixels from which a pixel has room for lines around it. */
-export const LINES_FROM = 3;
+/** The side in device pixels from which a pixel has room for lines around it. Thresholds can leave regions of one pixel. */
+export const LINES_FROM = { thresholds: 3, regions: 1.5 };
 
 /**
  * A contour cell's opacity, by how many of the 5 × 5 cells around it have a contour too. A line has 5 to 10 and stays
@@ -34,15 +34,16 @@ function opacityAmong(crowd: number): number {
 }
 
 /** By `crowd << 7 | square << 6 | flags`, where `square` is the cell's on a chessboard. A table spares all branches. */
-function paletteFor(contours: boolean): Int32Array {
+function paletteFor(contours: boolean, wash: boolean): Int32Array {
   return Int32Array.from({ length: 26 << 7 }, (_, key) => {
     if (key & MASKED) return HATCH[(key >> 6) & 1];
     if (contours && key & (RIGHT | DOWN)) return rgba(key & CHOSEN ? CYAN : YELLOW, opacityAmong(key >> 7));
-    return key & CHOSEN ? CHOSEN_WASH : 0;
+    return wash && key & CHOSEN ? CHOSEN_WASH : 0;
   });
 }
 
-const PALETTES = { underLines: paletteFor(false), alone: paletteFor(true) };
+/** By whether the cells hold the contours, and then by whether the chosen region is shaded. */
+const PALETTES = [false, true].map((contours) => [false, true].map((wash) => paletteFor(contours, wash)));
 const scratch = new OffscreenCanvas(1, 1).getContext('2d') as OffscreenCanvasRenderingContext2D;
 let cells = new ImageData(1, 1);
 
@@ -82,7 +83,7 @@ function drawCells(context: CanvasRenderingContext2D, field: Field, grid: Grid, 
     new Int32Array(cells.data.buffer),
   );
   scratch.putImageData(cells, 0, 0);
-  context.imageSmoothingEnabled = size < LINES_FROM && !Number.isInteger(size);
+  context.imageSmoothingEnabled = size < LINES_FROM.thresholds && !Number.isInteger(size);
   context.drawImage(scratch.canvas, left + x * size, top + y * size, width * size, height * size);
 }
 
@@ -90,7 +91,7 @@ function drawLines(context: CanvasRenderingContext2D, { box, flags }: Field, gri
   const { width, height } = context.canvas;
   const screen = new Int32Array(width * height);
   const roomy = grid.size >= 16 * grid.density;
-  const weight = Math.round(roomy ? 2 * grid.density : Math.min(grid.density, grid.size / 4));
+  const weight = Math.round(roomy ? 2 * grid.density : Math.max(1, Math.min(grid.density, grid.size / 4)));
   /** Where the line before each cell starts. */
   const starts = (origin: number, first: number, count: number): Int32Array =>
     Int32Array.from(
@@ -136,11 +137,11 @@ export function paintField(
   context: CanvasRenderingContext2D,
   field: Field,
   grid: Grid,
-  style: { lines: boolean; diagonals: boolean },
+  style: { lines: boolean; diagonals: boolean; wash: boolean },
 ): void {
   if (field.flags.length === 0) return;
   if (style.lines) drawLines(context, field, grid, style.diagonals);
   context.globalCompositeOperation = style.lines ? 'destination-over' : 'source-over';
-  drawCells(context, field, grid, style.lines ? PALETTES.underLines : PALETTES.alone);
+  drawCells(context, field, grid, PALETTES[Number(!style.lines)][Number(style.wash)]);
   context.globalCompositeOperation = 'source-over';
 }

@@ -16,3 +16,7 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 export function clamp(value: number, low: number, high: number): number {
   return Math.min(high, Math.max(low, value));
 }
+
+export function contextOf(id: string): CanvasRenderingContext2D {
+  return byId<HTMLCanvasElement>(id).getContext('2d') as CanvasRenderingContext2D;
+}

@@ -1,18 +1,27 @@
 // The image page: holds the state, and has the scene and the panels follow it once a frame.
 
-import { describeImage, formatZoom } from '../../../core/wording.js';
+import { formatZoom } from '../../../core/wording.js';
 import { apiUrl, ask } from './api.js';
+import { isThreshold } from './call.js';
 import { createChainPanel } from './chain-panel.js';
 import { createCutPanel } from './cut-panel.js';
 import { createDisplayPanel } from './display-panel.js';
 import { byId, clamp, element } from './dom.js';
 import { listenForGestures } from './gestures.js';
-import { type Description, partAround } from './protocol.js';
+import { listenForKeys } from './keys.js';
+import { regionOf } from './labels.js';
+import { type Description, type Point, partAround } from './protocol.js';
+import { createRegions, type Regions } from './regions.js';
+import { createRowPanel } from './row-panel.js';
+import { createSavePanel } from './save-panel.js';
 import { createScene } from './scene.js';
 import { MAX_ZOOM, readState, type State, type View, writeState } from './state.js';
+import { createTools } from './tools.js';
 
 /** Browsers refuse an address that changes many times a second. */
 const ADDRESS_DELAY = 150;
+/** The whole image is fitted below the tools. */
+const TOOLS_HEIGHT = 42;
 
 function note(text: string, className = ''): void {
   const notes = byId('notes');
@@ -20,10 +29,10 @@ function note(text: string, className = ''): void {
     notes.append(element('p', { className }, text));
 }
 
-/** The server takes a moment to survey a result. A page that will show all of it has the preview up meanwhile. */
+/** The server takes a moment to open a result. A page that will show all of it has the preview up meanwhile. */
 function earlyPreview(): HTMLImageElement {
   const preview = element('img', { id: 'preview', alt: '' });
-  if (['zoom', 'slice', 'frame'].some((key) => new URLSearchParams(location.search).has(key))) return preview;
+  if (['zoom', 'z', 't', 'slice', 'frame'].some((key) => new URLSearchParams(location.search).has(key))) return preview;
   preview.src = apiUrl('preview');
   preview.addEventListener('load', () => requestAnimationFrame(() => performance.mark('picture')));
   preview.addEventListener('error', () => preview.remove());
@@ -34,13 +43,17 @@ function earlyPreview(): HTMLImageElement {
 function open(about: Description, preview: HTMLImageElement): void {
   const { width, height, depth, frames } = about.image;
   const stage = byId('stage');
-  const state = readState(new URLSearchParams(location.search), about);
+  // The work done by hand outlasts a reload, as long as the atoms that it names do.
+  const hand = history.state?.version === about.version ? history.state.hand : undefined;
+  const state = readState(new URLSearchParams(location.search), about, hand);
+  let regions: Regions = { warnings: [], busy: true };
   let scheduled = false;
   let addressTimer = 0;
 
   const fitted = (): View => {
-    const zoom = Math.min((stage.clientWidth - 24) / width, (stage.clientHeight - 24) / height);
-    return { x: width / 2, y: height / 2, zoom: clamp(zoom >= 3 ? Math.floor(zoom) : zoom, 1e-9, MAX_ZOOM) };
+    const zoom = Math.min((stage.clientWidth - 24) / width, (stage.clientHeight - 24 - TOOLS_HEIGHT) / height);
+    const whole = clamp(zoom >= 3 ? Math.floor(zoom) : zoom, 1e-9, MAX_ZOOM);
+    return { x: width / 2, y: height / 2 - TOOLS_HEIGHT / 2 / whole, zoom: whole };
   };
   const view = (): View => state.view ?? fitted();
 
@@ -55,25 +68,49 @@ function open(about: Description, preview: HTMLImageElement): void {
     redraw();
     clearTimeout(addressTimer);
     addressTimer = window.setTimeout(
-      () => history.replaceState(null, '', `?${writeState(state, about)}`),
+      () => history.replaceState({ version: about.version, hand: state.hand }, '', `?${writeState(state, about)}`),
       ADDRESS_DELAY,
     );
   }
 
   const scene = createScene(about, preview, redraw, ({ message }) => note(message, 'problem'));
-  const cutPanel = createCutPanel(about, (limits) => update({ limits }));
-  const chainPanel = createChainPanel(about, update);
-  const showDisplay = createDisplayPanel(about, update);
+  const followRegions = createRegions(about, redraw);
+  const cutPanel = createCutPanel(about, state, update);
+  const chainPanel = createChainPanel(about, state, update);
+  const tools = createTools(about, state, update);
+  const showDisplay = createDisplayPanel(about, state, update);
+  const showRow = createRowPanel(about);
+  const showSaving = createSavePanel(about, state, redraw);
+
+  function regionAt(pixel?: Point): number | undefined {
+    const { layer, atoms } = regions;
+    if (!pixel || !layer || (layer.name === 'atoms' && !atoms)) return undefined;
+    const value = scene.valueAt(layer.name, state.frame, pixel);
+    return value === undefined ? undefined : regionOf(layer, value);
+  }
 
   function draw(): void {
     scheduled = false;
     preview.remove();
     const now = view();
+    const { frame } = state;
     const middle = state.pixel ?? { x: Math.floor(now.x), y: Math.floor(now.y), z: state.z };
-    const part = about.partial && partAround(about.image, about.partial.shape, middle);
-    const missing = scene(state, now, { part, chosen: chainPanel.show(state) });
-    cutPanel.show(state, part, missing === 0 || part !== undefined);
-    showDisplay(state);
+    const part = about.partial && isThreshold(state) ? partAround(about.image, about.partial.shape, middle) : undefined;
+    // To measure a region of an image that is too large to count takes a click.
+    const pixel = (part ? undefined : state.pointer) ?? state.pixel;
+    regions = followRegions(state, pixel !== undefined);
+    const region = regionAt(pixel);
+    const pointed = isThreshold(state) || state.tool === 'mark' ? undefined : region;
+    const missing =
+      scene.draw(state, now, { part, chosen: chainPanel.show(), regions: regions.layer, pointed }) +
+      Number(regions.busy);
+    cutPanel.show(regions, part, missing === 0 || part !== undefined);
+    showRow({ pixel, frame, region, cut: regions.id });
+    showSaving(regions);
+    showDisplay();
+    tools.show();
+    if (regions.error && (regions.count !== undefined || isThreshold(state))) note(regions.error.message, 'problem');
+    byId('pixel-clear').hidden = !state.pixel;
     stage.ariaBusy = String(missing > 0);
     byId('loading').hidden = missing === 0;
     byId('actual').textContent = formatZoom(now.zoom);
@@ -90,17 +127,49 @@ function open(about: Description, preview: HTMLImageElement): void {
     moveTo(x + dx * shift, y + dy * shift, next);
   }
 
+  const positionAt = (dx: number, dy: number): number[] =>
+    [view().x + dx / view().zoom, view().y + dy / view().zoom].map(Math.floor);
+
+  function pixelAt(dx: number, dy: number): Point | undefined {
+    const [x, y] = positionAt(dx, dy);
+    if (x < 0 || x >= width || y < 0 || y >= height) return undefined;
+    return regions.layer ? scene.snap({ x, y, z: state.z }) : { x, y, z: state.z };
+  }
+
+  function drawAt(dx: number, dy: number): void {
+    const [x, y] = positionAt(dx, dy);
+    if (state.stroke || pixelAt(dx, dy))
+      tools.draw({ x: clamp(x, 0, width - 1), y: clamp(y, 0, height - 1), z: state.z });
+  }
+
   listenForGestures(stage, {
     zoom: zoomBy,
     pan: (dx, dy) => moveTo(view().x - dx / view().zoom, view().y - dy / view().zoom, view().zoom),
     stride: (fine) => (fine ? Math.max(1, view().zoom) : 80),
+    draws: () => state.tool === 'mark',
+    draw: drawAt,
+    endStroke: tools.endStroke,
+    point(at) {
+      const [before, pixel] = [state.pointer, at && pixelAt(...at)];
+      state.pointer = pixel;
+      // Within one region the picture stays as it is.
+      if (before && pixel && regions.id && !about.partial && regionAt(before) === regionAt(pixel))
+        showRow({ pixel, frame: state.frame, region: regionAt(pixel), cut: regions.id });
+      else if (before ?? pixel) redraw();
+    },
     pick(dx, dy) {
-      const [x, y] = [view().x + dx / view().zoom, view().y + dy / view().zoom].map(Math.floor);
-      update({ pixel: x >= 0 && x < width && y >= 0 && y < height ? { x, y, z: state.z } : undefined });
+      const pixel = pixelAt(dx, dy);
+      if (state.tool === 'point') return update({ pixel });
+      if (state.tool === 'mark') {
+        drawAt(dx, dy);
+        return tools.endStroke(true);
+      }
+      const atom = pixel && scene.valueAt('atoms', state.frame, pixel);
+      if (pixel && atom !== undefined && regions.atoms) tools.edit(state.tool, pixel, atom, regions.atoms);
     },
   });
 
-  const actions: Record<string, () => void> = {
+  listenForKeys({
     '+': () => zoomBy(2),
     '=': () => zoomBy(2),
     '-': () => zoomBy(0.5),
@@ -109,26 +178,24 @@ function open(about: Description, preview: HTMLImageElement): void {
     c: () => update({ contours: !state.contours }),
     '[': () => cutPanel.step(-1),
     ']': () => cutPanel.step(1),
-    ',': () => update({ z: Math.max(0, state.z - 1) }),
-    '.': () => update({ z: Math.min(depth - 1, state.z + 1) }),
+    ',': () => update({ z: Math.max(0, state.z - 1), pointer: undefined }),
+    '.': () => update({ z: Math.min(depth - 1, state.z + 1), pointer: undefined }),
     '<': () => update({ frame: Math.max(0, state.frame - 1) }),
     '>': () => update({ frame: Math.min(frames - 1, state.frame + 1) }),
     Escape: () => update({ pixel: undefined }),
-  };
-  for (const button of document.querySelectorAll<HTMLElement>('[aria-keyshortcuts]'))
-    button.addEventListener('click', actions[button.ariaKeyShortcuts as string]);
-  document.addEventListener('keydown', (event) => {
-    // AltGr, which some keyboards need for brackets, can come as Ctrl and Alt together.
-    const reserved = event.metaKey || (event.ctrlKey && !event.altKey);
-    if (reserved || (event.target as Element).matches('[type=text], select')) return;
-    actions[event.key]?.();
+    p: () => tools.choose('point'),
+    s: () => tools.choose('split'),
+    j: () => tools.choose('join'),
+    m: () => tools.choose('mark'),
+    Undo: tools.undo,
+    Redo: tools.redo,
   });
 
   document.title = `${about.title} · Ultrashed`;
   byId('name').textContent = about.title;
-  byId('facts').textContent = `${describeImage(about.image)} · ${about.connectivity}-connected`;
+  byId('facts').textContent = about.facts;
   byId('back').hidden = about.name === '';
-  byId('panels').hidden = false;
+  for (const id of ['panels', 'tools']) byId(id).hidden = false;
   for (const text of about.notes) note(text);
   new ResizeObserver(redraw).observe(stage);
   redraw();

@@ -1,9 +1,10 @@
-// What is written over the image: the levels of the edges, the chosen pixel, the part that was counted.
+// What is written over the image: the levels of the edges, the chosen pixel, markers, the part that was counted.
 import { type Box, intersect } from '../../../core/raster/box.js';
 import { formatLevel } from '../../../core/wording.js';
+import { cssColour, labelColour } from './colours.js';
 import type { Grid } from './contours.js';
 import type { Point, TileKey } from './protocol.js';
-import { symbolOf } from './state.js';
+import { type Stroke, symbolOf } from './state.js';
 import type { Tile } from './tiles.js';
 
 /** The side in CSS pixels from which a pixel has room for numbers on its edges. */
@@ -64,4 +65,30 @@ export function outlinePart(context: CanvasRenderingContext2D, { left, top, size
   context.beginPath();
   context.rect(left + part.x * size, top + part.y * size, part.width * size, part.height * size);
   strokeTwice(context, density, [6, 4]);
+}
+
+/** In the colour that its region has among label colours. */
+export function drawStroke(
+  context: CanvasRenderingContext2D,
+  { left, top, size, density }: Grid,
+  { marker, points }: Stroke,
+): void {
+  context.save();
+  context.beginPath();
+  for (const [x, y] of points) context.lineTo(left + (x + 0.5) * size, top + (y + 0.5) * size);
+  // A path with no length is not drawn.
+  context.lineTo(
+    left + (points[points.length - 1][0] + 0.5) * size + 0.01,
+    top + (points[points.length - 1][1] + 0.5) * size,
+  );
+  const width = points.length > 1 ? 4 : 8;
+  for (const [strokeStyle, more] of [
+    ['#000', 5],
+    ['#fff', 3],
+    [cssColour(labelColour(marker)), 0],
+  ] as const) {
+    Object.assign(context, { strokeStyle, lineWidth: (width + more) * density, lineCap: 'round', lineJoin: 'round' });
+    context.stroke();
+  }
+  context.restore();
 }

@@ -1,58 +1,26 @@
-// Draws a state on two canvases, so that a slider repaints only the upper one, and asks for the tiles that takes.
-import { type Box, grow, intersect, wholeBox } from '../../../core/raster/box.js';
+// Draws a state on canvases that lie over each other, so that a slider leaves the lowest alone, and asks for the tiles that takes.
 import { apiUrl } from './api.js';
 import { paintTile } from './backdrop.js';
-import { type Grid, LINES_FROM, paintField } from './contours.js';
-import { byId, clamp } from './dom.js';
-import { type Cut, threshold } from './field.js';
-import { NUMBERS_FROM, outlinePart, ringPixel, writeLevels } from './marks.js';
-import { type Description, reducedShape, TILE, type TileKey, topReduction } from './protocol.js';
-import type { State, View } from './state.js';
-import { createTileStore, type Tile, tilesOver } from './tiles.js';
+import { isThreshold } from './call.js';
+import { contextOf } from './dom.js';
+import { createOverlay, type Extras, mapsInUse } from './overlay.js';
+import { type Description, type Point, TILE, type TileKey, topReduction } from './protocol.js';
+import { Sight } from './sight.js';
+import { backdropLayer, type State, type View } from './state.js';
+import { createTileStore } from './tiles.js';
 
-/** What the panels add to the picture. */
-interface Extras {
-  chosen?: Cut['chosen'];
-  part?: Box;
+interface Scene {
+  /** Draws what is at hand, and says how many tiles are still to come. */
+  draw(state: State, view: View, extras: Extras): number;
+  /** The pixel that stands for this one's cell of the overlay, and so has the region that is drawn there. */
+  snap(pixel: Point): Point;
+  /** A layer's value at a pixel, from the finest tile at hand. */
+  valueAt(layer: string, frame: number, pixel: Point): number | undefined;
 }
 
-/** Draws what is at hand, and says how many tiles are still to come. */
-type Scene = (state: State, view: View, extras: Extras) => number;
-
-/** A cell is never drawn smaller than this, in the pixels of whatever shows it. */
-const SMALLEST_CELL = 0.75;
-
-/** One frame's geometry. */
-class Sight {
-  constructor(
-    readonly about: Description,
-    readonly state: State,
-    readonly screen: { width: number; height: number },
-    readonly pixels: Grid,
-  ) {}
-
-  reductionFor(scale: number): number {
-    return clamp(Math.ceil(Math.log2(SMALLEST_CELL / scale)), 0, topReduction(this.about.image));
-  }
-
-  grid(reduction: number): Grid {
-    return { ...this.pixels, size: this.pixels.size * 2 ** reduction };
-  }
-
-  /** The cells in view, and the one before them, whose edges reach into it. */
-  cells(reduction: number): Box {
-    const { left, top, size } = this.grid(reduction);
-    const shape = reducedShape(this.about.image, reduction);
-    const [x, y] = [Math.floor(-left / size), Math.floor(-top / size)];
-    const width = Math.ceil((this.screen.width - left) / size) - x;
-    const height = Math.ceil((this.screen.height - top) / size) - y;
-    return { ...grow(intersect({ x, y, z: 0, width, height, depth: 1 }, wholeBox(shape)), 1, shape), z: this.state.z };
-  }
-
-  keys(layers: string[], reduction: number): TileKey[] {
-    const { z, frame } = this.state;
-    return layers.flatMap((layer) => tilesOver(this.cells(reduction), { layer, reduction, z, frame }));
-  }
+function keyAt(layer: string, frame: number, { x, y, z }: Point, reduction: number): TileKey {
+  const side = TILE * 2 ** reduction;
+  return { layer, reduction, column: Math.floor(x / side), row: Math.floor(y / side), z, frame };
 }
 
 export function createScene(
@@ -61,28 +29,24 @@ export function createScene(
   redraw: () => void,
   onError: (error: Error) => void,
 ): Scene {
-  const [below, above] = ['backdrop', 'overlay'].map(
-    (id) => byId<HTMLCanvasElement>(id).getContext('2d') as CanvasRenderingContext2D,
-  );
+  const below = contextOf('backdrop');
   const store = createTileStore(about, redraw, onError);
-  const atHand = (keys: TileKey[]): [TileKey, Tile][] =>
-    keys.map((key) => [key, store.get(key)]).filter((pair): pair is [TileKey, Tile] => pair[1] !== undefined);
-  const complete = (keys: TileKey[]): boolean => keys.every((key) => store.get(key));
+  const drawOverlay = createOverlay(store);
 
   preview.onload = redraw;
   if (about.preview) preview.src ||= apiUrl('preview');
 
   let painted = { place: '', content: '' };
   let drawn = false;
+  let overlayReduction = 0;
 
-  function drawBackdrop(sight: Sight, reduction: number): void {
+  function drawBackdrop(sight: Sight, layers: string[], reduction: number): void {
     const { state, pixels, screen } = sight;
-    const layers = state.backdrop === 'none' ? [] : [state.backdrop];
-    const whole = complete(sight.keys(layers, reduction));
+    const whole = store.hasAll(sight.keys(layers, reduction));
     // Until the right tiles come, finer and then ever coarser ones stand in, and under them all the preview.
     const others = Array.from({ length: topReduction(about.image) - reduction }, (_, step) => reduction + step + 1);
     const order = whole ? [reduction] : [...others.reverse(), Math.max(0, reduction - 1), reduction];
-    const tiles = atHand(order.flatMap((each) => sight.keys(layers, each)));
+    const tiles = store.atHand(order.flatMap((each) => sight.keys(layers, each)));
     const place = JSON.stringify([pixels, screen]);
     const content = JSON.stringify([layers, tiles.map(([key]) => key), preview.naturalWidth]);
     if (place === painted.place && content === painted.content) return;
@@ -108,52 +72,49 @@ export function createScene(
     drawn ||= whole;
   }
 
-  function drawOverlay(sight: Sight, layers: string[], wanted: number, { chosen, part }: Extras): void {
-    const { state, pixels, screen } = sight;
-    const near = [wanted, wanted + 1, wanted - 1].filter((each) => each >= 0);
-    const reduction = near.find((each) => complete(sight.keys(layers, each))) ?? wanted;
-    const cells = sight.cells(reduction);
-    const cut = { limits: state.limits, directions: about.connectivity === 8 ? 4 : 2, chosen };
-    const field = threshold(cells, cut, atHand(sight.keys(chosen ? [...layers, chosen.layer] : layers, reduction)));
-    const lines = reduction === 0 && pixels.size >= LINES_FROM;
-    above.clearRect(0, 0, screen.width, screen.height);
-    paintField(above, field, sight.grid(reduction), { lines, diagonals: about.connectivity === 8 });
-
-    const maps = Object.keys(state.limits);
-    if (state.contours && maps.length > 0 && pixels.size >= NUMBERS_FROM * pixels.density)
-      for (const key of sight.keys(maps.slice(0, 1), 0)) {
-        const tiles = atHand(maps.map((layer) => ({ ...key, layer })));
-        if (tiles.length === maps.length) writeLevels(above, pixels, sight.cells(0), tiles);
-      }
-    if (part) outlinePart(above, pixels, part);
-    if (state.pixel?.z === state.z) ringPixel(above, pixels, state.pixel);
-  }
-
-  return (state, view, extras) => {
+  function draw(state: State, view: View, extras: Extras): number {
     const density = Math.min(2, devicePixelRatio);
-    const { clientWidth, clientHeight } = above.canvas;
+    const { clientWidth, clientHeight } = below.canvas;
     const screen = { width: Math.round(clientWidth * density), height: Math.round(clientHeight * density) };
     if (screen.width === 0 || screen.height === 0) return 0;
-    for (const { canvas } of [below, above])
+    for (const canvas of document.querySelectorAll('canvas'))
       if (canvas.width !== screen.width || canvas.height !== screen.height) Object.assign(canvas, screen);
     const size = view.zoom * density;
     const [left, top] = [Math.round(screen.width / 2 - view.x * size), Math.round(screen.height / 2 - view.y * size)];
     const sight = new Sight(about, state, screen, { left, top, size, density });
 
     const [fine, coarse] = [sight.reductionFor(size), sight.reductionFor(view.zoom)];
-    const maps = state.contours ? Object.keys(state.limits) : [];
-    const cutting = [...maps.filter((map) => Number.isFinite(state.limits[map])), ...(about.masked ? ['mask'] : [])];
-    drawBackdrop(sight, fine);
-    drawOverlay(sight, cutting, coarse, extras);
+    const backdrop = [backdropLayer(state, about) ?? []].flat();
+    drawBackdrop(sight, backdrop, fine);
+    overlayReduction = drawOverlay(sight, coarse, extras);
 
-    // Place by place from the middle out; then the maps with no limit yet, so that their sliders answer at once too.
     const remoteness = ({ reduction, column, row }: TileKey): number =>
       Math.hypot((column + 0.5) * TILE * 2 ** reduction - view.x, (row + 0.5) * TILE * 2 ** reduction - view.y);
-    const shown = [
-      ...sight.keys(state.backdrop === 'none' ? [] : [state.backdrop], fine),
-      ...sight.keys(cutting, coarse),
-    ];
-    const later = sight.keys([...(extras.chosen ? [extras.chosen.layer] : []), ...maps], coarse);
-    return store.want([...shown.sort((a, b) => remoteness(a) - remoteness(b)), ...later]);
+    const outwards = (keys: TileKey[]): TileKey[] => keys.sort((a, b) => remoteness(a) - remoteness(b));
+    const { regions, chosen } = extras;
+    const regionLayers = regions?.frame === state.frame ? [regions.name] : [];
+    const unlimited = state.contours && isThreshold(state) ? Object.keys(state.where.limits) : [];
+    return store.want([
+      // Regions cost far less to read than the source, so they come first.
+      ...outwards(sight.keys(regionLayers, coarse)),
+      ...outwards([...sight.keys(backdrop, fine), ...sight.keys(mapsInUse(state, about), coarse)]),
+      ...regionLayers.flatMap((layer) => (state.pixel ? keyAt(layer, state.frame, state.pixel, 0) : [])),
+      // The maps with no limit yet come too, so that their sliders answer at once.
+      ...sight.keys([...(chosen ? [chosen.layer] : []), ...unlimited], coarse),
+    ]);
+  }
+
+  return {
+    draw,
+    snap: ({ x, y, z }) => ({ x: x - (x % 2 ** overlayReduction), y: y - (y % 2 ** overlayReduction), z }),
+    valueAt(layer, frame, pixel) {
+      const keys = Array.from({ length: topReduction(about.image) + 1 }, (_, reduction) =>
+        keyAt(layer, frame, pixel, reduction),
+      );
+      const [finest] = store.atHand(keys);
+      if (!finest) return undefined;
+      const [{ reduction }, { box, planes }] = finest;
+      return planes[0][((pixel.y >> reduction) - box.y) * box.width + (pixel.x >> reduction) - box.x];
+    },
   };
 }

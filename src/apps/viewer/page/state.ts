@@ -1,6 +1,15 @@
-// Everything that the page shows follows from one State, and the address holds all of it.
+// Everything that the page shows follows from one State. The address holds all of it but the work done by hand.
 import { clamp } from './dom.js';
-import { type Description, hierarchyOf, type Limits, type Point } from './protocol.js';
+import {
+  type Description,
+  hierarchyOf,
+  type Limits,
+  MERGE,
+  type PlacedEdit,
+  type Point,
+  STORED,
+  type Where,
+} from './protocol.js';
 
 /** The image point at the middle of the stage, and CSS pixels per image pixel. */
 export interface View {
@@ -9,20 +18,53 @@ export interface View {
   zoom: number;
 }
 
+/** A line through pixels of one slice, which seeds the region of its marker. */
+export interface Stroke {
+  marker: number;
+  z: number;
+  frame: number;
+  points: [x: number, y: number][];
+}
+
+/** What was done by hand. It is replaced and never changed, so that earlier ones can be kept for undoing. */
+export interface Hand {
+  edits: PlacedEdit[];
+  strokes: Stroke[];
+  /** Whether the markers of the result's own cut are in use. */
+  heldMarkers: boolean;
+}
+
+export const FILLS = ['none', 'mean', 'labels'] as const;
+export type Tool = 'point' | 'split' | 'join' | 'mark';
+
 export interface State {
-  /** w1 and w2 together, or one other map; Infinity is no limit. */
-  limits: Limits;
+  where: Where;
+  hand: Hand;
+  tool: Tool;
+  /** The stroke that is being drawn. */
+  stroke?: Stroke;
   /** Absent while the whole image is fitted to the stage. */
   view?: View;
   z: number;
   frame: number;
   /** The layer under the contours, or `none`. */
   backdrop: string;
+  /** The source's bands for red, green and blue, from 1. A 0 leaves that colour dark. */
+  bands: number[];
+  /** In percent of each band's usual range. */
+  black: number;
+  white: number;
+  fill: (typeof FILLS)[number];
   contours: boolean;
+  /** The pixel that was clicked, and the one under the pointer. */
   pixel?: Point;
+  pointer?: Point;
 }
 
+export type Update = (change: Partial<State>) => void;
+
 export const MAX_ZOOM = 256;
+export const MOST_WHITE = 200;
 
 /** What a limit is called in the address and by `ultrashed cut`. */
 export function flagOf(map: string): 'alpha' | 'omega' | 'level' {
@@ -33,17 +75,28 @@ export function symbolOf(map: string): string {
   return { alpha: 'α', omega: 'ω', level: 'λ' }[flagOf(map)];
 }
 
-/** By hierarchy, the limits that it opens with. */
-export function startingLimits({ maps }: Description): Map<string, Limits> {
-  const all = new Map<string, Limits>();
+/** By hierarchy, the cut that it opens with. The first is the one that the result holds. */
+export function startingCuts({ maps, atoms, held }: Description): Map<string, Where> {
+  const all = new Map<string, Where>(atoms ? [[MERGE, { map: MERGE, limits: {} }]] : []);
   for (const map of new Set(['w1', 'w2', ...Object.keys(maps)])) {
     const start = maps[map]?.scale?.start;
     if (start === undefined) continue;
     // ω alone gives the better first picture.
     const limit = map === 'w1' && maps.w2 ? Number.POSITIVE_INFINITY : start;
-    all.set(hierarchyOf(map), { ...all.get(hierarchyOf(map)), [map]: limit });
+    all.set(hierarchyOf(map), { map, limits: { ...all.get(hierarchyOf(map))?.limits, [map]: limit } });
   }
-  return all;
+  const name = hierarchyOf(held?.where.map ?? '');
+  const usual = all.get(name)?.limits ?? (name === STORED ? {} : undefined);
+  if (!held || !usual) return all;
+  all.delete(name);
+  const limits = Object.keys(held.where.limits).length > 0 ? withOnly(usual, (map) => held.where.limits[map]) : usual;
+  return new Map([[name, { ...held.where, limits }], ...all]);
+}
+
+/** The same maps, each with the limit that `limitOf` gives, or with none. */
+function withOnly(limits: Limits, limitOf: (map: string) => number | undefined): Limits {
+  const given = (limit = Number.NaN): number => (limit >= 0 && limit !== null ? limit : Number.POSITIVE_INFINITY);
+  return Object.fromEntries(Object.keys(limits).map((map) => [map, given(limitOf(map))]));
 }
 
 /** Best first. */
@@ -53,59 +106,99 @@ export function backdropsOf({ sourceBands, maps }: Description): string[] {
   return [...(sourceBands > 0 ? ['source'] : []), ...bands, ...stored, 'none'];
 }
 
+/** The bands in view as red, green and blue. Over a map or nothing, they are still those of mean colours. */
+export function bandsInView({ backdrop, bands }: State): number[] {
+  return backdrop.startsWith('band-') ? bands.map(() => Number(backdrop.slice('band-'.length))) : bands;
+}
+
+export function backdropLayer(state: State, about: Description): string | undefined {
+  const { backdrop, bands, black, white } = state;
+  if (backdrop === 'none') return undefined;
+  const usual = black === 0 && white === 100 && (backdrop !== 'source' || `${bands}` === `${about.usualBands}`);
+  return usual || backdrop in about.maps ? backdrop : ['shown', ...bandsInView(state), black, white].join('-');
+}
+
+export function isSeeded({ hand, where }: State): boolean {
+  return where.map !== STORED && (hand.heldMarkers || hand.strokes.length > 0);
+}
+
+function readWhere(query: URLSearchParams, about: Description, number: (key: string) => number): Where {
+  const cuts = startingCuts(about);
+  const named = query.get('map') ?? (query.has('alpha') || query.has('omega') ? 'w2' : '');
+  const start = cuts.get(hierarchyOf(named)) ?? cuts.values().next().value ?? { map: '', limits: {} };
+  const from = (least: number, key: string): number | undefined =>
+    number(key) >= least && number(key) < Number.POSITIVE_INFINITY ? number(key) : undefined;
+  const [regions, minArea] = ['regions', 'min-area']
+    .map((key) => from(1, key))
+    .map((value) => value && Math.floor(value));
+  const [size, level] = [from(1, 'size'), start.map === MERGE ? from(0, 'level') : undefined];
+  const limited = Object.keys(start.limits).some((map) => number(flagOf(map)) >= 0);
+  if (!limited && (regions ?? size ?? level) === undefined) return { ...start, minArea: minArea ?? start.minArea };
+  const limits = limited ? withOnly(start.limits, (map) => number(flagOf(map))) : start.limits;
+  return { map: named in limits ? named : start.map, limits, level, size, regions, minArea };
+}
+
 /** Whatever is missing or makes no sense for this result takes its default. */
-export function readState(query: URLSearchParams, about: Description): State {
+export function readState(query: URLSearchParams, about: Description, hand?: Hand): State {
   const { width, height, depth, frames } = about.image;
   const number = (key: string): number => Number(query.get(key)?.trim() || Number.NaN);
-  const index = (key: string, count: number, otherwise: number): number =>
-    Number.isInteger(number(key)) ? clamp(number(key) - 1, 0, count - 1) : otherwise;
-
-  const hierarchies = startingLimits(about);
-  const limits = hierarchies.get(query.get('map') ?? '') ?? hierarchies.values().next().value ?? {};
-  if (Object.keys(limits).some((map) => number(flagOf(map)) >= 0))
-    for (const map of Object.keys(limits))
-      limits[map] = number(flagOf(map)) >= 0 ? number(flagOf(map)) : Number.POSITIVE_INFINITY;
+  const whole = (given: number, low: number, high: number): number | undefined =>
+    Number.isInteger(given) ? clamp(given, low, high) : undefined;
+  // Addresses from earlier releases have `slice` and `frame`, which count from 1.
+  const index = (key: string, older: string, count: number): number | undefined =>
+    whole(number(key), 0, count - 1) ?? whole(number(older) - 1, 0, count - 1);
 
   const [x, y, zoom] = ['x', 'y', 'zoom'].map(number);
   const placed = Number.isFinite(x + y) && zoom > 0;
-  const spot = /^(\d+),(\d+),(\d+)$/.exec(query.get('pixel') ?? '')?.map(Number);
+  const triple = (key: string): number[] | undefined =>
+    /^(\d+),(\d+),(\d+)$/
+      .exec(query.get(key) ?? '')
+      ?.slice(1)
+      .map(Number);
+  const [spot, bands] = [triple('pixel'), triple('bands')];
   const backdrops = backdropsOf(about);
+  const black = whole(number('black'), 0, MOST_WHITE - 1) ?? 0;
   return {
-    limits,
+    where: readWhere(query, about, number),
+    hand: hand ?? { edits: about.held?.edits ?? [], strokes: [], heldMarkers: about.held?.markerFlags !== undefined },
+    tool: 'point',
     view: placed ? { x: clamp(x, 0, width), y: clamp(y, 0, height), zoom: Math.min(zoom, MAX_ZOOM) } : undefined,
-    z: index('slice', depth, depth >> 1),
-    frame: index('frame', frames, 0),
+    z: index('z', 'slice', depth) ?? depth >> 1,
+    frame: index('t', 'frame', frames) ?? 0,
     backdrop: backdrops.find((layer) => layer === query.get('show')) ?? backdrops[0],
+    bands: bands?.every((band) => band <= about.sourceBands) ? bands : about.usualBands,
+    black,
+    white: clamp(whole(number('white'), 1, MOST_WHITE) ?? 100, black + 1, MOST_WHITE),
+    fill:
+      FILLS.find((fill) => fill === query.get('fill') && (fill !== 'mean' || about.sourceBands > 0)) ??
+      (about.sourceBands === 0 && about.atoms ? 'labels' : 'none'),
     contours: query.get('contours') !== 'off',
     pixel:
-      spot && spot[1] < width && spot[2] < height && spot[3] < depth
-        ? { x: spot[1], y: spot[2], z: spot[3] }
+      spot && spot[0] < width && spot[1] < height && spot[2] < depth
+        ? { x: spot[0], y: spot[1], z: spot[2] }
         : undefined,
   };
 }
 
 export function writeState(state: State, about: Description): URLSearchParams {
-  const { limits, view, pixel } = state;
+  const { where, view, pixel } = state;
   const query = new URLSearchParams(about.name ? { result: about.name } : {});
-  for (const [map, limit] of Object.entries(limits)) {
-    if (flagOf(map) === 'level') query.set('map', map);
-    query.set(flagOf(map), String(limit));
-  }
-  if (view) for (const key of ['x', 'y', 'zoom'] as const) query.set(key, String(Number(view[key].toPrecision(8))));
-  if (about.image.depth > 1) query.set('slice', String(state.z + 1));
-  if (about.image.frames > 1) query.set('frame', String(state.frame + 1));
-  if (state.backdrop !== backdropsOf(about)[0]) query.set('show', state.backdrop);
-  if (!state.contours) query.set('contours', 'off');
-  if (pixel) query.set('pixel', `${pixel.x},${pixel.y},${pixel.z}`);
+  const set = (key: string, value: unknown, usual?: unknown): void => {
+    if (value !== undefined && `${value}` !== `${usual}`) query.set(key, `${value}`);
+  };
+  set('map', where.map || undefined, 'w2');
+  for (const [map, limit] of Object.entries(where.limits)) set(flagOf(map), limit);
+  for (const key of ['level', 'size', 'regions'] as const) set(key, where[key]);
+  set('min-area', where.minArea);
+  if (view) for (const key of ['x', 'y', 'zoom'] as const) set(key, Number(view[key].toPrecision(8)));
+  if (about.image.depth > 1) set('z', state.z);
+  if (about.image.frames > 1) set('t', state.frame);
+  set('show', state.backdrop, backdropsOf(about)[0]);
+  set('bands', state.bands, about.usualBands);
+  set('black', state.black, 0);
+  set('white', state.white, 100);
+  set('fill', state.fill, 'none');
+  if (!state.contours) set('contours', 'off');
+  if (pixel) set('pixel', [pixel.x, pixel.y, pixel.z]);
   return query;
-}
-
-/** The call that writes the labels of this very cut. */
-export function cutCommand({ limits }: State, { quotedFolder }: Description): string {
-  const all = Object.entries(limits);
-  const finite = all.filter(([, limit]) => Number.isFinite(limit));
-  const flags = (finite.length > 0 ? finite : all.slice(-1)).map(
-    ([map, limit]) => `${flagOf(map) === 'level' ? `--map ${map} ` : ''}--${flagOf(map)} ${limit}`,
-  );
-  return `ultrashed cut ${quotedFolder} ${flags.join(' ')} --out labels.tif`;
 }

@@ -11,13 +11,15 @@ export interface Tile {
   picture?: OffscreenCanvas;
 }
 
-interface TileStore {
-  get(key: TileKey): Tile | undefined;
+export interface TileStore {
+  /** Those of the tiles that have come. */
+  atHand(keys: TileKey[]): [TileKey, Tile][];
+  hasAll(keys: TileKey[]): boolean;
   /** Fetches these in order, and gives up every other. Says how many are still to come. */
   want(keys: TileKey[]): number;
 }
 
-/** Browsers open six connections to a host; the counts and the chain need the other two. */
+/** Browsers open six connections to a host; counts, rows and the chain need the other two. */
 const IN_FLIGHT = 4;
 /** Drawing after every tile would take the processor from the server, which is making the next. */
 const REPORT_DELAY = 250;
@@ -43,8 +45,8 @@ function weightOf({ box, planes }: Tile): number {
 }
 
 async function fetchTile(about: Description, key: TileKey, signal: AbortSignal): Promise<Tile> {
-  const response = await ask(apiUrl('tile', { ...key, version: about.version }), signal);
-  const type = key.layer.startsWith('chain-') ? 'u32' : (about.maps[key.layer]?.type ?? 'u8');
+  const response = await ask(apiUrl('tile', { ...key, version: about.version }), { signal });
+  const type = /^(chain-|cut-|atoms$)/.test(key.layer) ? 'u32' : (about.maps[key.layer]?.type ?? 'u8');
   const samples = viewSamples(type, await response.arrayBuffer());
   const box = tileBox(about.image, key);
   const size = pixelCount(box);
@@ -91,8 +93,11 @@ export function createTileStore(about: Description, onTiles: () => void, onError
     return missing.length;
   }
 
+  const get = (key: TileKey): Tile | undefined => inView.get(idOf(key)) ?? tiles.get(idOf(key));
   return {
-    get: (key) => inView.get(idOf(key)) ?? tiles.get(idOf(key)),
+    atHand: (keys) =>
+      keys.map((key) => [key, get(key)]).filter((pair): pair is [TileKey, Tile] => pair[1] !== undefined),
+    hasAll: (keys) => keys.every(get),
     want(keys) {
       wanted = new Map(keys.map((key) => [idOf(key), key]));
       for (const [id, request] of loading) if (!wanted.has(id)) request.abort();

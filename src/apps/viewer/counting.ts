@@ -4,24 +4,22 @@ import { edgeMapForest } from '../../core/cut/forest.js';
 import { allocateLike, type Forest, mergeAreas } from '../../core/graph/kruskal.js';
 import { MAX_VERTICES } from '../../core/graph/topology.js';
 import { type Box, pixelCount, type Shape } from '../../core/raster/box.js';
-import { type Connectivity, DIRECTIONS } from '../../core/raster/grid.js';
-import { bytesPerSample, type Levels, type LevelType, sampleTypeOf, storedLimit } from '../../core/raster/samples.js';
-import type { Source } from '../../io/read/source.js';
-import { readWindow } from '../../io/read/window.js';
+import { type Levels, type LevelType, sampleTypeOf, storedLimit } from '../../core/raster/samples.js';
 import { forestBytes } from '../../pipeline/hierarchy/memory.js';
+import { type Edges, edgesSpec, viewEdges } from '../../pipeline/values/edges.js';
+import type { Grid } from '../../pipeline/values/grid.js';
+import { rasterBytes } from '../../pipeline/values/raster.js';
 import type { Counts, Limits } from './page/protocol.js';
 
 /** Which tree. */
-export interface CensusRequest {
+export interface TreeRequest {
   /** The first map orders the merges. A second must never fall as regions of the first grow: it is W² after W¹. */
-  maps: { name: string; source: Source; stops: number[] }[];
-  mask?: Source;
-  connectivity: Connectivity;
+  maps: (Edges & { stops: number[] })[];
   frame: number;
   box: Box;
 }
 
-export interface Census {
+export interface FrameTree {
   forest: Forest;
   area: Uint32Array;
   mask?: Uint8Array;
@@ -33,17 +31,20 @@ export interface Census {
 /** A part is counted afresh as the view moves, so it stays small enough to take about a second. */
 const PART_PIXELS = 2 ** 22;
 
-/** The forest, two maps, the areas, and a chain's count for every node. */
-export function censusBytes(shape: Shape, connectivity: Connectivity, type: LevelType): number {
-  const width = bytesPerSample(type);
-  const rest = (2 * DIRECTIONS[connectivity].length + 1) * width + 15;
-  return forestBytes(shape, connectivity, type) + pixelCount(shape) * rest;
+/** By pixel: the mask, the areas, each merge's stops, and a chain's count for every node. */
+const OWN_BYTES = 15;
+
+/** The forest, two maps, and the second's level at each merge. */
+export function countingBytes(grid: Grid, type: LevelType): number {
+  const map = edgesSpec({ ...grid, frames: 1 }, type);
+  const levels = rasterBytes({ ...map, bands: 2 * map.bands + 1 });
+  return forestBytes(grid, grid.connectivity, type) + levels + OWN_BYTES * pixelCount(grid);
 }
 
 /** The part of an image to count in, if all of it is more than `memory` allows. */
-export function partFor(image: Shape, connectivity: Connectivity, type: LevelType, memory: number): Shape | undefined {
+export function partFor(image: Grid, type: LevelType, memory: number): Shape | undefined {
   const fits = (shape: Shape, most: number): boolean =>
-    pixelCount(shape) <= most && censusBytes(shape, connectivity, type) <= memory;
+    pixelCount(shape) <= most && countingBytes({ ...image, ...shape }, type) <= memory;
   if (fits(image, MAX_VERTICES)) return undefined;
   for (let side = 2048; ; side = Math.floor(side / 32) * 24 || 8) {
     const [width, height, depth] = [image.width, image.height, image.depth].map((length) => Math.min(length, side));
@@ -65,13 +66,15 @@ function stopsOf(level: Levels, stops: number[]): Uint8Array {
   return found;
 }
 
-export async function takeCensus({ maps, mask: maskMap, connectivity, frame, box }: CensusRequest): Promise<Census> {
-  const read = async (source: Source): Promise<Levels> => (await readWindow(source, frame, box)).data as Levels;
-  const mask = maskMap && ((await read(maskMap)) as Uint8Array);
-  const forest = edgeMapForest({ shape: box, connectivity, data: await read(maps[0].source), mask });
-  const measured: Census['maps'] = [];
-  for (const { name, source, stops } of maps) {
-    const level = measured.length === 0 ? forest.level : atEdges(await read(source), forest.edge);
+export async function buildFrameTree({ maps, frame, box }: TreeRequest): Promise<FrameTree> {
+  const first = await viewEdges(maps[0], frame, box);
+  const { mask } = first;
+  const forest = edgeMapForest(first);
+  const measured: FrameTree['maps'] = [];
+  for (const { stops, ...edges } of maps) {
+    const { name } = edges;
+    const level =
+      measured.length === 0 ? forest.level : atEdges((await viewEdges(edges, frame, box)).data, forest.edge);
     measured.push({ name, stops, level, stop: stopsOf(level, stops) });
   }
   let valid = forest.leaves;
@@ -93,7 +96,7 @@ function tally(stop: Uint8Array, level: Levels, limit: number): Uint32Array {
 }
 
 /** Every merge within the limits takes one region away, since the merges below it are within them too. */
-export function countRegions({ forest, valid, maps }: Census, limits: Limits): Counts {
+export function countRegions({ forest, valid, maps }: FrameTree, limits: Limits): Counts {
   const curves: Counts['curves'] = {};
   for (const map of maps) {
     const other = maps.find((each) => each !== map);
