@@ -6,7 +6,7 @@ import { Bench } from 'tinybench';
 import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { type Connectivity, constrainedConnectivity, type UltrametricWatersheds } from '#dist/src/api/index.js';
-import { problemOf } from '../src/api/constrained-connectivity.js';
+import { problemOf } from '../src/api/problem.js';
 import { pixelCount } from '../src/core/raster/box.js';
 import { bytesOf } from '../src/core/raster/samples.js';
 import { type BenchImage, benchImage, DEFAULT_IMAGES } from './images.js';

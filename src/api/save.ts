@@ -16,10 +16,9 @@ import { inTurn, NO_NEED } from '../pipeline/need.js';
 import { inStages, needOf } from '../pipeline/stages.js';
 import { edgesSpec } from '../pipeline/values/edges.js';
 import { rasterBytes } from '../pipeline/values/raster.js';
-import { imageUnder } from './measure.js';
 import { CALLBACKS, checkOptions, describeValue, WORK } from './options.js';
 import type { Hierarchy, Regions, SaveFiles, SaveOptions } from './types.js';
-import { contentOf, kindOf } from './values.js';
+import { contentOf, imageUnder, kindOf } from './values.js';
 import { complete, subjectOf, type Working } from './work.js';
 
 type Checked = Omit<SaveOptions, 'memory'> & Working;

@@ -5,6 +5,7 @@ import type { ReadOptions } from '../io/read/options.js';
 import type { Source } from '../io/read/source.js';
 import type { Result } from '../io/result/open.js';
 import type { Cut } from '../pipeline/cut/cut.js';
+import { describeGrid } from '../pipeline/values/grid.js';
 import type { Hierarchies } from '../pipeline/values/hierarchies.js';
 import type { Labelling } from '../pipeline/values/labelling.js';
 import { host } from '../runtime/host.js';
@@ -86,4 +87,15 @@ export function extentOf({
   frames,
 }: Omit<Image, 'kind' | 'bands' | 'type' | 'warnings'>): Pick<Image, 'width' | 'height' | 'depth' | 'frames'> {
   return { width, height, depth, frames };
+}
+
+/** The image that the caller names, or else the one that the regions were made from, if it can be had. */
+export function imageUnder(call: string, regions: Regions, named?: Image | Pixels): ImageContent | undefined {
+  const { hierarchies, reading } = contentOf(call, 'hierarchy', contentOf(call, 'regions', regions).hierarchy);
+  if (!named) return hierarchies.origin && { source: hierarchies.origin.source, reading };
+  const image = imageOf(call, named);
+  if (describeGrid(image.source) === describeGrid(regions)) return image;
+  throw new UsageError(
+    `${call}: the image is ${describeGrid(image.source)}, but the regions are ${describeGrid(regions)}`,
+  );
 }

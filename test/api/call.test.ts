@@ -94,7 +94,7 @@ describe('constrainedConnectivity', () => {
   });
 
   it.each([
-    [{ data: [1, 2] }, {}, /data must be a typed array.*\[ 1, 2 \]/],
+    [{ data: [1, 2] }, {}, /data must be a typed array.*\[1, 2\]/],
     [{ data: new BigInt64Array(2) }, {}, /data must be a typed array.*BigInt64Array/],
     [{ width: 3 }, {}, /must hold .* 3 samples, but holds 2/],
     [{ height: 0 }, {}, /height must be a whole number from 1/],

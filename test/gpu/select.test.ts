@@ -146,7 +146,7 @@ describeOnDevice('gpu', () => {
     const stage = await select('gpu');
     const inFlight = stage.compute(request);
     crash();
-    await expect(inFlight).rejects.toThrow(/lost.*--backend auto or cpu/);
+    await expect(inFlight).rejects.toThrow(/lost.*‘backend’ auto or cpu/);
     expectAsCpu(await stage.compute(request), request);
     await stage.close();
   });

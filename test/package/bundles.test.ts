@@ -15,6 +15,8 @@ const bundle = (contents, options) =>
 /** Runs as it stands in the page and in Node. */
 async function segmentations({ library, graph }, pixels) {
   const { constrainedConnectivity, cut, hierarchy, measure, read } = library;
+  // The last digit of an arctangent differs between versions of V8.
+  const rounded = (_, value) => (typeof value === 'number' ? Math.fround(value) : value);
   const found = {};
   for (const [how, where] of [
     [{}, { regions: 12, minArea: 10 }],
@@ -37,7 +39,7 @@ async function segmentations({ library, graph }, pixels) {
     const regions = await cut(await hierarchy(pixels, how), where);
     found[JSON.stringify([how, where])] = {
       labels: (await read(regions)).data.join(),
-      rows: JSON.stringify(await measure(regions)),
+      rows: JSON.stringify(await measure(regions), rounded),
     };
   }
   const { w2 } = await constrainedConnectivity(pixels);

@@ -16,6 +16,7 @@ function typesOf(entry) {
   );
   return names
     .map((name) => name.replace('type ', '').trim())
+    .filter(Boolean)
     .sort()
     .join(' ');
 }
@@ -27,9 +28,11 @@ it('has these entry points, values and types', () => {
     './job.schema.json',
     './package.json',
   ]);
-  expect(Object.keys(library)).toEqual(['constrainedConnectivity']);
+  expect(Object.keys(library).sort().join(' ')).toBe(
+    'InputError UsageError constrainedConnectivity cut hierarchy measure open openResult read runJob save',
+  );
   expect(typesOf('src/api/index')).toBe(
-    'Connectivity ConstrainedConnectivityOptions EdgeMap Metric Raster UltrametricWatersheds',
+    'Connectivity ConstrainedConnectivityOptions CutOptions EdgeMap Hierarchy HierarchyOptions Image ImageReport JobDescription Metric Pixels Raster Regions Report Row SaveOptions UltrametricWatersheds',
   );
   expect(typesOf('src/api/graph')).toBe('Dendrogram EdgeList Graph Grid Hierarchy Regions Tree Verdict');
 });
@@ -51,17 +54,18 @@ it('has these commands and flags', () => {
   expect(flags).toMatchInlineSnapshot(`
     [
       "bench: connectivity help json metric seconds sizes types version",
-      "cut: alpha contours help json level linkage map markers mean memory min-area omega out polygons regions source table threads version",
+      "cut: alpha contours edits gather help json label-type level linkage map marker-labels markers mean measure memory min-area name omega out outputs polygons quiet regions simplify size source table threads vector version",
       "doctor: help json version",
-      "info: bands connectivity emit help json metric nodata stack threads version",
+      "info: axes bands connectivity emit help json mask metric nodata nodata-in series stack threads version",
       "job: backend dry-run force help json memory queue quiet schema settle shard threads tile version wait",
-      "render: frame grid help json map memory min-area out regions scale slice version",
-      "run: alpha backend bands colour compression connectivity dry-run emit force format help json level map markers memory metric min-area nodata omega out outputs quiet regions settle shard smooth stack threads tile version weights",
+      "render: frame grid help json map memory min-area out regions scale slice threads version",
+      "run: alpha axes backend bands colour compression connectivity dry-run edits emit force format gather help json label-type level map marker-labels markers mask measure memory metric min-area nodata nodata-in omega out outputs quiet regions series settle shard simplify size smooth stack threads tile vector version weights",
       "schedule: help json queue quiet remove version",
+      "segment: axes backend bands colour compression connectivity dry-run edits emit find force format gather grain help invert json label-type level marker-labels markers mask measure memory metric min-area nodata nodata-in out outputs quiet regions series settle shard simplify size smooth stack threads tile vector version",
       "status: help json queue version",
       "verify: help json map memory threads version",
-      "view: help json memory port version",
-      "worker: backend help lease memory queue quiet root threads tile version",
+      "view: help json memory port source version",
+      "worker: allow-urls backend help lease memory queue quiet root threads tile version",
     ]
   `);
 });
@@ -71,5 +75,15 @@ it('opens a result of format version 1', () => {
   const labels = join(temporaryFolder(), 'labels.npy');
   expect(ultrashed(['cut', result, '--alpha', 2, '--omega', 2, '--out', labels]).status).toBe(0);
   expect([...loadArray(labels).data]).toEqual(paper.alphaOmega[2].flat());
+  expect(ultrashed(['verify', result]).status).toBe(0);
+});
+
+it('opens a stored result of segment, and cuts it as when it was made', () => {
+  const result = join(ROOT, 'test/fixtures/format-1-segment');
+  const labels = join(temporaryFolder(), 'labels.npy');
+  expect(ultrashed(['cut', result, '--out', labels]).status).toBe(0);
+  expect(loadArray(labels)).toEqual(loadArray(join(result, 'labels.npy')));
+  expect(ultrashed(['cut', result, '--size', 300, '--min-area', 40, '--out', labels]).status).toBe(0);
+  expect(loadArray(labels)).toEqual(loadArray(join(result, 'sized.labels.npy')));
   expect(ultrashed(['verify', result]).status).toBe(0);
 });

@@ -7,6 +7,7 @@ import type { MapOptions } from '../../io/result/meta.js';
 import { mapFile } from '../../io/result/open.js';
 import { isStack } from '../../io/write/layout.js';
 import { openEdits } from '../atoms/edits.js';
+import { checkOutputs } from '../outputs/outputs.js';
 import { openMarkers } from '../seeds/markers.js';
 import { whereOf } from '../stored.js';
 import type { Grid } from '../values/grid.js';
@@ -46,7 +47,9 @@ export async function openWriting(
     shown: source,
   };
   if (!source || !measuring(files, measure)) return writing;
-  return { ...writing, ...(await measuredBands(source, made, measure ?? (made.segment ? 'all' : undefined))) };
+  const bands = await measuredBands(source, made, measure ?? (made.segment ? 'all' : undefined));
+  await checkOutputs(grid, files, bands);
+  return { ...writing, ...bands };
 }
 
 /** The first output that has the bands' columns. GeoJSON has them only when they are asked for. */

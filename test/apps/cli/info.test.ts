@@ -50,9 +50,9 @@ describe('ultrashed info', () => {
     expect(run(least).status).toBe(0);
   });
 
-  it('says how to save an array whose last axis may be many bands', () => {
+  it('says how to read an array whose last axis may be many bands', () => {
     saveZeros(join(folder, 'scene.npy'), [20, 30, 6]);
-    expect(ultrashed(['info', join(folder, 'scene.npy')]).stdout).toContain('a.transpose(2, 0, 1)[None, :, None]');
+    expect(ultrashed(['info', join(folder, 'scene.npy')]).stdout).toContain('--axes YXC');
   });
 
   it('refuses a wrong option with status 2', () => {

@@ -17,7 +17,7 @@ import { describeNeeding, succeeds } from '../../support/needs.js';
 describe('a wrong call', () => {
   it.each([
     ['rnu a', 'unknown command "rnu"; did you mean "run"?'],
-    ['segment a', 'unknown command "segment"; the commands are run'],
+    ['partition a', 'unknown command "partition"; the commands are run'],
     ['run a --ot b', 'unknown flag --ot; did you mean --out?'],
     ['run a --output b', 'did you mean --out?'],
     ['run a --out b --conectivity 8', 'did you mean --connectivity?'],

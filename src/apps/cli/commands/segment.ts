@@ -36,6 +36,7 @@ export const segment: CommandModule = {
         markers,
         'marker-labels': CUTTING['marker-labels'],
         'min-area': CUTTING['min-area'],
+        edits: CUTTING.edits,
       },
       Reading: READING,
       Preparing: {
