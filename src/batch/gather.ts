@@ -16,7 +16,7 @@ export interface ImageTable {
 
 /** Text in quotes, or else all up to the next comma; and then what ends the cell. */
 const CELL = /((?:"[^"]*")+|[^",\r\n]*)(,|\r?\n)/y;
-const NOT_TEXT = /^(|[-+]?(\d+\.?\d*(e[-+]?\d+)?|Infinity)|NaN|true|false)$/;
+const NOT_TEXT = /^(|[-+]?(\d+\.?\d*(e[-+]?\d+)?|Infinity)|NaN)$/;
 /** No row of ours is near this long, so the file is something else. */
 const LONGEST_ROW = 2 ** 24;
 

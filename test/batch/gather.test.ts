@@ -16,14 +16,14 @@ async function gathered(texts, out = temporaryFolder()) {
 
 it('lines up tables whose columns differ, and keeps all text as text', async () => {
   const { rows, text } = await gathered({
-    '=a,"1".tif': 'label,pixels,band1_min,touches_mask\n1,4,-3e-7,false\n2,5,,true\n',
+    '=a,"1".tif': 'label,pixels,band1_min,touches_mask\n1,4,-3e-7,0\n2,5,,1\n',
     'empty.tif': 'label,pixels\n',
     'film.tif': 'frame,label,pixels,area,unit,band1_name\n0,1,2,0.5,x;=1²,"two\n""lines"""\n',
   });
   expect(rows).toBe(3);
   expect(text).toBe(`image,frame,label,pixels,area,unit,band1_name,band1_min,touches_mask
-"'=a,""1"".tif",,1,4,,,,-3e-7,false
-"'=a,""1"".tif",,2,5,,,,,true
+"'=a,""1"".tif",,1,4,,,,-3e-7,0
+"'=a,""1"".tif",,2,5,,,,,1
 "film.tif",0,1,2,0.5,"x;'=1²","two
 ""lines""",,
 `);

@@ -16,7 +16,7 @@ export interface Column {
   value(sums: Float64Array): Value;
 }
 
-export interface TableBand {
+interface TableBand {
   /** In its file, from 1. */
   number: number;
   name?: string;
@@ -36,7 +36,7 @@ export interface TableSpec {
 }
 
 /** Which regions the rows are of. */
-export interface RowNames {
+interface RowNames {
   frame: number;
   markerOf(label: number): number;
 }

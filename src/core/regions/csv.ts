@@ -11,13 +11,18 @@ export function csvText(text: string): string {
   return `"${text.replace(FORMULA, "$1'").replaceAll('"', '""')}"`;
 }
 
+/** Truth is 1 or 0, so that a table with no text is all numbers. */
+function csvCell(value: Value): string {
+  return typeof value === 'string' ? csvText(value) : value === null ? '' : String(Number(value));
+}
+
 export function csvRow(values: Value[]): string {
   const parts: string[] = [];
   for (let start = 0, end = 0; start < values.length; start = end) {
-    while (Number.isFinite(values[end]) || typeof values[end] === 'boolean') end++;
+    while (Number.isFinite(values[end])) end++;
     // JSON spells a list of numbers as `String` would, and several times as fast.
     if (end > start) parts.push(JSON.stringify(values.slice(start, end)).slice(1, -1));
-    else parts.push(typeof values[end++] === 'string' ? csvText(values[start] as string) : String(values[start] ?? ''));
+    else parts.push(csvCell(values[end++]));
   }
   return `${parts.join(',')}\n`;
 }

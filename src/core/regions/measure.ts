@@ -18,7 +18,7 @@ export interface MeasuredBand {
 /** The area of `length` pixels of a row, from the pixel (x, y) on. */
 export type RunArea = (x: number, y: number, length: number) => number;
 
-export interface Measuring {
+interface Measuring {
   labels: Window<Uint32Array>;
   volume: boolean;
   /** The label of masked pixels, if there may be any. */

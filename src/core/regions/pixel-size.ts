@@ -4,7 +4,7 @@ import type { Shape } from '../raster/box.js';
 import type { Placement } from '../raster/placement.js';
 
 /** The area of a pixel, or the volume of a voxel. */
-export interface PixelSize {
+interface PixelSize {
   /** Such as `m²`. */
   unit: string;
   /** A function of the position where pixels differ: in degrees, or under control points. */

@@ -27,7 +27,7 @@ export interface Nodes {
 export type Ends = Int32Array;
 
 /** The sets that a part's nodes have fallen into. The first ones are the nodes that are left; the rest are finished. */
-export interface Reduction {
+interface Reduction {
   setOf: Uint32Array;
   left: Nodes;
   /** The lowest label in each finished set. */

@@ -69,7 +69,7 @@ export const paintWindow = defineTask(import.meta.url, 'paintWindow', async (tas
   return encoded;
 });
 
-export interface PictureRequest {
+interface PictureRequest {
   kind: 'mean' | 'contours';
   path: string;
   options: WriteOptions;

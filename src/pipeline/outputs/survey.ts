@@ -14,7 +14,7 @@ import { type BlockTask, type Found, outlineBlock, type Summing, sumBlock } from
 export { type Summing, sumBlock };
 
 /** Frames that are surveyed together, and the memory that their records may still take. */
-export interface Survey {
+interface Survey {
   labelling: Labelling;
   frames: number[];
   room: number;

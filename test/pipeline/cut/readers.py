@@ -40,7 +40,7 @@ def agreement(source, labels, table, polygons):
         for polygon in ogr.ForceToMultiPolygon(shape):
             parts.AddGeometry(polygon)
     rows = list(csv.DictReader(open(table, encoding='utf8')))
-    column = lambda name: np.array([float(row[name]) for row in rows])
+    column = lambda name: np.array([float(row[name] or 'nan') for row in rows])
     index = column('label').astype(int)
     valid = data.any(axis=0)
     pieces, _ = ndimage.label(valid)
@@ -58,7 +58,9 @@ def agreement(source, labels, table, polygons):
         'pixels': bool((np.bincount(labels.ravel())[index] == column('pixels')).all()),
         'areas': np.allclose([shape.Area() for shape in shapes], column('area')),
         'centroids': np.allclose([shape.Centroid().GetY() for shape in shapes], column('map_y'), rtol=0, atol=0.01),
-        'deviations': np.allclose([data[2][labels == label].std() for label in index], column('band3_std')),
+        'deviations': np.allclose(
+            [data[2][(labels == label) & (data[2] > 0)].std() for label in index], column('band3_std'), equal_nan=True
+        ),
     }
 
 

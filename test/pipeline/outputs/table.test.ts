@@ -103,8 +103,8 @@ it('puts new columns after the released ones, with areas in the unit of the spac
     'label,pixels,area,unit,x_min,y_min,x_max,y_max,x_centroid,y_centroid,band1_min,band1_max,band1_mean,band1_std,' +
       'perimeter,axis_major_length,axis_minor_length,orientation,eccentricity,touches_border,touches_mask,' +
       'band1_name,band1_scaled_min,band1_scaled_max,band1_scaled_mean,band1_scaled_std',
-    `1,2,0.08,"µm²",0,0,1,0,0.5,0,2,6,4,2,0,2,0,${Math.PI / 2},1,true,false,"red",-2,0,-1,1`,
-    `2,2,0.08,"µm²",0,1,1,1,0.5,1,,,,,0,2,0,${Math.PI / 2},1,true,false,"red",,,,`,
+    `1,2,0.08,"µm²",0,0,1,0,0.5,0,2,6,4,2,0,2,0,${Math.PI / 2},1,1,0,"red",-2,0,-1,1`,
+    `2,2,0.08,"µm²",0,1,1,1,0.5,1,,,,,0,2,0,${Math.PI / 2},1,1,0,"red",,,,`,
     '',
   ]);
 });
