@@ -19,7 +19,7 @@ const SMALL_PIXELS = 2 ** 20;
 /** Up to this, the work around an image costs about as much as the work on it. */
 const GROUPED_PIXELS = 2 ** 18;
 /** Arenas up to this size are part of an idle thread's allowance. */
-const USUAL_ARENA = 48 * MIB;
+const USUAL_ARENA = 24 * MIB;
 
 /** Plain data. */
 export interface ImagePlan {

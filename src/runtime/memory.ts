@@ -6,8 +6,8 @@ export const MIB = 2 ** 20;
 const UNITS = 'BKMGT';
 
 /** Node, the image libraries and garbage that is not yet collected: once for the process, and again for each thread. */
-const PROCESS_BYTES = 112 * MIB;
-const THREAD_BYTES = 64 * MIB;
+const PROCESS_BYTES = 96 * MIB;
+const THREAD_BYTES = 40 * MIB;
 
 /** What the smallest image needs beyond that. */
 export const LEAST_BUDGET = 16 * MIB;
