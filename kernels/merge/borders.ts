@@ -13,15 +13,15 @@ let table: usize = 0;
 let slotBits: u32 = 0;
 let filled: u32 = 0;
 
-/** The distance between the features of four pixels and of those `offset` before them, rounded down. */
+/** The distance between the features of four pixels and of those `offset` before them, as f32. */
 function contrasts(p: u32, offset: i32): v128 {
   let squares = i32x4.splat(0);
   for (let index: u32 = 0; index < planeCount; index++) {
-    const features = plane(index);
-    const step = i32x4.sub(v128.load16x4_s(at<i16>(features, p)), v128.load16x4_s(at<i16>(features, p - offset)));
-    squares = i32x4.add(squares, i32x4.mul(step, step));
+    const features = at<i16>(plane(index), p);
+    const step = i32x4.extend_low_i16x8_u(i16x8.sub(v128.load(features), v128.load(features - 2 * offset)));
+    squares = i32x4.add(squares, i32x4.dot_i16x8_s(step, step));
   }
-  return i32x4.trunc_sat_f32x4_s(f32x4.sqrt(f32x4.convert_i32x4_s(squares)));
+  return f32x4.sqrt(f32x4.convert_i32x4_s(squares));
 }
 
 function slotOf(pair: u64): usize {
@@ -68,7 +68,7 @@ function addEdges(start: u32, count: u32, offset: u32, weight: u32, room: usize)
     added += <u32>(length === 0);
     store<u64>(record, pair);
     store<u32>(record, length + weight, 8);
-    store<f64>(record, load<f64>(record, 12) + <f64>(weight * get<i32>(steps, edge)), 12);
+    store<f64>(record, load<f64>(record, 12) + <f64>weight * <f64>floor(get<f32>(steps, edge)), 12);
   }
   filled += added;
 }
@@ -125,7 +125,7 @@ export function listFace(axis: u32, far: bool): usize {
         const atom = get<u32>(labels, p);
         store<u32>(to, get<u32>(pieces, p));
         store<u32>(to, atom === get<u32>(labels, p + outward) ? atom : 0, 4);
-        store<u32>(to, i32x4.extract_lane(contrasts(p, -outward), 0), 8);
+        store<u32>(to, <u32>f32x4.extract_lane(contrasts(p, -outward), 0), 8);
       }
   return list;
 }

@@ -115,6 +115,13 @@ function dissolve(border: usize): void {
   store<u32>(border, 0, LENGTH);
 }
 
+export function updateCosts(start: u32, end: u32): void {
+  for (let index = start; index < end; index++) {
+    const border = get<usize>(touched, index);
+    store<f32>(border, costOf(border), COST);
+  }
+}
+
 /** `regions` is the length of `living`. Borders that go are left with a length of 0. */
 export function contractBorders(regions: u32): void {
   fillMarks(regions, 0);
@@ -123,8 +130,5 @@ export function contractBorders(regions: u32): void {
   fillMarks(regions, NO_BORDER);
   const staying = findTwins(count);
   for (let index: u32 = 0; index < count - staying; index++) dissolve(get<usize>(sorted, index));
-  for (let index: u32 = 0; index < staying; index++) {
-    const border = get<usize>(touched, index);
-    store<f32>(border, costOf(border), COST);
-  }
+  for (let start: u32 = 0; start < staying; start += 1024) updateCosts(start, min(staying, start + 1024));
 }

@@ -136,8 +136,9 @@ export function costOf(border: usize): f32 {
   const contrast = (load<f64>(border, CONTRAST) + 0.5 * length) / 32;
   const areaA = <f64>load<u32>(a, AREA);
   const areaB = <f64>load<u32>(b, AREA);
-  const perimeter = min(load<f64>(a, PERIMETER), load<f64>(b, PERIMETER));
-  const roughness = <f64>min(load<f32>(a, ROUGHNESS), load<f32>(b, ROUGHNESS));
+  // These floats are positive, so the lesser has the lesser bits. A comparison of floats would branch.
+  const perimeter = reinterpret<f64>(min(load<u64>(a, PERIMETER), load<u64>(b, PERIMETER)));
+  const roughness = <f64>reinterpret<f32>(min(load<u32>(a, ROUGHNESS), load<u32>(b, ROUGHNESS)));
   const divisor = (areaA + areaB) * (length * length * length) * roughness;
   return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter) / divisor));
 }

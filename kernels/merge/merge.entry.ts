@@ -2,6 +2,9 @@
 export { arenaMark, releaseTo, reserve } from '../memory';
 export { findAtoms } from './atoms';
 export { listBorders, listFace } from './borders';
+// V8 switches to optimised code only when a function is next called. Exporting this one keeps it from being inlined
+// into a caller that runs once, for long.
+export { updateCosts } from './contract';
 export { clearPlane, labFeatures, mixPlane, scaleBand } from './features';
 export { findKeys } from './gradient';
 export { addBorders, addPieces, beginGraph } from './graph';

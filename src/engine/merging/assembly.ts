@@ -1,11 +1,11 @@
 // Puts the blocks of a frame together as they arrive, in any order.
 import type { Shape } from '../../core/raster/box.js';
 import type { Pieces } from './block.js';
-import type { Geometry } from './geometry.js';
+import { blockCounts, type Geometry } from './geometry.js';
 import { joinFaces, type Seam } from './seams.js';
 
 export interface Assembly {
-  /** Blocks are numbered in raster order. This is what a step along each axis adds to the number. */
+  /** What a step along each axis adds to the number of a block. */
   steps: number[];
   weights: number[];
   /** A face is kept only until the block beyond it arrives. */
@@ -14,9 +14,9 @@ export interface Assembly {
   seams: Map<number, Seam & { near: number; far: number }>;
 }
 
-export function beginAssembly(image: Shape, { block, weights }: Geometry): Assembly {
-  const across = Math.ceil(image.width / block.width);
-  return { steps: [1, across, across * Math.ceil(image.height / block.height)], weights, blocks: [], seams: new Map() };
+export function beginAssembly(image: Shape, geometry: Geometry): Assembly {
+  const [across, down] = blockCounts(image, geometry);
+  return { steps: [1, across, across * down], weights: geometry.weights, blocks: [], seams: new Map() };
 }
 
 export function addBlock(

@@ -25,7 +25,7 @@ const HEAVIEST = 16;
 function usualGrain(image: Shape): number {
   const pixels = pixelCount(image);
   const small = Math.min(32, Math.max(2, Math.sqrt(pixels) / 12));
-  return Math.round(Math.max(small, Math.sqrt(pixels) / (image.depth > 1 ? 60 : 90)));
+  return Math.round(Math.max(small, Math.sqrt(pixels) / (image.depth > 1 ? 60 : 75)));
 }
 
 function gaussianTaps(sigma: number): Int16Array {
@@ -56,8 +56,8 @@ export function geometryOf(
   const volume = image.depth > 1 && !separateSlices;
   const steps = stepsOf(volume ? image.spacing : undefined);
   const taps = steps.map((step, axis) => gaussianTaps(axis === 2 && !volume ? 0 : (sigmas?.[axis] ?? SIGMA / step)));
-  // About three atoms across in a plane. In a volume that would cost too much.
-  const reach = Math.ceil(volume ? Math.min(24, 2 + 1.5 * Math.cbrt(grain)) : Math.min(128, 4 + 4 * Math.sqrt(grain)));
+  // Over two atoms across in a plane. In a volume that would cost too much.
+  const reach = Math.ceil(volume ? Math.min(24, 2 + 1.5 * Math.cbrt(grain)) : Math.min(128, 4 + 3 * Math.sqrt(grain)));
   const side = reach > 48 ? 1024 : 512;
   const even = steps.every((step) => step === 1);
   return {
@@ -74,4 +74,16 @@ export function windowOf(block: Box, { margins: [x, y, z] }: Geometry, image: Sh
   const corner = { x: block.x - x, y: block.y - y, z: block.z - z };
   const sides = { width: block.width + 2 * x, height: block.height + 2 * y, depth: block.depth + 2 * z };
   return intersect({ ...corner, ...sides }, wholeBox(image));
+}
+
+/** How many blocks there are along each axis. */
+export function blockCounts({ width, height, depth }: Shape, { block }: Geometry): number[] {
+  return [width / block.width, height / block.height, depth / block.depth].map(Math.ceil);
+}
+
+/** Blocks are numbered in raster order. This is the number of the one that starts where the box does. */
+export function blockNumber(image: Shape, geometry: Geometry, { x, y, z }: Box): number {
+  const [across, down] = blockCounts(image, geometry);
+  const { width, height, depth } = geometry.block;
+  return ((z / depth) * down + y / height) * across + x / width;
 }

@@ -6,10 +6,10 @@ import { copyIn, type Kernel, wordsAt } from './kernel.js';
 
 /**
  * How many of the regions' choices a round carries out. The last merges matter most and cost least, so the share falls
- * from a quarter to a sixteenth, and at the very end there is one merge to a round.
+ * from a half to a sixteenth, and at the very end there is one merge to a round.
  */
 function choicesPerRound(regions: number): number {
-  return Math.max(1, regions >> 4, (regions - 1024) >> 2);
+  return Math.max(1, regions >> 4, (regions - 1024) >> 2, (regions - 8192) >> 1);
 }
 
 export function countBorders({ blocks, seams }: Assembly): number {

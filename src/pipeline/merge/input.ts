@@ -21,6 +21,15 @@ export function hasRandomAccess({ grain }: Source): boolean {
   return grain.width <= 32 && grain.height <= 32 && grain.depth === 1;
 }
 
+/**
+ * Whether the copy goes to a scratch file. That is also the fast way with a large JPEG or PNG: its one decoder writes
+ * straight to the file, and all threads share the rest of the reading.
+ */
+export function spills(source: Source, streamed: boolean): boolean {
+  const largePicture = source.storage.kind === 'picture' && pixelCount(source) > 4 * PIECE_PIXELS;
+  return !hasRandomAccess(source) && (streamed || largePicture);
+}
+
 /** What one task decodes: whole grains, in rows as long as can be. */
 export function pieceOf(source: Source): Shape {
   const piece = { ...source.grain };

@@ -1,23 +1,26 @@
 // The `merge` hierarchy of an image; docs/merge.md has its definition. Blocks find atoms on all threads, and the calling
 // thread then merges the graph of the atoms.
 import type { AtomMerges } from '../../core/atoms/tree.js';
-import { gridBoxes } from '../../core/raster/box.js';
+import { gridBoxes, pixelCount } from '../../core/raster/box.js';
 import { bytesOf } from '../../core/raster/samples.js';
 import { type Assembly, addBlock, beginAssembly, type Numbering, numberAtoms } from '../../engine/merging/assembly.js';
+import { blockNumber } from '../../engine/merging/geometry.js';
 import { newKernel, threadKernel } from '../../engine/merging/kernel.js';
 import { countBorders, loadGraph, mergeRounds, readMerges } from '../../engine/merging/tree.js';
 import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.js';
 import type { Source } from '../../io/read/source.js';
+import { spillSource } from '../../io/read/spill.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { forEachLimited } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import { type AtomFrame, type AtomHierarchy, finishAtoms } from '../values/atoms.js';
 import { gridOf } from '../values/grid.js';
 import { createBits, type NumberedTable } from '../values/packed.js';
-import { hasRandomAccess, openFrame } from './input.js';
-import { checkGraphFits, frameLanes } from './need.js';
+import { openFrame, spills } from './input.js';
+import { checkGraphFits } from './need.js';
 import { type MergeOptions, type Settings, settingsOf } from './settings.js';
-import { chooseRecipe, mergeBlock } from './tasks.js';
+import { frameLanes, stripShape } from './sharing.js';
+import { chooseRecipe, loadMergeKernel, mergeStrip } from './tasks.js';
 
 export { mergeNeed } from './need.js';
 export type { MergeOptions } from './settings.js';
@@ -76,18 +79,21 @@ async function mergeFrame(
   advance(SHARES.reading);
 
   const bits = createBits(source, context);
-  const blocks = [...gridBoxes(source, recipe.block)];
+  const strips = gridBoxes(source, stripShape(source, recipe, runner.threads));
   const assembly = beginAssembly(source, recipe);
   const summaries: Bytes[] = [];
   const tables: NumberedTable[][] = [];
   // With a task in wait, no thread is idle while this one joins seams.
-  await forEachLimited(blocks.entries(), runner.inline ? 1 : 2 * runner.threads, async ([number, block]) => {
+  await forEachLimited(strips, runner.inline ? 1 : 2 * runner.threads, async (strip) => {
     signal?.throwIfAborted();
-    const found = await runner.run(mergeBlock, { frame, colour: settings.colour, recipe, block, bits });
-    tables[number] = found.tables;
-    summaries[number] = keep(found.summary, context);
-    addBlock(assembly, number, found);
-    advance(SHARES.blocks / blocks.length);
+    const blocks = await runner.run(mergeStrip, { frame, colour: settings.colour, recipe, strip, bits });
+    for (const [along, block] of blocks.entries()) {
+      const number = blockNumber(source, recipe, strip) + along;
+      tables[number] = block.tables;
+      summaries[number] = keep(block.summary, context);
+      addBlock(assembly, number, block);
+    }
+    advance((SHARES.blocks * pixelCount(strip)) / pixelCount(source));
   });
 
   const numbering = numberAtoms(assembly);
@@ -99,10 +105,17 @@ async function mergeFrame(
   return finishAtoms(source, bits, tables.flat(), merges, context);
 }
 
+/** The threads start meanwhile. */
+async function spill(source: Source, context: WorkContext): Promise<Source> {
+  const { runner } = context;
+  // A thread that cannot start fails the next task too.
+  for (let thread = 0; thread < runner.threads; thread++) runner.run(loadMergeKernel, undefined).catch(() => {});
+  return spillSource(source, context);
+}
+
 export async function buildMerge(source: Source, options: MergeOptions, context: WorkContext): Promise<AtomHierarchy> {
   const settings = settingsOf(source, options);
-  const spills = context.streamed && !hasRandomAccess(source);
-  const pixels = spills ? await (await import('../../io/read/spill.js')).spillSource(source, context) : source;
+  const pixels = spills(source, !!context.streamed) ? await spill(source, context) : source;
   let done = 0;
   const advance: Advance = (share) => {
     done += share;

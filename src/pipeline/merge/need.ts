@@ -9,22 +9,14 @@ import { spillBytes } from '../../io/read/spill.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { MIB } from '../../runtime/memory.js';
 import { type Need, tooLittleMemory, totals } from '../need.js';
-import { hasRandomAccess, pieceOf } from './input.js';
+import { hasRandomAccess, pieceOf, spills } from './input.js';
 import { type MergeOptions, type Settings, settingsOf } from './settings.js';
+import { blockCount, frameLanes, stripShape } from './sharing.js';
 
 /** A graph may pass its estimate by this much, which the idle process's allowance covers. */
 const SLACK_BYTES = 16 * MIB;
 
-function blockCount({ width, height, depth }: Shape, { block }: Geometry): number {
-  return Math.ceil(width / block.width) * Math.ceil(height / block.height) * Math.ceil(depth / block.depth);
-}
-
-/** How many frames are worked on at once. Several are, where one has too few blocks for the threads. */
-export function frameLanes(source: Source, geometry: Geometry, threads: number): number {
-  return Math.min(source.frames, Math.ceil(threads / blockCount(source, geometry)));
-}
-
-function windowPixels({ width, height, depth }: Shape, { block, margins: [x, y, z] }: Geometry): number {
+function windowPixels({ width, height, depth }: Shape, block: Shape, [x, y, z]: number[]): number {
   return (
     Math.min(width, block.width + 2 * x) * Math.min(height, block.height + 2 * y) * Math.min(depth, block.depth + 2 * z)
   );
@@ -51,22 +43,24 @@ function needFor(
   const volume = geometry.block.depth > 1;
   const lanes = frameLanes(source, geometry, threads);
   const busy = Math.min(threads, lanes * blockCount(source, geometry));
-  const window = windowPixels(source, geometry);
+  const window = windowPixels(source, geometry.block, geometry.margins);
+  const strip = windowPixels(source, stripShape(source, geometry, threads), geometry.margins);
   const pixelBytes = source.bands * bytesPerSample(source.type) + +source.maskable;
   // A piece has dense histograms and slots for its borders, which matters only with a very fine grain.
   const arena =
     2 * MIB + window * (2 * Math.min(MOST_PLANES, source.bands) + (volume ? 36 : 30) + (600 * graph.atoms) / pixels);
   const direct = hasRandomAccess(source);
-  const reading = busy * (window * (pixelBytes + (colour ? 12 : 0)) + (direct ? source.decodeBytes : 0));
+  const reading = busy * ((window + strip) * (pixelBytes + (colour ? 12 : 0)) + (direct ? source.decodeBytes : 0));
   // An atom has an entry in the tables for each top that it has in each slice.
   const entries = volume ? pixels / (1.5 * Math.sqrt(geometry.grain + 4)) : 3 * graph.atoms + pixels / 64;
   const working = reading + lanes * (graphBytes(graph) + 18 * entries);
   const summaries = lanes * (80 * graph.atoms + 20 * graph.borders);
   const piece = pixelCount(pieceOf(source));
   const decoding = Math.min(threads, lanes * Math.ceil(pixels / piece)) * (source.decodeBytes + piece * pixelBytes);
+  const copying = direct ? 0 : lanes * pixels * pixelBytes + decoding;
   return {
     least: Math.max(working, direct ? 0 : spillBytes(source)),
-    most: working + summaries + (direct ? 0 : lanes * pixels * pixelBytes + decoding),
+    most: spills(source, false) ? Math.max(working + summaries, spillBytes(source)) : working + summaries + copying,
     values: source.frames * (bitBytes(source) + 16 * graph.atoms + 4 * entries),
     arenas: busy * arena,
   };

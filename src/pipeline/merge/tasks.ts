@@ -1,8 +1,9 @@
 // The work on pixels, for any thread.
-import type { Box } from '../../core/raster/box.js';
-import type { Window } from '../../core/raster/window.js';
+import { type Box, gridBoxes } from '../../core/raster/box.js';
+import { cropWindow, type Window } from '../../core/raster/window.js';
 import { findPieces, type Pieces, type Recipe } from '../../engine/merging/block.js';
 import { windowOf } from '../../engine/merging/geometry.js';
+import { threadKernel } from '../../engine/merging/kernel.js';
 import { choosePalette } from '../../engine/merging/palette.js';
 import { labScaling, robustScaling } from '../../engine/merging/scaling.js';
 import type { Bytes } from '../../io/bytes.js';
@@ -18,6 +19,10 @@ function read({ source, index }: Frame, colour: Settings['colour'], box: Box): P
   return readPrepared(source, { colour }, index, box);
 }
 
+export const loadMergeKernel = defineTask(import.meta.url, 'loadMergeKernel', (): void => {
+  threadKernel();
+});
+
 export const chooseRecipe = defineTask(
   import.meta.url,
   'chooseRecipe',
@@ -28,22 +33,29 @@ export const chooseRecipe = defineTask(
   },
 );
 
-interface BlockJob extends Pick<Settings, 'colour'> {
+interface Job extends Pick<Settings, 'colour'> {
   frame: Frame;
   recipe: Recipe;
-  block: Box;
+  /** Blocks side by side, which are read together. */
+  strip: Box;
   bits: Bytes;
 }
 
-/** Stores the bits of a block. Its tables name pieces. */
-export const mergeBlock = defineTask(
+/** Stores the bits of each block of a strip. The tables name pieces. */
+export const mergeStrip = defineTask(
   import.meta.url,
-  'mergeBlock',
-  async ({ frame, colour, recipe, block, bits }: BlockJob): Promise<Pieces & { tables: NumberedTable[] }> => {
-    const window = await read(frame, colour, windowOf(block, recipe, frame.source));
-    const { pieces, labels } = findPieces(window, block, recipe);
-    releaseWindow(window);
-    for (const array of [pieces.summary, ...pieces.faces]) if (array) handOver(array);
-    return { ...pieces, tables: packLabels(frame.source, bits, labels, block) };
+  'mergeStrip',
+  async ({ frame, colour, recipe, strip, bits }: Job): Promise<(Pieces & { tables: NumberedTable[] })[]> => {
+    const pixels = await read(frame, colour, windowOf(strip, recipe, frame.source));
+    const found = Array.from(gridBoxes(strip, recipe.block), (cell) => {
+      const block = { ...strip, x: strip.x + cell.x, width: cell.width };
+      const window = cell.width < strip.width ? cropWindow(pixels, windowOf(block, recipe, frame.source)) : pixels;
+      const { pieces, labels } = findPieces(window, block, recipe);
+      releaseWindow(window);
+      for (const array of [pieces.summary, ...pieces.faces]) if (array) handOver(array);
+      return { ...pieces, tables: packLabels(frame.source, bits, labels, block) };
+    });
+    releaseWindow(pixels);
+    return found;
   },
 );

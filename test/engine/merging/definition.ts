@@ -215,7 +215,12 @@ export function plainMerge(image, recipe) {
     if (options.length === 0) return { labels, merges };
     options.sort((m, n) => m.cost - n.cost || m.region - n.region || m.other - n.other);
     const choices = [...groupBy(options, ({ region }) => region).values()].map(([cheapest]) => cheapest);
-    const count = Math.max(1, Math.floor(choices.length / 16), Math.floor((choices.length - 1024) / 4));
+    const count = Math.max(
+      1,
+      Math.floor(choices.length / 16),
+      Math.floor((choices.length - 1024) / 4),
+      Math.floor((choices.length - 8192) / 2),
+    );
     for (const [border, [{ cost }]] of groupBy(choices.slice(0, count), ({ border }) => border)) {
       const level = Math.max(cost, floatOf(bitsOf(merges.at(-1)?.level ?? 0) + 1));
       merges.push({ level, border: border.map(({ atoms }) => atoms) });
