@@ -1,5 +1,6 @@
 // The memory that the `merge` hierarchy takes.
 import { bitBytes } from '../../core/atoms/runs.js';
+import { InputError } from '../../core/errors.js';
 import { pixelCount, type Shape } from '../../core/raster/box.js';
 import { bytesPerSample } from '../../core/raster/samples.js';
 import { MOST_PLANES } from '../../engine/merging/features.js';
@@ -15,6 +16,8 @@ import { blockCount, frameLanes, stripShape } from './sharing.js';
 
 /** A graph may pass its estimate by this much, which the idle process's allowance covers. */
 const SLACK_BYTES = 16 * MIB;
+/** WebAssembly has 4 GiB, and a block's summary has to fit beside the graph. */
+const MOST_GRAPH_BYTES = 3840 * MIB;
 
 function windowPixels({ width, height, depth }: Shape, block: Shape, [x, y, z]: number[]): number {
   return (
@@ -33,12 +36,21 @@ function graphBytes({ atoms, borders }: ReturnType<typeof expectedGraph>): numbe
   return 420 * atoms + 48 * borders;
 }
 
+function checkAddressable({ path }: Source, { grain }: Geometry, bytes: number): void {
+  if (bytes <= MOST_GRAPH_BYTES) return;
+  const enough = Math.ceil((1.1 * (grain + 3) * bytes) / MOST_GRAPH_BYTES);
+  throw new InputError(
+    `${path}: has too many atoms to merge with ‘grain’ ${grain}; raise it to ${enough}, or divide the image`,
+  );
+}
+
 function needFor(
   source: Source,
   { geometry, colour }: Settings,
   threads: number,
   graph = expectedGraph(source, geometry),
 ): Need {
+  checkAddressable(source, geometry, graphBytes(graph));
   const pixels = pixelCount(source);
   const volume = geometry.block.depth > 1;
   const lanes = frameLanes(source, geometry, threads);

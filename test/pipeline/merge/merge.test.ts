@@ -122,5 +122,7 @@ it('refuses a mask that leaves more specks than the memory has room for', async 
 it('refuses a bad grain, and stops on a signal', async () => {
   const source = sourceOf({ width: 9, height: 9 }, new Uint8Array(81));
   expect(() => mergeNeed(source, { connectivity: 4, grain: 0.5 }, 1)).toThrow(/‘grain’ must be a whole number/);
+  const huge = { ...source, width: 30_000, height: 30_000 };
+  expect(() => mergeNeed(huge, { connectivity: 4, grain: 8 }, 1)).toThrow(/too many atoms to merge with ‘grain’ 8/);
   await expect(build(source, {}, { signal: AbortSignal.abort() })).rejects.toThrow(/abort/);
 });
