@@ -45,7 +45,7 @@ export function blockShape(source: Source, { tile }: FindOptions): Shape {
   const chunk = chunkShape(source).width;
   const { bin } = coarseGrid(source, pitchOf(source));
   const [width, height, depth] = [Math.max(chunk, bin[0]), Math.max(chunk, bin[1]), bin[2]].map((unit, axis) => {
-    const side = Math.max(1, Math.round((tile ?? (source.depth > 1 ? 128 : 1024)) / unit)) * unit;
+    const side = Math.max(1, Math.round((tile ?? (source.depth > 1 ? [128, 128, 64][axis] : 1024)) / unit)) * unit;
     const whole = sidesOf(source)[axis];
     // A thin last block would cost its margins for little.
     return tile === undefined && whole <= 1.25 * side ? whole : Math.min(whole, side);
@@ -80,14 +80,14 @@ function graphBytes(source: Source, options: FindOptions): number {
   return (pixels / basin) * (GRAPH_BYTES.basin + (volume ? 8 : 3) * GRAPH_BYTES.contact);
 }
 
-/** What a frame takes besides its graph and its values: in each thread that works on it, and once. */
+/** What a frame takes besides its values: in each thread that works on it, and once. */
 export function workBytes(source: Source, options: FindOptions): { lane: number; arena: number; once: number } {
   const window = widestWindow(source, options);
   const patches = patchPlan(source);
   const coarse = coarseGrid(source, pitchOf(source)).shape;
   const read = source.bands * bytesPerSample(source.type) + 1;
   const block = pixelCount(window) * (read + 4) + 5 * pixelCount(blockShape(source, options));
-  const survey = 32 * patches.count * pixelCount(patches.shape) + 48 * pixelCount(coarse);
+  const survey = 32 * patches.count * pixelCount(patches.shape) + 40 * pixelCount(coarse);
   const arena = Math.max(
     fieldBytes(window, options.find === 'objects' ? 3 : 2),
     fieldBytes(patches.shape, 2),
@@ -97,7 +97,8 @@ export function workBytes(source: Source, options: FindOptions): { lane: number;
     source.depth > 1
       ? pixelCount(source) * sidesOf(blockShape(source, options)).reduce((sum, side) => sum + 8 / side, 0)
       : 0;
-  return { lane: block + source.decodeBytes, arena, once: survey + faces + 600 * chunkCount(source) };
+  const graph = graphBytes(source, options) + faces + 600 * chunkCount(source);
+  return { lane: block + source.decodeBytes, arena, once: 12 * pixelCount(coarse) + Math.max(survey, graph) };
 }
 
 export function findNeed(source: Source, options: FindOptions, threads: number): Need {
@@ -109,8 +110,8 @@ export function findNeed(source: Source, options: FindOptions, threads: number):
   // A frame of one block is the work of one thread, so several such go at once.
   const together = blocks === 1 ? lanes : 1;
   return {
-    least: once + graph + lane + (blocks === 1 ? marks + bitBytes(source) : 0),
-    most: together * (once + graph + marks) + lanes * lane,
+    least: once + lane + (blocks === 1 ? marks + bitBytes(source) : 0),
+    most: together * (once + marks) + lanes * lane,
     values: source.frames * (bitBytes(source) + graph / 8),
     arenas: Math.min(threads, blocks === 1 ? source.frames : threads) * arena,
   };
