@@ -83,7 +83,7 @@ it('refuses what it cannot convert', async () => {
     await sourceOf(new Uint8Array(10), [1, 2, 1, 1, 5]),
     await sourceOf(new Int16Array(5), [1, 5]),
   ];
-  expect(() => preparedImage(twoBands, { colour: 'grey' })).toThrow(/\.npy: .* there are 2; .* --bands/);
+  expect(() => preparedImage(twoBands, { colour: 'grey' })).toThrow(/\.npy: .* there are 2; .* ‘bands’/);
   expect(() => preparedImage(signed, { colour: 'lab' })).toThrow(/the samples are i16/);
   expect(() => preparedImage(signed, { smooth: 33 })).toThrow(/from 0 to 32, but is 33/);
   const bright = await sourceOf(Float32Array.of(0, 1, 200, 255, 9), [1, 5]);

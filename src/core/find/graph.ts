@@ -43,7 +43,7 @@ export function addBasin(to: Basins, a: number, from: Basins, b: number): void {
   to.start[a] = Math.min(to.start[a], from.start[b]);
 }
 
-export function createContactList(count: number): ContactList {
+function createContactList(count: number): ContactList {
   return {
     ends: new Uint32Array(2 * count),
     length: new Uint32Array(count),

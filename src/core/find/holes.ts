@@ -1,7 +1,7 @@
 import { find, singletons, unite } from '../graph/sets.js';
 
 /** A connected set of zeros in a plane. */
-export interface Hole {
+interface Hole {
   /** The index of each run's first pixel, and of the pixel after its last. */
   runs: number[];
   area: number;

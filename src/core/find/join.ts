@@ -4,7 +4,7 @@ import { indices, sortEdges } from '../graph/sort.js';
 import type { BlockBasins } from './basins.js';
 import { addBasin, type BasinGraph, type ContactList, Contacts, createBasins, pickContacts } from './graph.js';
 
-export interface JoinedBasins extends BasinGraph {
+interface JoinedBasins extends BasinGraph {
   /** By block and then by label: the basin. Basins are numbered in the order of their first pixels. */
   numbers: Uint32Array[];
 }

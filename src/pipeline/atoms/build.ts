@@ -17,6 +17,10 @@ async function builderFor({ source, connectivity, colour, smooth, tile, segment 
   if (segment && segment.find !== 'regions') {
     if (colour)
       throw new UsageError(`‘colour’ has no meaning for ‘find’ ${segment.find}; choose the stain with ‘bands’`);
+    if (source.depth > 1 && connectivity !== 6)
+      throw new UsageError(
+        `‘find’ ${segment.find} searches a volume as a whole; for each slice by itself, give ‘stack’ planes`,
+      );
     const { findNeed, buildFound } = await import('../find/find.js');
     const options = { ...segment, find: segment.find, connectivity, smooth, tile };
     return {

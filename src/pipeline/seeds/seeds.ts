@@ -19,7 +19,7 @@ import { atomSeedsNeed, seedAtomFrame } from './atoms.js';
 import type { Markers } from './markers.js';
 import { floodFrame } from './tasks.js';
 
-export interface SeedOptions {
+interface SeedOptions {
   minArea?: number;
   /** Whether each region is called by its marker's number. */
   markerLabels?: boolean;

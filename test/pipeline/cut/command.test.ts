@@ -2,17 +2,7 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, renameSync, utimes
 import sharp from 'sharp';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { seededRandom } from '../../../src/core/random.js';
-import {
-  areaOf,
-  countOf,
-  downTo,
-  edgesOf,
-  flooded,
-  merged,
-  pixelsOf,
-  renumbered,
-  withoutSmall,
-} from './definitions.js';
+import { areaOf, countOf, downTo, edgesOf, merged, pixelsOf, withoutSmall } from './definitions.js';
 import { checkerboard, workspace } from './results.js';
 
 const { path, attempt, succeed, save, load, table } = workspace();
@@ -192,16 +182,25 @@ describe.each([
       .fill(9, count - 3);
     save('seeds.npy', markers, depth > 1 ? [depth, 7, 9] : [7, 9]);
     succeed(`cut ${result} --markers seeds.npy --out labels.npy --table table.csv`);
-    expect(load('labels.npy')).toEqual(
-      truth(({ start, edges }) =>
-        renumbered(
-          flooded(
-            start.map((valid, at) => valid && markers[at]),
-            edges,
-          ),
-        ),
-      ),
-    );
+    // Ties are shared, so each pixel is in the region of one of the marks that reach it first.
+    const labels = load('labels.npy');
+    let first = 0;
+    const reachedFirst = truth(({ start, edges }) => {
+      const own = labels.slice(first, first + count);
+      first += count;
+      const verdicts = start.map((valid) => (valid ? undefined : true));
+      for (const last of edges) {
+        const open = edges.filter(({ level, tie }) => level < last.level || (level === last.level && tie <= last.tie));
+        const parts = merged(start, open);
+        const marks = [...markers.keys()].filter((at) => markers[at] && start[at]);
+        for (const at of parts.keys()) {
+          const near = marks.filter((mark) => parts[mark] === parts[at]);
+          if (near.length > 0) verdicts[at] ??= near.some((mark) => own[mark] === own[at]);
+        }
+      }
+      return verdicts.map((verdict) => verdict ?? true);
+    });
+    expect(reachedFirst).toEqual(labels.map(() => true));
     expect(
       table('table.csv')
         .map(({ marker }) => marker)
