@@ -98,6 +98,12 @@ async function send(response: ServerResponse, reply: Reply): Promise<void> {
   await rm(dirname(reply.file), { recursive: true, force: true, maxRetries: 3 });
 }
 
+/** The user knows the markers and the downloads by their names alone. */
+function withoutScratch(message: string, scratch: string): string {
+  const [start, ...rest] = message.split(scratch);
+  return start + rest.map((part) => part.replace(/^[/\\][\w-]+[/\\]/, '')).join('');
+}
+
 function statusOf(error: unknown): number {
   if (error instanceof Refusal) return error.status;
   return error instanceof UsageError || error instanceof InputError ? 400 : 500;
@@ -155,7 +161,7 @@ export async function startViewer(dir: string, { port, memory, source }: ViewerO
     const answering = route(request, gone.signal)
       .catch((error): Reply => {
         response.statusCode = statusOf(error);
-        return { type: 'text/plain; charset=utf-8', body: withFlags(messageOf(error)) };
+        return { type: 'text/plain; charset=utf-8', body: withFlags(withoutScratch(messageOf(error), scratch)) };
       })
       .then((reply) => send(response, reply))
       .catch(() => void response.destroy())

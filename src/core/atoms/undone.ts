@@ -66,7 +66,7 @@ export function coveredArea({ areas }: AtomTree): number {
 }
 
 /** With no word from the user or the image: enough regions to keep what the eye picks out, and few enough to look through. */
-export function usualCount(pixels: number): number {
+function usualCount(pixels: number): number {
   return Math.max(2, Math.round(Math.sqrt(pixels) / 4));
 }
 

@@ -47,6 +47,10 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
     expect(ultrashed(['segment', join(folder, 'discs.npy'), '--out', out, '--find', 'objects']).status).toBe(0);
     run(join(folder, 'counted.npy'), '--out', out, '--regions', 30, '--min-area', 20);
     run(join(folder, 'stored.npy'), '--out', out, '--map', 'volume', '--regions', 12);
+    writeImage(join(folder, 'film.npy'), { ...PLANE, depth: 2 });
+    expect(ultrashed(['segment', join(folder, 'film.npy'), '--out', out, '--stack', 'planes']).status).toBe(0);
+    writeFileSync(join(folder, 'edits.json'), JSON.stringify({ edits: [{ action: 'split', x: 9, y: 9, frame: 1 }] }));
+    runOffered('ultrashed cut out/film.npy --regions 8 --edits edits.json --outputs labels', folder);
     before = listing();
 
     [browser, viewer] = await Promise.all([launchBrowser(), serve([out])]);
@@ -194,6 +198,19 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
       ].some(([a, b, r]) => Math.hypot(x - a, y - b) < r);
     await type('#area-value', 1);
     expect(await expectAsCommand(near)).toBe(3);
+  });
+
+  it('opens a film with its own edits, and adds to one frame', async () => {
+    await open('film.npy');
+    expect(await text('#regions')).toBe('8 regions');
+    await page.fill('#frame', '1');
+    await page.click('[data-tool=split]');
+    await drawn(page);
+    await press([200, 70]);
+    const cwd = temporaryFolder();
+    await download('#hand-save', cwd);
+    const labels = labelsBy(await text('#command'), cwd);
+    expect(await expectDrawn(labels.subarray(labels.length / 2))).toBe(10);
   });
 
   it('drops small objects without splitting large ones', async () => {

@@ -2,7 +2,7 @@
 import { formatCount } from '../../../core/wording.js';
 import { byId } from './dom.js';
 
-export interface Amount {
+interface Amount {
   /** With no range, only the field shows. With no value, it is empty. */
   show(value: number | undefined, range?: [low: number, high: number]): void;
   disable(disabled: boolean): void;

@@ -7,7 +7,7 @@ import { ask } from './api.js';
 import type { TreeHeader, Where } from './protocol.js';
 import { tidyLevel } from './tidy-level.js';
 
-export interface AtomTreeInPage extends RootedTree {
+interface AtomTreeInPage extends RootedTree {
   /** Room for a cut, which each new one takes over. */
   regions: Uint32Array;
   covered: number;

@@ -96,9 +96,9 @@ function open(about: Description, preview: HTMLImageElement): void {
     const { frame } = state;
     const middle = state.pixel ?? { x: Math.floor(now.x), y: Math.floor(now.y), z: state.z };
     const part = about.partial && isThreshold(state) ? partAround(about.image, about.partial.shape, middle) : undefined;
-    // To measure a region of an image that is too large to count takes a click.
-    const pixel = (part ? undefined : state.pointer) ?? state.pixel;
-    regions = followRegions(state, pixel !== undefined);
+    const pixel = state.pointer ?? state.pixel;
+    // An image that is too large to count is too large to cut whole for the sake of one row.
+    regions = followRegions(state, pixel !== undefined && !part);
     const region = regionAt(pixel);
     const pointed = isThreshold(state) || state.tool === 'mark' ? undefined : region;
     const missing =
@@ -153,7 +153,7 @@ function open(about: Description, preview: HTMLImageElement): void {
       const [before, pixel] = [state.pointer, at && pixelAt(...at)];
       state.pointer = pixel;
       // Within one region the picture stays as it is.
-      if (before && pixel && regions.id && !about.partial && regionAt(before) === regionAt(pixel))
+      if (before && pixel && regionAt(before) === regionAt(pixel))
         showRow({ pixel, frame: state.frame, region: regionAt(pixel), cut: regions.id });
       else if (before ?? pixel) redraw();
     },

@@ -34,7 +34,7 @@ export interface Hand {
   heldMarkers: boolean;
 }
 
-export const FILLS = ['none', 'mean', 'labels'] as const;
+const FILLS = ['none', 'mean', 'labels'] as const;
 export type Tool = 'point' | 'split' | 'join' | 'mark';
 
 export interface State {
@@ -95,7 +95,7 @@ export function startingCuts({ maps, atoms, held }: Description): Map<string, Wh
 
 /** The same maps, each with the limit that `limitOf` gives, or with none. */
 function withOnly(limits: Limits, limitOf: (map: string) => number | undefined): Limits {
-  const given = (limit = Number.NaN): number => (limit >= 0 && limit !== null ? limit : Number.POSITIVE_INFINITY);
+  const given = (limit = Number.NaN): number => (limit >= 0 ? limit : Number.POSITIVE_INFINITY);
   return Object.fromEntries(Object.keys(limits).map((map) => [map, given(limitOf(map))]));
 }
 
@@ -120,6 +120,11 @@ export function backdropLayer(state: State, about: Description): string | undefi
 
 export function isSeeded({ hand, where }: State): boolean {
   return where.map !== STORED && (hand.heldMarkers || hand.strokes.length > 0);
+}
+
+/** With no source and no map, contours would lie on nothing. */
+function usualFill(about: Description): State['fill'] {
+  return backdropsOf(about)[0] === 'none' ? 'labels' : 'none';
 }
 
 function readWhere(query: URLSearchParams, about: Description, number: (key: string) => number): Where {
@@ -169,9 +174,7 @@ export function readState(query: URLSearchParams, about: Description, hand?: Han
     bands: bands?.every((band) => band <= about.sourceBands) ? bands : about.usualBands,
     black,
     white: clamp(whole(number('white'), 1, MOST_WHITE) ?? 100, black + 1, MOST_WHITE),
-    fill:
-      FILLS.find((fill) => fill === query.get('fill') && (fill !== 'mean' || about.sourceBands > 0)) ??
-      (about.sourceBands === 0 && about.atoms ? 'labels' : 'none'),
+    fill: FILLS.find((fill) => fill === query.get('fill') && (fill !== 'mean' || about.sourceBands > 0)) ?? usualFill(about),
     contours: query.get('contours') !== 'off',
     pixel:
       spot && spot[0] < width && spot[1] < height && spot[2] < depth
@@ -197,7 +200,7 @@ export function writeState(state: State, about: Description): URLSearchParams {
   set('bands', state.bands, about.usualBands);
   set('black', state.black, 0);
   set('white', state.white, 100);
-  set('fill', state.fill, 'none');
+  set('fill', state.fill, usualFill(about));
   if (!state.contours) set('contours', 'off');
   if (pixel) set('pixel', [pixel.x, pixel.y, pixel.z]);
   return query;

@@ -25,6 +25,7 @@ const HINTS: Record<Tool, string> = {
   join: 'Click a region to join it with its sibling.',
   mark: 'Click or draw in each thing, and in what lies around it.',
 };
+const MARK_OBJECTS = 'Click or draw in each object.';
 const REFUSALS = {
   split: 'This region has no children of the least area.',
   join: 'This region has no sibling.',
@@ -107,7 +108,7 @@ export function createTools(about: Description, state: State, update: Update): T
       markers.length = last + 1;
       markers.selectedIndex = Math.max(0, markers.selectedIndex);
       markers.hidden = state.tool !== 'mark';
-      byId('hint').textContent = refusal || HINTS[state.tool];
+      byId('hint').textContent = refusal || (state.tool === 'mark' && about.atoms?.ground ? MARK_OBJECTS : HINTS[state.tool]);
 
       const count = new Set(state.hand.strokes.map(({ marker }) => marker)).size;
       const edits = editsInUse(state).length;
