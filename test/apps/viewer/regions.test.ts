@@ -4,17 +4,16 @@ import { join } from 'node:path';
 import type { Browser, Page } from 'playwright-core';
 import sharp from 'sharp';
 import { afterAll, afterEach, beforeAll, expect, it } from 'vitest';
-import { open as openImage, read } from '#dist/src/api/index.js';
+import { open as openImage, read, runJob } from '#dist/src/api/index.js';
 import { CHROMIUM, drawn, launchBrowser, serve, type Viewer } from '../../support/browser.js';
-import { ROOT, temporaryFolder, ultrashed } from '../../support/cli.js';
+import { ROOT, temporaryFolder } from '../../support/cli.js';
 import { describeNeeding } from '../../support/needs.js';
 import { colours, lines } from './canvas.js';
-import { contoursOf, differences, labelsBy, run, runOffered, writeImage } from './fixtures.js';
+import { contoursOf, differences, labelsBy, runOffered, writeImage } from './fixtures.js';
 
 /** More than one tile across. */
 const PLANE = { width: 270, height: 90 };
 const ZOOM = 4;
-const FILES = ['labels.tif', 'regions.csv', 'regions.gpkg', 'regions.geojson'];
 
 describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
   const folder = temporaryFolder();
@@ -43,14 +42,20 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
     const cat = sharp(join(ROOT, 'datasets/chelsea.png')).extract({ left: 100, top: 70, ...PLANE });
     await cat.toFile(join(input, 'cat.png'));
     rgb = await cat.raw().toBuffer();
-    expect(ultrashed(['segment', input, '--out', out, '--regions', 25]).status).toBe(0);
-    expect(ultrashed(['segment', join(folder, 'discs.npy'), '--out', out, '--find', 'objects']).status).toBe(0);
-    run(join(folder, 'counted.npy'), '--out', out, '--regions', 30, '--min-area', 20);
-    run(join(folder, 'stored.npy'), '--out', out, '--map', 'volume', '--regions', 12);
+    const make = (name, options, cut) =>
+      runJob({
+        inputs: [join(folder, name)],
+        output: out,
+        options: { ...options, backend: 'cpu', threads: 1 },
+        cuts: [cut],
+      });
+    await make('in', { find: 'regions' }, { regions: 25 });
+    await make('discs.npy', { find: 'objects' }, {});
+    await make('counted.npy', {}, { regions: 30, minArea: 20 });
+    await make('stored.npy', {}, { map: 'volume', regions: 12 });
     writeImage(join(folder, 'film.npy'), { ...PLANE, depth: 2 });
-    expect(ultrashed(['segment', join(folder, 'film.npy'), '--out', out, '--stack', 'planes']).status).toBe(0);
     writeFileSync(join(folder, 'edits.json'), JSON.stringify({ edits: [{ action: 'split', x: 9, y: 9, frame: 1 }] }));
-    runOffered('ultrashed cut out/film.npy --regions 8 --edits edits.json --outputs labels', folder);
+    await make('film.npy', { find: 'regions', stack: 'planes' }, { regions: 8, edits: join(folder, 'edits.json') });
     before = listing();
 
     [browser, viewer] = await Promise.all([launchBrowser(), serve([out])]);
@@ -62,7 +67,6 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
   afterAll(() => Promise.all([browser?.close(), viewer?.stop()]));
 
   async function open(result, state = {}) {
-    await page.goto('about:blank');
     await page.goto(`${viewer.url}image?${new URLSearchParams({ result, x: 135, y: 45, zoom: ZOOM, ...state })}`);
     await drawn(page);
   }
@@ -118,10 +122,8 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
     await page.selectOption('#file', 'labels.tif');
     await drawn(page);
     if (await page.isVisible('#hand-save')) await download('#hand-save', cwd);
-    const command = await text('#command');
-    runOffered(`${command} --table regions.csv --polygons regions.gpkg`, cwd);
-    runOffered(command.replace('--out labels.tif', '--polygons regions.geojson'), cwd);
-    for (const file of FILES) {
+    runOffered(`${await text('#command')} --table regions.csv --polygons regions.gpkg`, cwd);
+    for (const file of ['labels.tif', 'regions.csv', 'regions.gpkg']) {
       await page.selectOption('#file', file);
       expect((await download('#download', saved)).equals(readFileSync(join(cwd, file))), file).toBe(true);
     }
@@ -150,6 +152,10 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
     const count = Number(await page.inputValue('#count-value'));
     expect(count).toBeGreaterThan(50);
     expect(await expectAsCommand()).toBe(count);
+    await page.selectOption('#file', 'regions.geojson');
+    const outlines = await download('#download', temporaryFolder());
+    runOffered(await text('#command'), folder);
+    expect(outlines.equals(readFileSync(join(folder, 'regions.geojson')))).toBe(true);
 
     await page.fill('#area', '800');
     await drawn(page);

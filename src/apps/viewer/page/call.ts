@@ -116,6 +116,5 @@ export function jobText(where: Where, about: Description): string {
     ...(options.length > 0 ? ['options:', ...options] : []),
     'cuts:',
     ...cuts.map((each) => `  - ${lines(each, '    ').join('\n').trimStart()}`),
-    '',
   ].join('\n');
 }

@@ -174,7 +174,9 @@ export function readState(query: URLSearchParams, about: Description, hand?: Han
     bands: bands?.every((band) => band <= about.sourceBands) ? bands : about.usualBands,
     black,
     white: clamp(whole(number('white'), 1, MOST_WHITE) ?? 100, black + 1, MOST_WHITE),
-    fill: FILLS.find((fill) => fill === query.get('fill') && (fill !== 'mean' || about.sourceBands > 0)) ?? usualFill(about),
+    fill:
+      FILLS.find((fill) => fill === query.get('fill') && (fill !== 'mean' || about.sourceBands > 0)) ??
+      usualFill(about),
     contours: query.get('contours') !== 'off',
     pixel:
       spot && spot[0] < width && spot[1] < height && spot[2] < depth

@@ -108,7 +108,8 @@ export function createTools(about: Description, state: State, update: Update): T
       markers.length = last + 1;
       markers.selectedIndex = Math.max(0, markers.selectedIndex);
       markers.hidden = state.tool !== 'mark';
-      byId('hint').textContent = refusal || (state.tool === 'mark' && about.atoms?.ground ? MARK_OBJECTS : HINTS[state.tool]);
+      byId('hint').textContent =
+        refusal || (state.tool === 'mark' && about.atoms?.ground ? MARK_OBJECTS : HINTS[state.tool]);
 
       const count = new Set(state.hand.strokes.map(({ marker }) => marker)).size;
       const edits = editsInUse(state).length;
