@@ -12,7 +12,7 @@ type Entry = number[];
 const NODE_ENTRIES = 51;
 const ENTRY_BYTES = 24;
 /** Features come from the top of the image down, so this many at a time are neighbours, and can be packed by themselves. */
-const BATCH = NODE_ENTRIES * 32 ** 2;
+const BATCH = NODE_ENTRIES * 16 ** 2;
 const ROOT = 1;
 
 /** A float of 32 bits that is not below (`side` 1) or not above (−1) the value. */

@@ -7,7 +7,7 @@ import type { Source } from '../../io/read/source.js';
 import { inTurn, type Need, NO_NEED } from '../need.js';
 import type { Grid } from '../values/grid.js';
 import { blockShape, clipped, framesAtOnce, pixelBytes } from './blocks.js';
-import type { OutputFiles, OutputOptions } from './options.js';
+import { isGeoPackage, type OutputFiles, type OutputOptions } from './options.js';
 import { groupSizeFor, rangeBytes, TEXT_BYTES } from './records.js';
 import { asDecoded, bandsWithin, decodingNeed, selectBands } from './sources.js';
 import { BACKLOG_BYTES, windowShape } from './windows.js';
@@ -27,8 +27,8 @@ const CELL_BYTES = 2 ** 21;
 const INDEX_BYTES = 600;
 /** Past this size, records cost little more in files than in memory. */
 export const KEPT_BYTES = 2 ** 26;
-/** SQLite's code and page cache, and the boxes that wait for the spatial index. */
-const DATABASE_BYTES = 24 * 2 ** 20;
+/** SQLite's code and page cache, and the garbage that features leave in the thread that stores them. */
+const DATABASE_BYTES = 96 * 2 ** 20;
 
 export const firstBands = (source: Source): number[] => [0, 1, 2].slice(0, source.bands);
 
@@ -62,7 +62,13 @@ export function pictureDemand(grid: Grid, source: Source): Demand {
   };
 }
 
-export function tableDemand(grid: Grid, polygons: boolean, source: Source | undefined, regions: number): Demand {
+/** `polygons` is the name of their file. */
+export function tableDemand(
+  grid: Grid,
+  polygons: string | undefined,
+  source: Source | undefined,
+  regions: number,
+): Demand {
   const cell = cellShape(grid, source?.bands ?? 0);
   // A range's records as they come and as they are added up, its text, and for polygons the corners and the rings.
   const recordBytes = 8 * recordLength(source?.bands ?? 0);
@@ -71,7 +77,11 @@ export function tableDemand(grid: Grid, polygons: boolean, source: Source | unde
   const outlines = polygons ? upTo(keptChunks(grid) * chunkBytes(grid) + 2 * TEXT_BYTES, grid, 100) : 0;
   return {
     lane: Math.max(blockBytes(grid, cell, source), rows + outlines),
-    fixed: (polygons ? 2 : 1) * indexBytes(grid, cell) + (polygons ? DATABASE_BYTES + outlines : 0) + rows,
+    fixed:
+      (polygons ? 2 : 1) * indexBytes(grid, cell) +
+      (polygons && isGeoPackage(polygons) ? DATABASE_BYTES : 0) +
+      outlines +
+      rows,
   };
 }
 
@@ -92,11 +102,14 @@ export function picturePasses(outputs: Output[], { type }: Source): number {
   return outputs.filter((output) => output === 'mean' || output === 'contours').length * (type === 'u8' ? 1 : 2);
 }
 
-/** `regions` is the most that a frame has. If that is not known, it allows for one in every other pixel. */
+/**
+ * `regions` is the most that a frame has; if that is not known, it allows for one in every other pixel. Without `files`,
+ * it allows for the heaviest formats.
+ */
 export function outputsNeed(
   grid: Grid,
   outputs: Output[],
-  options: OutputOptions,
+  options: OutputOptions & { files?: OutputFiles },
   threads: number,
   regions = Math.ceil(pixelCount(grid) / 2),
 ): Need {
@@ -109,7 +122,9 @@ export function outputsNeed(
   const demands = [
     ...(outputs.includes('labels') ? [labelDemand(grid)] : []),
     ...(shown ? [pictureDemand(grid, shown)] : []),
-    ...(tables ? [tableDemand(grid, polygons, measured, regions)] : []),
+    ...(tables
+      ? [tableDemand(grid, polygons ? (options.files?.polygons ?? '.gpkg') : undefined, measured, regions)]
+      : []),
   ];
   const decodings = [
     ...(shown ? [decodingNeed(shown, chunkShape(grid), passes)] : []),

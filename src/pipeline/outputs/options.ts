@@ -17,3 +17,7 @@ export interface OutputOptions {
   thumbnail?: boolean;
   compression?: 'deflate' | 'none';
 }
+
+export function isGeoPackage(path: string): boolean {
+  return /\.gpkg$/i.test(path);
+}

@@ -80,7 +80,7 @@ async function writeAll(
   let selection: Selection | undefined;
   if (files.table || files.polygons) {
     let { measured } = options;
-    const demand = tableDemand(grid, Boolean(files.polygons), measured, regions);
+    const demand = tableDemand(grid, files.polygons, measured, regions);
     const within = shown && measured && bandsWithin(shown, measured);
     const hasOwnMask = Boolean(within) && shown?.bands === measured?.bands;
     if (measured) {

@@ -1,6 +1,6 @@
 // The table and the polygons: one survey of the pixels serves both, and then ranges of labels are written in order.
 import { rmSync } from 'node:fs';
-import { extname, join } from 'node:path';
+import { join } from 'node:path';
 import { crsOf, geoJsonName } from '../../core/geo/crs.js';
 import { groundOf } from '../../core/geo/ground.js';
 import { columnsOf, type TableSpec } from '../../core/regions/columns.js';
@@ -16,7 +16,7 @@ import { duringPart, frameBatches, framesAtOnce } from './blocks.js';
 import { type Described, describeRange, type RangeTask } from './features.js';
 import { runInOrder } from './in-order.js';
 import { planTable, tableSpec } from './measure.js';
-import type { OutputFiles, OutputOptions } from './options.js';
+import { isGeoPackage, type OutputFiles, type OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
 import { surveyRegions } from './survey.js';
 
@@ -28,8 +28,6 @@ interface FeatureFile {
   /** Of a GeoPackage. */
   srsId?: number;
 }
-
-const isGeoPackage = (path: string): boolean => extname(path).toLowerCase() === '.gpkg';
 
 function textFile(path: string, kind: 'csv' | 'geojson', head: string, tail: string): FeatureFile {
   const draft = createDraft(path);
