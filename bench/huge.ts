@@ -68,9 +68,9 @@ try {
     { format: 'tiff', compression: 'deflate' },
     context,
   );
-  const board: Painter = (part, column, row) => part.fill(isLast(column, row) ? 200 : (column + row) % 2);
+  const checkerboard: Painter = (part, column, row) => part.fill(isLast(column, row) ? 200 : (column + row) % 2);
   for (const box of strips)
-    await writer.add(encodeWindow(writer.target, 0, { box, bands: 1, data: paint('u8', box, 1, board) }));
+    await writer.add(encodeWindow(writer.target, 0, { box, bands: 1, data: paint('u8', box, 1, checkerboard) }));
   await writer.finish();
 
   for (const call of [

@@ -1,6 +1,6 @@
 import { MOST_IN_GROUP } from '../runtime/groups.js';
 
-/** Very small images go to the threads in groups, so a place holds a whole group. */
+/** Very small images go to the threads in groups, and a whole group takes one of the places below. */
 export const GROUPED_IMAGES_PER_PLACE = MOST_IN_GROUP;
 
 export interface Claim {

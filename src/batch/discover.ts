@@ -30,7 +30,7 @@ export interface Search {
   permits?(path: string): boolean;
 }
 
-export interface Found {
+interface Found {
   inputs: Input[];
   /** Files in the folders that are named neither like images nor like text, and so may be images in another format. */
   passedOver: string[];

@@ -52,7 +52,7 @@ const TINY_SAMPLES = 2 ** 18;
 
 async function startPool(threads: number): Promise<Pool> {
   // Node 20 optimises, in every thread, long functions that run once an image, which takes far more time than it saves.
-  // Fifteen times its patience still catches a loop over pixels at once. Later versions allow for a function's length.
+  // Fifteen times its threshold still optimises a loop over pixels at once. Later versions allow for a function's length.
   if (process.versions.node.startsWith('20.'))
     (await import('node:v8')).setFlagsFromString('--interrupt-budget=2000000');
   return (await import('../runtime/pool.js')).createPool(threads);

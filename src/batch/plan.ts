@@ -12,7 +12,7 @@ import { type ImageTask, skippedReport, taskMaker } from './task.js';
 import { WORKSPACES } from './workspace.js';
 
 /** What a run has to do. */
-export interface Plan {
+interface Plan {
   tasks: ImageTask[];
   /** The images that are up to date, or that are already known to fail. */
   settled: ImageReport[];

@@ -33,7 +33,7 @@ export function markSuspects(folder: string): void {
   for (const key of inFlight) writeFileSync(join(dirname(folder), MARK + key), '');
 }
 
-export interface Suspects {
+interface Suspects {
   has(source: string): boolean;
   clear(source: string): void;
 }

@@ -78,7 +78,7 @@ export function borderLength({ box, interior }: Patch): number {
 /** Cuts across the longest side, at the multiple of `grain` nearest to a share of it. A single grain stays whole. */
 function cut(core: Box, share: number, grain: Shape, { connectivity }: Problem): [Box, Box] | undefined {
   const { x, y, z, width, height, depth } = core;
-  // Long rows copy faster, and slices with no edges between them part for free.
+  // Long rows copy faster, and a cut between slices that no edge joins makes no seam.
   const across = width > grain.width ? 0.7 * width : 0;
   const down = height > grain.height ? height : 0;
   const deep = depth > grain.depth ? (connectivity === 6 ? depth : Number.POSITIVE_INFINITY) : 0;

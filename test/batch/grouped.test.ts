@@ -1,4 +1,4 @@
-// Brief images take turns in a thread whenever one of them waits, and all use the same kernels.
+// Very small images take turns in a thread whenever one of them waits, and all use the same kernels.
 import { join } from 'node:path';
 import sharp from 'sharp';
 import { expect, it } from 'vitest';

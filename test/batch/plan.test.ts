@@ -40,7 +40,7 @@ describe('finding images', () => {
     expect(await resultsOf(base, ['f/*.dat', 'f/raw.dat'])).toEqual(['raw.dat']);
   });
 
-  it('passes over litter and text in silence, and other files with a note', async () => {
+  it('passes over hidden files, sidecars and text in silence, and other files with a note', async () => {
     const base = folderWith('in/a.tif', 'in/a.tif.ovr', 'in/._a.tif', 'in/Thumbs.db', 'in/.git/b.png', 'in/cells.czi');
     for (const name of ['notes.txt', 'README', 'a.md', 'job.yaml', 'a.JSON', 'make.ts']) put(join(base, 'in', name));
     for (const inputs of [['in'], ['in/*']]) {

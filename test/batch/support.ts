@@ -24,7 +24,7 @@ export const readJson = (...path) => JSON.parse(readFileSync(join(...path), 'utf
 export const statuses = ({ images }) => Object.fromEntries(images.map(({ result, status }) => [result, status]));
 
 /** Every file of one result folder, with meta.json's record of the execution left out. */
-export function contentOf(folder) {
+function contentOf(folder) {
   const { execution: _, ...meta } = readJson(folder, 'meta.json');
   const files = readdirSync(folder).map((name) => [name, readFileSync(join(folder, name)).toString('base64')]);
   return { ...Object.fromEntries(files), 'meta.json': meta };

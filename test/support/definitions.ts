@@ -18,7 +18,7 @@ const STEPS = {
 };
 
 /** The image as a graph, with the range of any set of its pixels. */
-export function graphOf({ data, width, height, depth = 1, bands = 1, mask }, options = {}) {
+function graphOf({ data, width, height, depth = 1, bands = 1, mask }, options = {}) {
   const { connectivity = depth > 1 ? 6 : 4, metric = 'linf' } = options;
   const size = width * height * depth;
   const eachBand = (of) => Array.from({ length: bands }, (_, band) => of(band));

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sampleTypeOf } from '../../src/core/raster/samples.js';
+import { labelFile, storedLabels } from '../../src/io/result/labels.js';
 import { FORMAT_VERSION } from '../../src/io/result/meta.js';
 import { mapFile, mapLayout, openResult } from '../../src/io/result/open.js';
 import { numpyShape } from '../../src/io/write/layout.js';
@@ -40,4 +41,10 @@ export async function storeResult(
   }
   writeFileSync(join(folder, 'meta.json'), JSON.stringify(meta));
   return openResult(folder);
+}
+
+/** Writes labels that are held in memory, in the format that the extension names. */
+export async function writeLabels(path, grid, frames, context) {
+  const file = labelFile(path, grid);
+  await writeRaster(path, file.layout, (frame) => storedLabels(file, frames(frame)), file.options, context);
 }

@@ -1,7 +1,7 @@
 // When a worker dies, BullMQ counts a stall against every task that it held. If they always ran together again, one
 // deadly image would take the healthy ones with it. So a worker holds nothing else while it runs a task that has stalled.
 
-export interface Turns {
+interface Turns {
   /** Whether a task has the worker to itself, or is waiting to. Any task that comes meanwhile must be handed back. */
   isTaken(): boolean;
   together<Outcome>(work: () => Promise<Outcome>): Promise<Outcome>;

@@ -48,7 +48,7 @@ function kernel(): NonNullable<typeof loaded> {
   if (loaded) return loaded;
   const call = loadKernel<Exports>('runs');
   call.resetArena();
-  // Rows are compared with the labels before them, so the labels do not come first.
+  // The kernel reads just before the first row, so the labels must not be at the start of its memory.
   const names = ['bits', 'entries', 'labels', 'rows', 'areas', 'owners'];
   const at = Object.fromEntries(names.map((name) => [name, call.reserve(4 * (LONGEST_SIDE ** 2 + 32))]));
   loaded = { call, at, buffer: call.memory.buffer };

@@ -65,7 +65,7 @@ export function coveredArea({ areas }: AtomTree): number {
   return sum;
 }
 
-/** With no word from the user or the image: enough regions to keep what the eye picks out, and few enough to look through. */
+/** The default count: enough regions to keep what the eye picks out, and few enough to look through. */
 function usualCount(pixels: number): number {
   return Math.max(2, Math.round(Math.sqrt(pixels) / 4));
 }

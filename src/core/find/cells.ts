@@ -10,7 +10,7 @@ import { type Coarse, localMean, type Patch } from './ground.js';
 import { flatten, type Guide, Heights, type Sample } from './sample.js';
 import { quantile, weightedMedian } from './statistics.js';
 
-export interface WallSurvey {
+export interface WallEstimate {
   pitch: PerAxis;
   /** Of the smoothing, in pixels. */
   sigmas: PerAxis;
@@ -39,7 +39,7 @@ function lookAt(sample: Sample, sigma: number, sigmas: PerAxis = along(sample.pi
   return { ground, heights, level, contrast: contrast || 1 };
 }
 
-export function surveyWalls(sample: Sample, image: Shape, { sigmas, size }: Guide): WallSurvey {
+export function estimateWalls(sample: Sample, image: Shape, { sigmas, size }: Guide): WallEstimate {
   const sigma = sigmas ? Math.max(WALL_SIGMAS.least, sigmas[0]) : WALL_SIGMAS.least;
   let look = lookAt(sample, sigma, sigmas);
   if (!sigmas) {
@@ -64,7 +64,7 @@ export function wallMargin(sigmas: PerAxis): PerAxis {
   return sigmas.map((sigma) => 1 + blurRadius(sigma));
 }
 
-export function wallRelief(patch: Patch, { ground, sigmas, contrast }: WallSurvey): Relief {
+export function wallRelief(patch: Patch, { ground, sigmas, contrast }: WallEstimate): Relief {
   const fields = new Fields(patch.box, 2);
   const height = flatten(fields, patch, ground, sigmas, GROUND_SHARE);
   const scale = UNIT / contrast;
@@ -87,9 +87,16 @@ function wallCost(passShare: number, smallArea: number): MergeCost {
 }
 
 /** Uses up the graph. */
-export function cellTree(graph: BasinGraph, survey: WallSurvey, depth: number, { size, minArea }: Guide): AtomMerges {
+export function cellTree(
+  graph: BasinGraph,
+  estimate: WallEstimate,
+  depth: number,
+  { size, minArea }: Guide,
+): AtomMerges {
   const pixels = graph.basins.area.reduce((sum, area) => sum + area);
-  const smallArea = survey.sigmas.slice(0, depth > 1 ? 3 : 2).reduce((area, sigma) => area * Math.max(1, 6 * sigma), 1);
+  const smallArea = estimate.sigmas
+    .slice(0, depth > 1 ? 3 : 2)
+    .reduce((area, sigma) => area * Math.max(1, 6 * sigma), 1);
   // In a volume the walls that face the lens are faint, so nearly every surface has a gap somewhere.
   const merges = agglomerate(graph, wallCost(depth > 1 ? 0.1 : 0.7, smallArea));
   if (!size) return { ...merges, usual: { level: WALL, minArea } };

@@ -73,7 +73,7 @@ export class Fields {
     else to.set(from);
   }
 
-  /** Takes from one row a share of what lies `weight` of the way between the two `rows`. NaN counts as just that. */
+  /** Subtracts from one row a share of the blend, by `weight`, of the two `rows`. A NaN counts as equal to the blend. */
   subtractRow(from: Float32Array, to: Float32Array, row: number, weight: number, share: number): void {
     const { rows, shape } = this;
     const start = 4 * row * shape.width;

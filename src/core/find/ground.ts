@@ -81,7 +81,7 @@ export function groundUnder(means: Coarse, pitch: PerAxis, radius: number, degre
   const level = means.values.slice();
   for (let i = 0; i < level.length; i++) if (Number.isNaN(level[i])) level[i] = values[i];
   for (const degree of degrees) {
-    // Objects hardly tilt a plane, but they would bend a curve.
+    // Bright objects hardly disturb a fitted plane, but they would distort a fitted curve.
     const trend = trendOf(degree === 1 ? level : values, ground.shape, degree);
     for (let i = 0; i < level.length; i++) level[i] = means.values[i] - trend[i];
     const rest = opening({ ...means, values: level }, pitch, radius).values;

@@ -3,10 +3,10 @@ import type { AtomMerges } from '../atoms/tree.js';
 import { find, singletons, unite } from '../graph/sets.js';
 import { indices } from '../graph/sort.js';
 import { agglomerate, type MergeCost } from './agglomerate.js';
+import { ballArea, type ObjectEstimate, SIGNIFICANT } from './estimate.js';
 import { addBasin, type BasinGraph, type Basins, createBasins, pickContacts } from './graph.js';
 import { TYPICAL_MARK } from './objects.js';
 import type { Guide } from './sample.js';
-import { ballArea, type ObjectSurvey, SIGNIFICANT } from './survey.js';
 
 /** The usual level: a neck that is this much narrower than the lesser part parts two objects. */
 const NECK = 0.06;
@@ -44,19 +44,19 @@ function basinsOfRegions(
 /** The merges of the objects, and a 1 for each basin that is debris and so in none of them. */
 export function objectTree(
   graph: BasinGraph,
-  survey: ObjectSurvey,
+  estimate: ObjectEstimate,
   depth: number,
   guide: Guide,
 ): { merges: AtomMerges; debris: Uint8Array } {
   const { basins, contacts } = graph;
-  const { radius, contrast, noise, pitch } = survey;
+  const { radius, contrast, noise, pitch } = estimate;
   const treeWithout = (debris?: Uint8Array): AtomMerges => {
     const kept = indices(contacts.length.length).filter(
       (c) => !debris?.[contacts.ends[2 * c]] && !debris?.[contacts.ends[2 * c + 1]],
     );
     return agglomerate(
       { basins: structuredClone(basins), contacts: pickContacts(contacts, kept) },
-      neckCost(survey.area),
+      neckCost(estimate.area),
     );
   };
 
@@ -74,7 +74,7 @@ export function objectTree(
   });
   const { first, second, level } = treeWithout(debris);
 
-  const least = guide.minArea ?? Math.ceil(Math.max(Math.min(8, survey.area / 2), 0.08 * survey.area));
+  const least = guide.minArea ?? Math.ceil(Math.max(Math.min(8, estimate.area / 2), 0.08 * estimate.area));
   const specks = basinsOfRegions(
     basins,
     { first, second, level },

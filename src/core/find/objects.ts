@@ -2,11 +2,11 @@
 import { pixelCount, type Shape } from '../raster/box.js';
 import type { Window } from '../raster/window.js';
 import type { Relief } from './basins.js';
+import type { ObjectEstimate } from './estimate.js';
 import { along, blurRadius, Fields, type PerAxis } from './fields.js';
 import type { Patch } from './ground.js';
 import { holesIn } from './holes.js';
 import { flatten } from './sample.js';
-import type { ObjectSurvey } from './survey.js';
 
 /** An outline runs at this share of an object's height. At a half it would cut into objects that dim towards their rim. */
 const OUTLINE = 0.35;
@@ -18,7 +18,7 @@ export const TYPICAL_MARK = 100;
 const LIGHT_DEPTH = 0.5;
 const RELIEF_SIGMA = 0.7;
 
-type Scale = Pick<ObjectSurvey, 'pitch' | 'sigmas' | 'radius'>;
+type Scale = Pick<ObjectEstimate, 'pitch' | 'sigmas' | 'radius'>;
 
 /** How far each step looks, in pixels by axis. There are limits, since a block is read with as wide a margin. */
 function reachesOf({ pitch, radius: wanted }: Scale, { depth }: Shape) {
@@ -48,20 +48,20 @@ export function objectMargins(scale: Scale, image: Shape): { marks: PerAxis; rel
  * its own, and the glow around a bright one is left out. Within a large object, where those two are alike, it is enough
  * to be bright.
  */
-export function markObjects(patch: Patch, survey: ObjectSurvey, image: Shape): Uint8Array {
+export function markObjects(patch: Patch, estimate: ObjectEstimate, image: Shape): Uint8Array {
   const { box, pixels } = patch;
-  const { contrast, offset } = survey;
-  const reaches = reachesOf(survey, image);
+  const { contrast, offset } = estimate;
+  const reaches = reachesOf(estimate, image);
   const fields = new Fields(box, 3);
   const [, highest, lowest] = fields.all;
-  const height = flatten(fields, patch, survey.ground, survey.sigmas);
+  const height = flatten(fields, patch, estimate.ground, estimate.sigmas);
   // Smoothed, so that a bright speck within an object does not raise the threshold around it.
   fields.blur(height, highest, reaches.topSigmas);
   fields.extreme('highest', highest, highest, reaches.top);
   fields.extreme('lowest', height, lowest, reaches.base);
 
   const marks = new Uint8Array(pixelCount(box));
-  const floor = Math.max(FLOOR.noise * survey.noise, FLOOR.contrast * contrast);
+  const floor = Math.max(FLOOR.noise * estimate.noise, FLOOR.contrast * contrast);
   const markOf = (here: number): number =>
     Math.max(1, Math.min(255, TYPICAL_MARK * Math.sqrt(Math.max(0, here) / contrast)));
   for (let i = 0; i < marks.length; i++) {
@@ -80,7 +80,7 @@ export function markObjects(patch: Patch, survey: ObjectSurvey, image: Shape): U
         for (let i = first + runs[run]; i < first + runs[run + 1]; i++)
           darkest = Math.min(darkest, (height[i] - offset) / (highest[i] - offset));
       // The gap between objects that touch is dark, and small or with hollow sides. Any other hole is within an object.
-      if (darkest < 0.6 * OUTLINE && (area < 0.55 * bounds || area < 0.25 * survey.radius ** 2)) continue;
+      if (darkest < 0.6 * OUTLINE && (area < 0.55 * bounds || area < 0.25 * estimate.radius ** 2)) continue;
       for (let run = 0; run < runs.length; run += 2)
         for (let i = first + runs[run]; i < first + runs[run + 1]; i++) marks[i] = markOf(height[i] - offset);
     }

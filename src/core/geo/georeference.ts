@@ -16,7 +16,7 @@ import { lookUp } from './registry.js';
 import { near } from './system.js';
 import { wktFacts } from './wkt.js';
 
-export interface GivenPlacement {
+interface GivenPlacement {
   /** GDAL's geotransform: x = t[0] + column·t[1] + row·t[2] and y = t[3] + column·t[4] + row·t[5], from a pixel's corner. */
   transform?: number[];
   /** Control points, for an image without a transform. */

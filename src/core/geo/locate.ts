@@ -7,7 +7,7 @@ import { keysOfCrs } from './georeference.js';
 import { globeOf } from './globe.js';
 import { type Ground, groundOf, type Point } from './ground.js';
 
-export interface PixelLocator {
+interface PixelLocator {
   /** The column and the row, with the image's corner at (0, 0); NaN for a point that has no place on its map. */
   toPixel(x: number, y: number): Point;
   warning?: string;

@@ -6,7 +6,7 @@ import { type Levelled, sortByLevel } from './sort.js';
 import type { Topology } from './topology.js';
 
 /** A lake is the vertices that drain to one edge. Several lakes can share a minimum or a plateau. */
-export interface Drainage {
+interface Drainage {
   /** By vertex, a lake from 1; 0 if it is on no edge. */
   lakeOf: Int32Array;
   /** By vertex, the weight of its lowest edge, at which the water covers it. */

@@ -29,7 +29,7 @@ const MEASURES: Record<Measure, { create: (bottom: Levels, banks: () => Banks) =
 };
 
 /** A graph to flood, whose vertices are lakes or belong to them. */
-export interface Relief {
+interface Relief {
   graph: Topology;
   weights: Levels;
   /** By vertex, unless the vertices are the lakes. */

@@ -1,4 +1,4 @@
-export interface Dendrogram {
+interface Dendrogram {
   /** SciPy's linkage matrix; leaf `i` is region `i + 1`. */
   linkage: Float64Array;
   /** By label. */

@@ -9,7 +9,7 @@ export interface StatedPlace {
   crs?: string;
 }
 
-export interface GdalMetadata {
+interface GdalMetadata {
   /** By band, from 0; only those of which something is said. */
   facts: Map<number, BandFacts>;
   /** NODATA_VALUES: a value for each band, which together mask a pixel. */

@@ -16,7 +16,7 @@ interface Field {
   letter?: string;
 }
 
-export interface Numbering {
+interface Numbering {
   /** In (frame, slice, band) order. */
   names: string[];
   frames: number;

@@ -99,7 +99,7 @@ export function paintRaw(bytes: Span, layout: Layout, { box, layers }: Canvas): 
 }
 
 /** The decoded samples of a tile or chunk. */
-export interface Block {
+interface Block {
   bytes: Uint8Array;
   encoding: Encoding;
   /** In samples. */

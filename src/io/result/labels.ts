@@ -1,14 +1,7 @@
 import { extname } from 'node:path';
 import { InputError, UsageError } from '../../core/errors.js';
-import type { WorkContext } from '../../runtime/context.js';
 import { isStack, type RasterLayout } from '../write/layout.js';
 import type { WriteOptions } from '../write/target.js';
-import { type FrameData, writeRaster } from '../write/whole.js';
-import type { Meta } from './meta.js';
-import { mapLayout } from './open.js';
-
-/** A result, or the shape and placement of the image, such as a `Grid`. */
-type Labelled = { meta: Meta } | Omit<RasterLayout, 'type' | 'bands'>;
 
 export interface LabelFile {
   path: string;
@@ -27,22 +20,21 @@ const FORMATS: Record<string, WriteOptions['format']> = {
 export type LabelType = 'u16' | 'u32';
 
 /**
- * How labels are stored under this name: by default as u32, or as u16 in a PNG, and compressed as the result's maps are.
+ * How labels are stored under this name: by default as u32, or as u16 in a PNG.
  * Refuses a name that cannot hold them, so call it before any long work.
  */
 export function labelFile(
   path: string,
-  of: Labelled,
+  grid: Omit<RasterLayout, 'type' | 'bands'>,
   labelType?: LabelType,
-  compression: WriteOptions['compression'] = 'meta' in of ? of.meta.options.compression : 'deflate',
+  compression: WriteOptions['compression'] = 'deflate',
 ): LabelFile {
   const format = FORMATS[extname(path).toLowerCase()];
   if (!format) throw new UsageError(`a label file must end in .tif, .npy, .png or .zarr, but is "${path}"`);
   if (format === 'png' && labelType === 'u32')
     throw new UsageError(`${path}: a PNG cannot hold ‘labelType’ u32; write .tif or .npy`);
   const type = labelType ?? (format === 'png' ? 'u16' : 'u32');
-  const { width, height, depth, frames, georeference, spacing } =
-    'meta' in of ? mapLayout(of.meta, 'pixels', type) : of;
+  const { width, height, depth, frames, georeference, spacing } = grid;
   if (format === 'png' && isStack({ frames, depth }))
     throw new InputError(`${path}: a PNG holds one plane, but these labels are a stack; write .tif or .npy`);
   return {
@@ -68,15 +60,4 @@ export function storedLabels(file: LabelFile, labels: Uint32Array): Uint32Array 
   for (let at = 0; at < labels.length; at++) largest = Math.max(largest, labels[at]);
   checkRegionCount(file, largest);
   return new Uint16Array(labels);
-}
-
-/** Writes labels that are held in memory, in the format that the extension names. */
-export async function writeLabels(
-  path: string,
-  of: Labelled,
-  frames: FrameData<Uint32Array>,
-  context: WorkContext,
-): Promise<void> {
-  const file = labelFile(path, of);
-  await writeRaster(path, file.layout, async (frame) => storedLabels(file, await frames(frame)), file.options, context);
 }

@@ -20,8 +20,7 @@ export interface StoredMap {
 /** What is done to the samples before any gradient is taken. */
 export interface Preparation {
   colour?: 'grey' | 'lab';
-  /** The Gaussian's standard deviation, in pixels. */
-  /** One width, or one for each axis, with x last. */
+  /** The Gaussian's standard deviation in pixels: one for all axes, or one for each, with x last. */
   smooth?: number | number[];
 }
 

@@ -11,7 +11,7 @@ const MOST_CHECKED_BYTES = 2 ** 18;
 const FLUSHES_AT_ONCE = 16;
 
 /** What meta.json records of the other entries in its folder. */
-export interface Seal {
+interface Seal {
   /** The size of each in bytes. That of a folder, such as a Zarr array, is the sum over all the files below it. */
   files: Record<string, number>;
   /** The CRC-32 of each that was not flushed. */

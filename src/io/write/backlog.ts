@@ -9,7 +9,7 @@ import { writeAt } from './file.js';
 export type Held = Uint8Array | { position: number; length: number };
 
 /** Bytes that came before their turn: in memory while they fit, then in a scratch file. */
-export interface Backlog {
+interface Backlog {
   /** Takes over the buffer. */
   put(bytes: Uint8Array): Held;
   /** Gives them back, once, in a buffer of their own. */

@@ -5,7 +5,7 @@ import { dirname, join } from 'node:path';
 import { whenFreeSync } from '../busy.js';
 
 /** A file that takes its name, and replaces any other of that name, only once it is whole. */
-export interface Draft {
+interface Draft {
   /** Where it is until then. */
   path: string;
   size: number;

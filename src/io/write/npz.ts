@@ -1,4 +1,4 @@
-// An .npz is a ZIP archive of .npy files. Ours are stored uncompressed, and always as ZIP64 so that size is no case apart.
+// An .npz is a ZIP archive of .npy files. Ours are stored uncompressed, and always as ZIP64 so large ones need no other code.
 import { crc32 } from 'node:zlib';
 import { type Samples, sampleTypeOf } from '../../core/raster/samples.js';
 import { writeParts } from './file.js';

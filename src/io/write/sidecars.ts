@@ -90,7 +90,7 @@ function positionXml(
   { scale = 1, offset = 0 }: PictureGrid,
 ): string {
   if (!curved) {
-    // A long step loses fewer digits.
+    // A difference over a long step loses fewer digits to rounding.
     const [origin, right, down] = [
       place(offset, offset),
       place(offset + 4096 * scale, offset),

@@ -1,10 +1,11 @@
 // A georeferenced TIFF is cloud-optimised:   header | directories | the smallest overview's tiles | … | the raster's
 // Any other can be written as it comes:       header | strips or tiles | directories
 import { bytesPerSample } from '../../core/raster/samples.js';
+import { TAG } from '../tiff-tags.js';
 import { type Directory, type Entry, encodeDirectories, longs, type OffsetBytes, shorts, tiffHeader } from './ifd.js';
 import { isStack, type RasterLayout } from './layout.js';
 import { chunkPlace, chunksPerPlane, flatPosition, isFlat, type Level, type WriteTarget } from './target.js';
-import { descriptionEntries, nodataEntries, placementEntries, TAG } from './tiff-tags.js';
+import { descriptionEntries, nodataEntries, placementEntries } from './tiff-entries.js';
 
 /** Room for either kind of header. */
 export const TIFF_HEADER_BYTES = 16;
@@ -31,15 +32,15 @@ function structureEntries(target: WriteTarget, { width, height, chunk }: Level, 
   const repeated = (value: number, count = samples): number[] => Array(count).fill(value);
   const colours = content === 'picture' && samples >= 3 ? 3 : 1;
   return [
-    longs(TAG.imageWidth, [width]),
-    longs(TAG.imageLength, [height]),
+    longs(TAG.width, [width]),
+    longs(TAG.height, [height]),
     shorts(TAG.bitsPerSample, repeated(8 * bytesPerSample(type))),
     shorts(TAG.compression, [COMPRESSION[compression]]),
     shorts(TAG.photometric, [colours > 1 ? RGB : MIN_IS_BLACK]),
     shorts(TAG.samplesPerPixel, [samples]),
     shorts(TAG.planarConfiguration, [samples > 1 ? PLANAR : CHUNKY]),
     ...(tiled
-      ? [shorts(TAG.tileWidth, [chunk.width]), shorts(TAG.tileLength, [chunk.height])]
+      ? [shorts(TAG.tileWidth, [chunk.width]), shorts(TAG.tileHeight, [chunk.height])]
       : [longs(TAG.rowsPerStrip, [chunk.height])]),
     shorts(TAG.sampleFormat, repeated(SAMPLE_FORMAT[type[0]])),
     ...(samples > colours

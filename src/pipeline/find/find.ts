@@ -1,6 +1,6 @@
 // The hierarchies of objects and of cells. Each frame takes these steps, and no step depends on the blocks:
 //
-//   means of bins → survey of a sample → (objects: marks) → basins → one graph → merges
+//   means of bins → sizes from a sample → (objects: marks) → basins → one graph → merges
 //      by block          one task           by block       by block    in the caller
 import { cellTree } from '../../core/find/cells.js';
 import { sidesOf } from '../../core/find/fields.js';
@@ -23,13 +23,13 @@ import { blockShape, type FindOptions, findNeed, GRAPH_BYTES, guideOf, pitchOf, 
 import {
   averageBlock,
   type BlockAtoms,
+  estimateFrameObjects,
+  estimateFrameWalls,
   markBlock,
   partCells,
   partObjects,
   repackBlock,
   type Scene,
-  surveyForObjects,
-  surveyForWalls,
 } from './tasks.js';
 
 export { type FindOptions, findNeed };
@@ -112,21 +112,21 @@ async function findInFrame(
   };
 
   if (options.find === 'cells') {
-    const walls = await runner.run(surveyForWalls, { scene, means, guide });
-    const survey = { ...walls, ground: shared(walls.ground, context) };
+    const walls = await runner.run(estimateFrameWalls, { scene, means, guide });
+    const estimate = { ...walls, ground: shared(walls.ground, context) };
     const { graph, tables } = await joined(
-      await forBlocks((box) => runner.run(partCells, { scene, box, survey, bits }).then(checked)),
+      await forBlocks((box) => runner.run(partCells, { scene, box, estimate, bits }).then(checked)),
     );
-    return finishAtoms(source, bits, tables, cellTree(graph, survey, source.depth, guide), context);
+    return finishAtoms(source, bits, tables, cellTree(graph, estimate, source.depth, guide), context);
   }
-  const objects = await runner.run(surveyForObjects, { scene, means, guide });
-  const survey = { ...objects, ground: shared(objects.ground, context) };
+  const objects = await runner.run(estimateFrameObjects, { scene, means, guide });
+  const estimate = { ...objects, ground: shared(objects.ground, context) };
   const marks = createRaster({ ...source, type: 'u8', bands: 1, frames: 1 }, context);
-  await forBlocks((box) => runner.run(markBlock, { scene, box, survey, marks }));
+  await forBlocks((box) => runner.run(markBlock, { scene, box, estimate, marks }));
   const { graph, tables } = await joined(
-    await forBlocks((box) => runner.run(partObjects, { scene, box, survey, marks, bits }).then(checked)),
+    await forBlocks((box) => runner.run(partObjects, { scene, box, estimate, marks, bits }).then(checked)),
   );
-  const { merges, debris } = objectTree(graph, survey, source.depth, guide);
+  const { merges, debris } = objectTree(graph, estimate, source.depth, guide);
   for (const { labels } of tables) for (let i = 0; i < labels.length; i++) if (debris[labels[i]]) labels[i] = 0;
   return finishAtoms(source, bits, tables, merges, context);
 }

@@ -1,11 +1,11 @@
 // How a frame is divided into blocks, and what that takes in memory.
 import { bitBytes, chunkCount, chunkShape } from '../../core/atoms/runs.js';
 import { WALL_SIGMAS, wallMargin } from '../../core/find/cells.js';
+import { WIDEST_SIGMA } from '../../core/find/estimate.js';
 import { along, fieldBytes, type PerAxis, sidesOf } from '../../core/find/fields.js';
 import { coarseGrid } from '../../core/find/ground.js';
 import { objectMargins } from '../../core/find/objects.js';
 import { type Guide, patchPlan } from '../../core/find/sample.js';
-import { WIDEST_SIGMA } from '../../core/find/survey.js';
 import { type Smoothing, sigmasOf } from '../../core/prepare/widths.js';
 import { pixelCount, type Shape } from '../../core/raster/box.js';
 import type { Connectivity } from '../../core/raster/grid.js';
@@ -53,7 +53,7 @@ export function blockShape(source: Source, { tile }: FindOptions): Shape {
   return { width, height, depth };
 }
 
-/** The most that a block is read with, whatever the survey finds. */
+/** The most that a block is read with, whatever size of object is estimated. */
 function widestWindow(source: Source, options: FindOptions): Shape {
   const pitch = pitchOf(source);
   const objects = options.find === 'objects';
@@ -87,7 +87,7 @@ export function workBytes(source: Source, options: FindOptions): { lane: number;
   const coarse = coarseGrid(source, pitchOf(source)).shape;
   const read = source.bands * bytesPerSample(source.type) + 1;
   const block = pixelCount(window) * (read + 4) + 5 * pixelCount(blockShape(source, options));
-  const survey = 32 * patches.count * pixelCount(patches.shape) + 40 * pixelCount(coarse);
+  const estimating = 32 * patches.count * pixelCount(patches.shape) + 40 * pixelCount(coarse);
   const arena = Math.max(
     fieldBytes(window, options.find === 'objects' ? 3 : 2),
     fieldBytes(patches.shape, 2),
@@ -98,7 +98,7 @@ export function workBytes(source: Source, options: FindOptions): { lane: number;
       ? pixelCount(source) * sidesOf(blockShape(source, options)).reduce((sum, side) => sum + 8 / side, 0)
       : 0;
   const graph = graphBytes(source, options) + faces + 600 * chunkCount(source);
-  return { lane: block + source.decodeBytes, arena, once: 12 * pixelCount(coarse) + Math.max(survey, graph) };
+  return { lane: block + source.decodeBytes, arena, once: 12 * pixelCount(coarse) + Math.max(estimating, graph) };
 }
 
 export function findNeed(source: Source, options: FindOptions, threads: number): Need {

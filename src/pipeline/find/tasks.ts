@@ -1,11 +1,11 @@
 // The work on one block of a frame, or on its sample.
 import { type BlockBasins, blockBasins, type Relief } from '../../core/find/basins.js';
-import { surveyWalls, type WallSurvey, wallMargin, wallRelief } from '../../core/find/cells.js';
+import { estimateWalls, type WallEstimate, wallMargin, wallRelief } from '../../core/find/cells.js';
+import { estimateObjects, type ObjectEstimate } from '../../core/find/estimate.js';
 import type { PerAxis } from '../../core/find/fields.js';
 import { addMeans, type Coarse, type Patch } from '../../core/find/ground.js';
 import { markObjects, objectMargins, objectRelief } from '../../core/find/objects.js';
 import { choosePatches, type Guide, type Sample } from '../../core/find/sample.js';
-import { type ObjectSurvey, surveyObjects } from '../../core/find/survey.js';
 import { growAlong } from '../../core/prepare/widths.js';
 import { type Box, pixelCount } from '../../core/raster/box.js';
 import { cropWindow } from '../../core/raster/window.js';
@@ -17,7 +17,7 @@ import { handOver, release, releaseWindow } from '../../runtime/transfer.js';
 import { type NumberedTable, type PackedLabels, packLabels, unpackLabels } from '../values/packed.js';
 import { writeWindow } from '../values/raster.js';
 
-/** One frame of the image, as the thing sought sees it. */
+/** One frame of the image, and how to read it so that what is sought is bright. */
 export interface Scene {
   source: Source;
   frame: number;
@@ -59,41 +59,45 @@ export const averageBlock = defineTask(
   },
 );
 
-interface SurveyTask {
+interface EstimateTask {
   scene: Scene;
   means: Coarse;
   guide: Guide;
 }
 
-async function readSample({ scene, means }: SurveyTask): Promise<Sample> {
+async function readSample({ scene, means }: EstimateTask): Promise<Sample> {
   const patches: Patch[] = [];
   for (const box of choosePatches(scene.source, means)) patches.push(await readPatch(scene, box));
   return { patches, means, pitch: scene.pitch, quantum: scene.source.type.startsWith('f') ? 0 : 1 };
 }
 
-export const surveyForObjects = defineTask(import.meta.url, 'surveyForObjects', async (task: SurveyTask) =>
-  surveyObjects(await readSample(task), task.scene.source, task.guide),
+export const estimateFrameObjects = defineTask(import.meta.url, 'estimateFrameObjects', async (task: EstimateTask) =>
+  estimateObjects(await readSample(task), task.scene.source, task.guide),
 );
 
-export const surveyForWalls = defineTask(import.meta.url, 'surveyForWalls', async (task: SurveyTask) =>
-  surveyWalls(await readSample(task), task.scene.source, task.guide),
+export const estimateFrameWalls = defineTask(import.meta.url, 'estimateFrameWalls', async (task: EstimateTask) =>
+  estimateWalls(await readSample(task), task.scene.source, task.guide),
 );
 
 interface ObjectTask {
   scene: Scene;
   box: Box;
-  survey: ObjectSurvey;
+  estimate: ObjectEstimate;
   /** A byte a pixel, for this frame alone. */
   marks: Source;
 }
 
-export const markBlock = defineTask(import.meta.url, 'markBlock', async ({ scene, box, survey, marks }: ObjectTask) => {
-  const patch = await readPatch(scene, growAlong(box, objectMargins(survey, marks).marks, marks));
-  const window = { box: patch.box, bands: 1, data: markObjects(patch, survey, marks) };
-  const core = cropWindow(window, box);
-  writeWindow(marks, 0, core);
-  release(patch.pixels, window.data, core.data);
-});
+export const markBlock = defineTask(
+  import.meta.url,
+  'markBlock',
+  async ({ scene, box, estimate, marks }: ObjectTask) => {
+    const patch = await readPatch(scene, growAlong(box, objectMargins(estimate, marks).marks, marks));
+    const window = { box: patch.box, bands: 1, data: markObjects(patch, estimate, marks) };
+    const core = cropWindow(window, box);
+    writeWindow(marks, 0, core);
+    release(patch.pixels, window.data, core.data);
+  },
+);
 
 function atomsOf(relief: Relief, { source, pitch }: Scene, box: Box, bits: Bytes): BlockAtoms {
   const { labels, graph } = blockBasins(relief, box, source, pitch);
@@ -110,13 +114,13 @@ function withBasinMargin(margin: PerAxis): PerAxis {
 export const partObjects = defineTask(
   import.meta.url,
   'partObjects',
-  async ({ scene, box, survey, marks, bits }: ObjectTask & { bits: Bytes }): Promise<BlockAtoms> => {
+  async ({ scene, box, estimate, marks, bits }: ObjectTask & { bits: Bytes }): Promise<BlockAtoms> => {
     const window = await readWindow(
       marks,
       0,
-      growAlong(box, withBasinMargin(objectMargins(survey, marks).relief), marks),
+      growAlong(box, withBasinMargin(objectMargins(estimate, marks).relief), marks),
     );
-    const relief = objectRelief(window, survey, marks);
+    const relief = objectRelief(window, estimate, marks);
     releaseWindow(window);
     return atomsOf(relief, scene, box, bits);
   },
@@ -128,16 +132,16 @@ export const partCells = defineTask(
   async ({
     scene,
     box,
-    survey,
+    estimate,
     bits,
   }: {
     scene: Scene;
     box: Box;
-    survey: WallSurvey;
+    estimate: WallEstimate;
     bits: Bytes;
   }): Promise<BlockAtoms> => {
-    const patch = await readPatch(scene, growAlong(box, withBasinMargin(wallMargin(survey.sigmas)), scene.source));
-    const relief = wallRelief(patch, survey);
+    const patch = await readPatch(scene, growAlong(box, withBasinMargin(wallMargin(estimate.sigmas)), scene.source));
+    const relief = wallRelief(patch, estimate);
     release(patch.pixels);
     return atomsOf(relief, scene, box, bits);
   },

@@ -36,7 +36,7 @@ export interface Share {
   blocks: Box[];
 }
 
-export type Numbered<Graph = TileGraph> = [tile: number, graph: Graph][];
+type Numbered<Graph = TileGraph> = [tile: number, graph: Graph][];
 
 function withOptional(
   raster: Source | undefined,

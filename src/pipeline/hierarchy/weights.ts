@@ -40,7 +40,7 @@ export async function openWeights(path: string, image: Grid): Promise<Source> {
   const directions = DIRECTIONS[image.connectivity].length;
   let weights = await openSource(path, { nodata: 'none' });
   if (weights.format === 'npy') weights = withAxesOf(image, path, directions) ?? weights;
-  // A plain pile of planes is whatever the image is.
+  // Planes with no stated axis are taken as slices or frames, whichever the image has.
   if (Math.min(weights.frames, weights.depth) === 1 && weights.frames * weights.depth === image.frames * image.depth)
     weights = { ...weights, frames: image.frames, depth: image.depth };
   if (sizeOf(weights) !== sizeOf(image))

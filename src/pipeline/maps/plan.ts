@@ -15,7 +15,7 @@ import type { Need } from '../need.js';
 import { preparedImage, smoothingBytes } from '../prepare.js';
 import { previewBytes } from '../preview/preview.js';
 
-/** Up to this, a frame is one thread's work: a film then keeps every thread busy with less talk between them. */
+/** Up to this, a frame is one thread's work: a film then keeps every thread busy with fewer messages. */
 const SMALL_PIXELS = 2 ** 20;
 /** For tiles that wait for their turn in a file. Past it they wait on disk. */
 const BACKLOG_BYTES = { least: 8 * MIB, most: 64 * MIB };
@@ -24,7 +24,7 @@ const MAX_REREADING = 2.3;
 const PIECE_PIXELS = 2 ** 21;
 
 /** Which of the engine's maps are wanted, and how they are computed. */
-export interface MapsRequest extends Preparation {
+interface MapsRequest extends Preparation {
   connectivity: Connectivity;
   metric: Metric;
   tile?: number;

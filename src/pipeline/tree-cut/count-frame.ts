@@ -70,7 +70,7 @@ export const decide = defineTask(
   },
 );
 
-export interface CountJob extends Omit<FrameGraph, 'levels'> {
+interface CountJob extends Omit<FrameGraph, 'levels'> {
   hierarchy: FrameHierarchy;
   count: Count;
   /** Whether the hierarchy's tree has the merges of each level in the order of `ties`. */

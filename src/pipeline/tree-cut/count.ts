@@ -18,7 +18,7 @@ import type { PackedLabels } from '../values/packed.js';
 import { cutFrameByCount } from './count-frame.js';
 
 /** What is known of a cut by count before its hierarchy is there. */
-export interface CountShape {
+interface CountShape {
   grid: Grid;
   /** The type of the hierarchy's map. */
   type: LevelType;

@@ -1,10 +1,10 @@
 import { expect, it } from 'vitest';
 import { isIgnored, looksLikeImage, naturalCompare } from '../../../src/io/read/names.js';
 
-it('tells sidecars and litter from images', () => {
-  const litter = ['a.tif.aux.xml', 'a.TIF.OVR', 'a.tfw', '._a.tif', '.DS_Store', 'Thumbs.db'];
+it('tells sidecars and hidden files from images', () => {
+  const ignored = ['a.tif.aux.xml', 'a.TIF.OVR', 'a.tfw', '._a.tif', '.DS_Store', 'Thumbs.db'];
   const images = ['a.tif', 'A B.TIFF', 'a.ome.btf', '写真.JPG', 'a.npy', 'a.ovr.png'];
-  expect([...litter, ...images].filter(isIgnored)).toEqual(litter);
+  expect([...ignored, ...images].filter(isIgnored)).toEqual(ignored);
   expect([...images, 'notes.txt', 'tif', 'a.tif.ovr'].filter(looksLikeImage)).toEqual(images);
 });
 

@@ -7,7 +7,6 @@ import { wholeBox } from '../../../src/core/raster/box.js';
 import { generate } from '../../../src/core/raster/generate.js';
 import { SAMPLE_TYPES } from '../../../src/core/raster/samples.js';
 import { openSource } from '../../../src/io/read/open.js';
-import { writeLabels } from '../../../src/io/result/labels.js';
 import { encodeWindow } from '../../../src/io/write/encode.js';
 import { createDraft } from '../../../src/io/write/file.js';
 import { numpyShape } from '../../../src/io/write/layout.js';
@@ -17,7 +16,7 @@ import { tiffEnding, tiffOpening } from '../../../src/io/write/tiff.js';
 import { writeRaster } from '../../../src/io/write/whole.js';
 import { ROOT, temporaryFolder } from '../../support/cli.js';
 import { describeNeeding, pythonWith } from '../../support/needs.js';
-import { inlineContext } from '../../support/results.js';
+import { inlineContext, writeLabels } from '../../support/results.js';
 
 const python = pythonWith('osgeo.gdal', 'tifffile', 'zarr', 'PIL');
 const SMALL = { width: 20, height: 10, depth: 1, frames: 1, bands: 2, type: 'u8' };

@@ -5,14 +5,13 @@ import { seededRandom } from '../../../src/core/random.js';
 import { gridBoxes } from '../../../src/core/raster/box.js';
 import { generate } from '../../../src/core/raster/generate.js';
 import { allocateShared } from '../../../src/core/raster/samples.js';
-import { writeLabels } from '../../../src/io/result/labels.js';
 import { encodeWindow } from '../../../src/io/write/encode.js';
 import { writeGrain } from '../../../src/io/write/layout.js';
 import { writeRaster } from '../../../src/io/write/whole.js';
 import { createWriter } from '../../../src/io/write/writer.js';
 import { createPool } from '../../../src/runtime/pool.js';
 import { temporaryFolder } from '../../support/cli.js';
-import { inlineContext } from '../../support/results.js';
+import { inlineContext, writeLabels } from '../../support/results.js';
 
 const PLANE = { width: 600, height: 530, depth: 1, frames: 1, bands: 2, type: 'u16' };
 const STACK = { width: 270, height: 140, depth: 3, frames: 2, bands: 3, type: 'u8' };

@@ -17,7 +17,7 @@ const MOST_TILES = 65_535;
 const LONGEST_HEADER = 2 ** 20;
 
 /** The SIZ segment. The image and its tiles lie on a grid whose origin need not be the image's corner. */
-export interface Sizes {
+interface Sizes {
   left: number;
   top: number;
   width: number;

@@ -1,55 +1,9 @@
 // The container: a TIFF's header, and directories whose values are read only when they are asked for. All of it
 // peeks, so it runs inside the store's `parse`.
+import { TAG, type Tag } from '../../tiff-tags.js';
 import { damaged } from '../refusals.js';
 import type { ByteStore } from '../store/store.js';
 import { decodeText } from '../xml.js';
-
-export const TAG = {
-  subfileType: 254,
-  oldSubfileType: 255,
-  width: 256,
-  height: 257,
-  bitsPerSample: 258,
-  compression: 259,
-  photometric: 262,
-  fillOrder: 266,
-  description: 270,
-  stripOffsets: 273,
-  samplesPerPixel: 277,
-  rowsPerStrip: 278,
-  stripByteCounts: 279,
-  xResolution: 282,
-  yResolution: 283,
-  planarConfiguration: 284,
-  t4Options: 292,
-  t6Options: 293,
-  resolutionUnit: 296,
-  predictor: 317,
-  tileWidth: 322,
-  tileHeight: 323,
-  tileOffsets: 324,
-  tileByteCounts: 325,
-  subDirectories: 330,
-  extraSamples: 338,
-  sampleFormat: 339,
-  jpegTables: 347,
-  subsampling: 530,
-  matteing: 32995,
-  imageDepth: 32997,
-  pixelScale: 33550,
-  metaMorphPlanes: 33629,
-  tiepoints: 33922,
-  transformation: 34264,
-  keyDirectory: 34735,
-  doubleParams: 34736,
-  asciiParams: 34737,
-  gdalMetadata: 42112,
-  nodata: 42113,
-  lercParameters: 50674,
-  rpcCoefficients: 50844,
-} as const;
-
-export type Tag = keyof typeof TAG;
 
 type Getter = (view: DataView, at: number, little: boolean) => number;
 

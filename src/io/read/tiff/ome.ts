@@ -15,7 +15,7 @@ interface TiffData {
   file?: { uuid: string; name?: string };
 }
 
-export interface OmeImage {
+interface OmeImage {
   pixels: XmlElement;
   runs: TiffData[];
 }

@@ -1,12 +1,13 @@
 // One image of a TIFF. Strips and tiles are both "chunks" here: a strip is a tile as wide as the image.
 import { bytesPerSample } from '../../../core/raster/samples.js';
+import type { Tag } from '../../tiff-tags.js';
 import type { Slab } from '../canvas.js';
 import { type Encoding, typeOf } from '../encoding.js';
 import { isDecodable } from '../jpeg2000/codestream.js';
 import { checkLimit, checkSize, LIMITS } from '../limits.js';
 import { damaged, refuseComplex, refuseForGdal } from '../refusals.js';
 import { requireBytes } from '../store/store.js';
-import type { Directory, Tag } from './directory.js';
+import type { Directory } from './directory.js';
 
 type Codec = 'none' | 'LZW' | 'deflate' | 'zstd' | 'PackBits' | 'JPEG' | 'WebP' | 'CCITT' | 'JPEG 2000' | 'LERC';
 

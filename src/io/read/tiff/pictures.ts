@@ -1,8 +1,9 @@
 // Chunks that are pictures in their own right, which sharp decodes: JPEG, WebP, and fax data wrapped as a TIFF.
+
+import { TAG, type Tag } from '../../tiff-tags.js';
 import { keepSpace, withSharp } from '../sharp.js';
 import { copyOf } from '../store/store.js';
 import { type Stored, storedBytes, undecodable } from './decompress.js';
-import { TAG, type Tag } from './directory.js';
 import { type Page, YCBCR } from './page.js';
 
 /** A JPEG that stands alone: the page's shared tables, and an Adobe marker to say whether the colours are YCbCr. */

@@ -118,8 +118,8 @@ def folder(name, images):
 
 volume = samples('u1', 12, 45, 70)
 folder('slices', {f'Z {z + 1}.{["png", "TIF"][z % 2]}': image for z, image in enumerate(volume)})
-for litter in ['._Z 1.png', 'Thumbs.db', 'Z 2.TIF.ovr', 'notes.txt']:
-    open(f'slices/{litter}', 'w').close()
+for ignored in ['._Z 1.png', 'Thumbs.db', 'Z 2.TIF.ovr', 'notes.txt']:
+    open(f'slices/{ignored}', 'w').close()
 expect('slices', volume, 'ZYX', options=dict(stack='volume'))
 expect('slices', volume, 'ZYX', mask=volume != 3, name='slices with nodata', options=dict(nodata=3))
 folder('gap', {'1.png': rgb, '2.png': np.dstack([rgb, valid.astype('u1')]), '4.png': rgb})

@@ -5,7 +5,7 @@ import { type Coarse, groundUnder } from './ground.js';
 import { type Guide, Heights, type Sample } from './sample.js';
 import { quantile, weightedMedian } from './statistics.js';
 
-export interface ObjectSurvey {
+export interface ObjectEstimate {
   pitch: PerAxis;
   /** Of the smoothing, in pixels. */
   sigmas: PerAxis;
@@ -59,7 +59,7 @@ type Look = ReturnType<typeof lookAt>;
 function groundOf({ heights, level }: Look): { offset: number; noise: number } {
   const below = heights.sorted.filter((value) => value <= level);
   const noise = heights.noise(quantile(below, 0.6));
-  // Noise that is smooth already escapes that measure, but not this one.
+  // `heights.noise` underrates noise that is correlated between pixels, which the width of the histogram still shows.
   const width = bellWidth(heights.sorted);
   if (width !== undefined && width < 8 * noise)
     return { offset: quantile(heights.sorted, 0.5), noise: Math.max(noise, width) };
@@ -81,7 +81,7 @@ function objectsIn(look: Look, limit: number) {
   };
 }
 
-export function surveyObjects(sample: Sample, image: Shape, guide: Guide): ObjectSurvey {
+export function estimateObjects(sample: Sample, image: Shape, guide: Guide): ObjectEstimate {
   const { pitch, means } = sample;
   const limit = image.depth > 1 ? 64 : 256;
   // Too wide an opening leaves uneven lighting in, and the threshold then runs through slopes rather than along edges.

@@ -1,47 +1,13 @@
 // The tags that say what a TIFF's samples mean and where they lie.
 import { asciiTagBytes } from '../../core/geo/geokeys.js';
 import type { Georeference, Spacing } from '../../core/raster/placement.js';
+import { TAG } from '../tiff-tags.js';
 import { ascii, doubles, type Entry, longs, rational, raw, shorts } from './ifd.js';
 import { imageJDescription, imageJLabels } from './imagej.js';
 import { isStack, type RasterLayout } from './layout.js';
 import { lengthUnit } from './units.js';
 import { gdalXml, omeXml } from './xml.js';
 
-export const TAG = {
-  subfileType: 254,
-  imageWidth: 256,
-  imageLength: 257,
-  bitsPerSample: 258,
-  compression: 259,
-  photometric: 262,
-  description: 270,
-  stripOffsets: 273,
-  samplesPerPixel: 277,
-  rowsPerStrip: 278,
-  stripByteCounts: 279,
-  xResolution: 282,
-  yResolution: 283,
-  planarConfiguration: 284,
-  resolutionUnit: 296,
-  software: 305,
-  tileWidth: 322,
-  tileLength: 323,
-  tileOffsets: 324,
-  tileByteCounts: 325,
-  extraSamples: 338,
-  sampleFormat: 339,
-  pixelScale: 33550,
-  tiepoints: 33922,
-  transformation: 34264,
-  keyDirectory: 34735,
-  doubleParams: 34736,
-  asciiParams: 34737,
-  gdalMetadata: 42112,
-  gdalNodata: 42113,
-  imageJCounts: 50838,
-  imageJData: 50839,
-  rpcCoefficients: 50844,
-};
 const RESOLUTION_UNIT = { none: 1, inch: 2, centimetre: 3 };
 
 function geoEntries(georeference: Georeference): Entry[] {
@@ -66,7 +32,7 @@ function resolutionEntries({ x, y, unit: name }: Spacing, forImageJ: boolean): E
 }
 
 export function nodataEntries({ nodata }: RasterLayout): Entry[] {
-  return nodata === undefined ? [] : [ascii(TAG.gdalNodata, String(nodata).toLowerCase())];
+  return nodata === undefined ? [] : [ascii(TAG.nodata, String(nodata).toLowerCase())];
 }
 
 /** For every page. */
