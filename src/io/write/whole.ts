@@ -10,7 +10,7 @@ import type { Encoded, WriteOptions, WriteTarget } from './target.js';
 import { createWriter } from './writer.js';
 
 /** The samples of one frame, in (band, z, y, x) order. Frames are asked for once each, in order. */
-export type FrameData<Data extends Samples = Samples> = (frame: number) => Data | Promise<Data>;
+type FrameData<Data extends Samples = Samples> = (frame: number) => Data | Promise<Data>;
 
 function cropped(window: Window, box: Box): Window {
   return pixelCount(box) === pixelCount(window.box) ? window : handOverWindow(cropWindow(window, box));
