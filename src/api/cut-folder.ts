@@ -3,7 +3,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { failedReport, isDiskFault, unwritable } from '../batch/faults.js';
-import { gatherResults } from '../batch/gather.js';
+import { gatheredTable, gatherResults } from '../batch/gather.js';
 import { createReport } from '../batch/record.js';
 import type { ImageReport, Report } from '../batch/report.js';
 import type { Watcher } from '../batch/run.js';
@@ -13,10 +13,12 @@ import { createPairing, pairedCut } from '../batch/task.js';
 import { InputError, UsageError } from '../core/errors.js';
 import { pixelCount } from '../core/raster/box.js';
 import { naturalCompare } from '../io/read/names.js';
+import { isZarrFolder } from '../io/read/stamps.js';
 import { openResult, type Result } from '../io/result/open.js';
+import { whyNoResult } from '../io/result/validate.js';
 import { recordCut } from '../pipeline/cut/in-place.js';
 import { filesIn } from '../pipeline/cut/job.js';
-import { type CutJob, SEGMENT_OUTPUTS } from '../pipeline/cut/request.js';
+import { type CutJob, outputsOf, SEGMENT_OUTPUTS } from '../pipeline/cut/request.js';
 import { completeCut, gridOfResult, heldCut } from '../pipeline/stored.js';
 import { cutResult } from './cut-result.js';
 import type { Working } from './work.js';
@@ -24,15 +26,16 @@ import type { Working } from './work.js';
 /** The paths of the results below a folder, with forward slashes. */
 function resultsBelow(folder: string, path = ''): string[] {
   if (existsSync(join(folder, path, META_FILE))) return [path];
+  if (isZarrFolder(join(folder, path))) return [];
   return readdirSync(join(folder, path), { withFileTypes: true })
-    .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.') && !entry.name.endsWith('.zarr'))
+    .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
     .flatMap(({ name }) => resultsBelow(folder, path ? `${path}/${name}` : name));
 }
 
 /** What is not said is as in the result's own cut of that name. */
 function jobFor(result: Result, given: CutJob, gather: boolean): CutJob {
   const { outputs: held, vector, simplify, labelType, measure } = heldCut(result, given.name) ?? {};
-  const outputs = given.outputs ?? held ?? (result.meta.options.segment ? SEGMENT_OUTPUTS : ['labels']);
+  const outputs = outputsOf(given, held ?? (result.meta.options.segment ? SEGMENT_OUTPUTS : ['labels']));
   const wanted = gather && !outputs.includes('table') ? [...outputs, 'table' as const] : outputs;
   return completeCut({ vector, simplify, labelType, measure, ...given, outputs: wanted }, result);
 }
@@ -40,6 +43,7 @@ function jobFor(result: Result, given: CutJob, gather: boolean): CutJob {
 async function cutInPlace(
   result: Result,
   job: CutJob,
+  source: string | undefined,
   options: Working,
 ): Promise<Omit<ImageReport, 'source' | 'result'>> {
   const begun = performance.now();
@@ -47,7 +51,7 @@ async function cutInPlace(
   const grid = gridOfResult(result);
   const notes: string[] = [];
   const files = filesIn(folder, job, grid, meta.options, (message) => notes.push(message));
-  const { value: counts, warnings } = await cutResult(result, { ...job, thumbnail: true }, files, {
+  const { value: counts, warnings } = await cutResult(result, { ...job, source, thumbnail: true }, files, {
     ...options,
     scratch: folder,
   });
@@ -70,17 +74,20 @@ async function cutInPlace(
 export async function cutFolder(
   dir: string,
   given: CutJob,
-  { gather = false, ...limits }: Working & { gather?: boolean },
+  { gather: asked, source, ...limits }: Working & { gather?: boolean; source?: string },
   watcher: Watcher,
 ): Promise<Report> {
   const started = Date.now();
   const { signal } = watcher;
   const root = resolve(dir);
-  const names = statSync(root, { throwIfNoEntry: false })?.isDirectory() ? resultsBelow(root).sort(naturalCompare) : [];
+  if (!statSync(root, { throwIfNoEntry: false })?.isDirectory()) throw new InputError(await whyNoResult(dir));
+  const names = resultsBelow(root).sort(naturalCompare);
   if (names.length === 0)
     throw new InputError(`${dir} holds no results; make some with "ultrashed segment ${dir} --out results"`);
   const inputs = names.map((name) => ({ source: join(root, name), result: name || basename(root) }));
   watcher.onStart(inputs.map((input) => ({ ...input, bytes: 1 })));
+  // A table that was gathered before would no longer match.
+  const gather = asked || (await gatheredTable(root, given.name)) !== undefined;
   const pair = createPairing();
   const images: ImageReport[] = [];
   for (const input of inputs) {
@@ -90,7 +97,10 @@ export async function cutFolder(
       const pixels = pixelCount(result.meta.image) * result.meta.image.frames;
       const job = jobFor(result, pairedCut(given, pair, input), gather);
       const onProgress = (fraction: number): void => watcher.onProgress(input.result, fraction, pixels);
-      image = { ...input, ...(await cutInPlace(result, job, { ...limits, signal, onProgress })) };
+      image = {
+        ...input,
+        ...(await cutInPlace(result, job, source && pair(source, input), { ...limits, signal, onProgress })),
+      };
     } catch (error) {
       if (signal.aborted) break;
       if (isDiskFault(error)) throw unwritable(root, error);

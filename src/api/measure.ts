@@ -29,5 +29,5 @@ export async function measure(regions: Regions, image?: Image | Pixels, options:
     need: outputsNeed(labelling.grid, ['table'], bands, threads, regions.count),
     run: (context) => measureRows(labelling, bands, context),
   }));
-  return value;
+  return value as Row[];
 }

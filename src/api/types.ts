@@ -97,7 +97,11 @@ export interface Regions extends Value {
 }
 
 /** One region's measurements, by the table's columns. */
-export type Row = Record<string, number | string | boolean | null>;
+export interface Row extends Record<'label' | 'pixels' | `${'x' | 'y'}_${'min' | 'max' | 'centroid'}`, number> {
+  /** Null where the band is nodata all over the region. */
+  [statistic: `band${number}_${'min' | 'max' | 'mean' | 'std'}`]: number | null;
+  [column: string]: number | string | boolean | null;
+}
 
 export type MapName = 'merge' | 'w1' | 'w2' | 'area' | 'volume' | 'dynamics' | 'w2-area' | 'strong' | 'ultrametric';
 

@@ -110,12 +110,19 @@ export async function gatherTables(tables: ImageTable[], out: string, signal?: A
   return count;
 }
 
+const fileOf = (cut?: string): string => (cut ? `${cut}.regions.csv` : 'regions.csv');
+
+/** The path of the table that was gathered for a cut in this output folder, if there is one. */
+export async function gatheredTable(output: string, cut?: string): Promise<string | undefined> {
+  const path = join(output, fileOf(cut));
+  return (await readHeader(path).catch(() => []))[0] === 'image' ? path : undefined;
+}
+
 /** Gathers the tables of one cut, of the images that did not fail, into the output folder under the name that they have. */
 export async function gatherResults(output: string, images: ImageReport[], cut?: string): Promise<void> {
-  const file = cut ? `${cut}.regions.csv` : 'regions.csv';
   const whole = images.filter(({ status }) => status !== 'failed');
   await gatherTables(
-    whole.map(({ result }) => ({ image: result, path: join(output, result, file) })),
-    join(output, file),
+    whole.map(({ result }) => ({ image: result, path: join(output, result, fileOf(cut)) })),
+    join(output, fileOf(cut)),
   );
 }

@@ -73,7 +73,7 @@ export async function openMachine(
   const limits = { memory: budget, overhead, runner: { threads } };
   if (budget < LEAST_BUDGET) {
     await stage?.close();
-    throw new UsageError(tooLittleMemory('even the smallest image', LEAST_BUDGET, limits).message);
+    throw new UsageError(tooLittleMemory('even the smallest image', LEAST_BUDGET, limits).message.replace(':', ''));
   }
 
   let pool: Promise<Pool> | undefined;

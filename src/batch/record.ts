@@ -68,9 +68,15 @@ export async function recordRun(
     } else onNote(`${path} is not from a run, so it stays and no report is written; ‘json’ prints one`);
     const shown = (ours && (await readReports(output))) || report;
     await whenFree(() => writeContactSheet(output, shown, workspace.folder));
-    for (const { name, outputs } of gather ? cuts : [])
-      if (outputs?.includes('table'))
-        await (await import('./gather.js')).gatherResults(output, (shard ? shown : report).images, name);
+    for (const { name, outputs } of cuts) {
+      const { gatheredTable, gatherResults } = await import('./gather.js');
+      if (gather && outputs?.includes('table')) await gatherResults(output, (shard ? shown : report).images, name);
+      else if (report.images.some(({ status }) => status === 'done')) {
+        const stale = await gatheredTable(output, name);
+        if (stale)
+          onNote(`${stale} is from an earlier run, and no longer matches the results; ‘gather’ makes it again`);
+      }
+    }
   } catch (error) {
     if (error instanceof InputError) throw error;
     throw unwritable(output, error);

@@ -1,4 +1,4 @@
-import { sep } from 'node:path';
+import { posix, sep } from 'node:path';
 import type { Report } from '../../batch/report.js';
 import type { Watcher } from '../../batch/run.js';
 import { plural } from '../../core/wording.js';
@@ -114,7 +114,7 @@ export function createProgress(signal: AbortSignal, quiet = false): Progress {
       if (quiet) return;
       if (!hasBar || !sum.images)
         print(
-          `${sum.images ? `[${sum.ended}/${sum.images}]` : 'done:'} ${source}  ${megapixels(pixels)} Mpx  ${regions === undefined ? '' : `${plural(regions, 'region')}  `}${duration(seconds)}`,
+          `${sum.images ? `[${sum.ended}/${sum.images}]` : 'done:'} ${source}${source.endsWith(posix.basename(result)) ? '' : ` (${posix.basename(result)})`}  ${megapixels(pixels)} Mpx  ${regions === undefined ? '' : `${plural(regions, 'region')}  `}${duration(seconds)}`,
         );
       for (const warning of warnings) print(`warning: ${warning.includes(source) ? '' : `${source}: `}${warning}`);
     },

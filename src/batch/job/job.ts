@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { kebabCase, messageOf, spellOptions, UsageError } from '../../core/errors.js';
 import { shownUrl } from '../../io/read/store/url.js';
-import { type CutJob, checkCut, mapsCut, onMap, SEGMENT_OUTPUTS } from '../../pipeline/cut/request.js';
+import { type CutJob, checkCut, mapsCut, onMap, outputsOf, SEGMENT_OUTPUTS } from '../../pipeline/cut/request.js';
 import { usesWeights } from '../../pipeline/hierarchy/names.js';
 import { MERGE } from '../../pipeline/values/hierarchies.js';
 import { PATH, PATHS, type Rule } from './rules.js';
@@ -131,8 +131,13 @@ function readCuts(given: unknown, { find, gather }: Options, origin: Origin): Cu
   const cuts = (find && entries.length === 0 ? [{}] : entries).map((entry, index) => {
     const place = listed ? ['cuts', index] : ['cuts'];
     let cut = readSection(CUT, entry, place, origin);
-    if (find) cut = readSection(CUT, { outputs: SEGMENT_OUTPUTS, ...onMap(cut, MERGE) }, place, origin);
-    checkAt(place, origin, () => checkCut(cutJobOf(cut)));
+    checkAt(place, origin, () => {
+      const outputs = outputsOf(cut, find ? SEGMENT_OUTPUTS : ['labels']);
+      // A cut of `run` that names no outputs stays as it is, and so keeps its fingerprint.
+      if (find || outputs.length > 1)
+        cut = readSection(CUT, { ...(find ? onMap(cut, MERGE) : cut), outputs }, place, origin);
+      checkCut(cutJobOf(cut));
+    });
     const name = cut.name?.toLowerCase();
     if (names.has(name)) refuse(origin, place, 'two cuts would write the same files; give each a name of its own');
     names.add(name);

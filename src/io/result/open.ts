@@ -38,7 +38,7 @@ export async function openResult(folder: string): Promise<Result> {
 }
 
 function damaged(path: string, cause: string): InputError {
-  return new InputError(`${path} is damaged: ${cause}; make the result again with "ultrashed run --force"`);
+  return new InputError(`${path} is damaged: ${cause}; make the result again with ‘force’`);
 }
 
 /** A stored map, for `readWindow`. Its bands are the directions, and no window of it has a mask. */

@@ -42,9 +42,12 @@ export function faultIn(meta: Meta): string | undefined {
 /** The message for a path with no meta.json. People tend to name the folder above a result, or a file inside one. */
 export async function whyNoResult(path: string): Promise<string> {
   const isResult = (folder: string): boolean => existsSync(join(folder, 'meta.json'));
-  if (!existsSync(path)) return `${path} does not exist; give a result folder that "ultrashed run" wrote`;
+  if (!existsSync(path))
+    return `${path} does not exist; give a result folder that "ultrashed segment" or "ultrashed run" wrote`;
   const inside = await readdir(path).catch((): string[] => []);
   const near = [dirname(path), ...inside.sort().map((name) => join(path, name))].find(isResult);
-  const fix = near ? `give the folder of one image, such as ${near}` : 'make one with "ultrashed run"';
+  const fix = near
+    ? `give the folder of one image, such as ${near}`
+    : 'make one with "ultrashed segment" or "ultrashed run"';
   return `${path} is not a result folder: it has no meta.json; ${fix}`;
 }

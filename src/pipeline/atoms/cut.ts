@@ -37,6 +37,7 @@ function regionsOfTree(tree: AtomTree, request: Cut, atoms: Atoms, frame: number
     if (cut.count < regions && cut.count > 0 && minArea === 1 && !tree.usual)
       warning += '; segment with a smaller ‘grain’';
   }
+  if (tree.atoms === 0 && !ground) warning = 'there are no regions, since every pixel is masked';
   return { ...cut, warning: warning ?? isolationWarning(cut.areas, minArea) };
 }
 

@@ -131,3 +131,14 @@ export function mapsCut(job: Where & Pick<CutJob, 'outputs'>): string[] {
   const ordered = job.map === MERGE || needsTree(job) || job.outputs?.includes('linkage');
   return [...new Set([...Object.keys(limitsOf(job)), ...(ordered ? [hierarchyOf(job)] : [])])];
 }
+
+/** The outputs that a cut names, or else the usual ones, with polygons if it says how to write them. */
+export function outputsOf(
+  { outputs, vector, simplify }: Pick<CutJob, 'outputs' | 'vector' | 'simplify'>,
+  usual: CutOutput[],
+): CutOutput[] {
+  const chosen = outputs ?? usual;
+  if ((vector ?? simplify) === undefined || chosen.includes('polygons')) return chosen;
+  if (outputs) throw new UsageError(`‘${vector ? 'vector' : 'simplify'}’ is for polygons; add them to ‘outputs’`);
+  return [...chosen, 'polygons'];
+}

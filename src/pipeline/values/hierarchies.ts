@@ -46,7 +46,7 @@ export function checkHeld(hierarchies: Hierarchies, wanted: string[]): void {
   const missing = wanted.find((name) => !held.includes(name));
   if (missing !== undefined)
     throw new InputError(
-      `${hierarchies.grid.path} has no edge map "${missing}"${held.length > 0 ? `, only ${held.join(', ')}` : ''}; choose one with ‘map’, or add it to ‘emit’ and run again`,
+      `${hierarchies.grid.path} has no edge map "${missing}"${held.length > 0 ? `, only ${held.join(', ')}` : ''}; ${hierarchies.atoms ? 'cut that by ‘regions’, ‘size’ or ‘level’' : 'choose one with ‘map’'}, or add ${missing} to ‘emit’ and run again`,
     );
 }
 

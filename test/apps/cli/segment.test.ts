@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { generate } from '../../../src/core/raster/generate.js';
 import { put, readJson } from '../../batch/support.js';
@@ -120,4 +120,16 @@ it('cut takes a folder, goes on after a damaged result, and says which outputs i
   // The folder no longer holds what this asked for.
   expect(succeed(`${line} --gather`).stdout).toContain('3 done');
   expect(readFileSync(path('all/regions.csv'), 'utf8').match(/deep\/b\.npy/g)).toHaveLength(10);
+});
+
+it('cut keeps a gathered table up to date, finds moved sources, and writes polygons when told how', () => {
+  put(path('from/notes.txt'));
+  save('from/a.npy', generate('textured', { width: 90, height: 60 }), [60, 90]);
+  succeed('segment from --out moved --regions 10 --gather');
+  renameSync(path('from'), path('to'));
+  succeed('cut moved --regions 4 --source to --vector gpkg');
+  expect(readFileSync(path('moved/regions.csv'), 'utf8').trim().split('\n')).toHaveLength(5);
+  expect(existsSync(path('moved/a.npy/regions.gpkg'))).toBe(true);
+  expect(succeed('segment to --out moved').stderr).toMatch(/regions\.csv is from an earlier run/);
+  expect(attempt('segment to --out moved --outputs labels --simplify 1').stderr).toContain('add them to --outputs');
 });

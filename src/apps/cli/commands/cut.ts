@@ -24,7 +24,12 @@ const WHERE = {
   ...RECUTTING,
   map: { ...RECUTTING.map, rule: textRule('the name of a map'), otherwise: "the result's own" },
 };
-const { outputs, vector, ...HOW } = OUTPUTTING;
+const { outputs, vector, simplify } = OUTPUTTING;
+const HOW = {
+  simplify,
+  'label-type': { ...OUTPUTTING['label-type'], otherwise: "the result's own" },
+  measure: { ...OUTPUTTING.measure, otherwise: "the result's own" },
+};
 const IN_PLACE = { outputs: { ...outputs, otherwise: 'what each holds' }, vector, name: CUT.name };
 
 function describeCounts(regions: number[]): string {
@@ -51,8 +56,6 @@ async function cutToNamedFiles(flags: Flags, request: ResultCut, files: CutFiles
 }
 
 async function cutInPlace(flags: Flags, cut: ResultCut): Promise<void> {
-  if (flags.source !== undefined)
-    throw new UsageError('--source is for one result; name the files to write, as with --out');
   // One result has to be told, since a forgotten --out should not change it.
   if (existsSync(join(flags.result, 'meta.json')) && !cut.outputs)
     throw new UsageError(
@@ -66,6 +69,7 @@ async function cutInPlace(flags: Flags, cut: ResultCut): Promise<void> {
   const limits = {
     ...readSection(LIMITS, givenOf(flags, LIMITS), ['options'], commandLine()),
     gather: flags.gather === true,
+    source: flags.source,
   };
   const signal = stopSignal();
   const report = await watched({ output: flags.result }, flags as object, signal, (progress) =>
@@ -92,7 +96,11 @@ export const cut: CommandModule<object, Flags> = {
           table: file('A row of measurements for each region: .csv'),
           polygons: file('The outlines of the regions: .geojson or .gpkg'),
           linkage: file('SciPy linkage matrix above the regions: .npy or .npz'),
-          source: file('The source image, if it has moved'),
+          source: {
+            type: 'string',
+            requiresArg: true,
+            describe: 'The source image, or the folder of sources, if it has moved',
+          },
         }),
       {
         "Or into each result's own folder": { ...IN_PLACE, gather: WRITING.gather },
