@@ -2,5 +2,5 @@
 // four orientations, where it is weak and then where it is strong.
 export const COLOURS: u32 = 32;
 export const OCTAVES: u32 = 8;
-export const ORIENTATIONS: u32 = 8;
+const ORIENTATIONS: u32 = 8;
 export const BINS: u32 = COLOURS + OCTAVES + ORIENTATIONS;

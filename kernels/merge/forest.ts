@@ -1,7 +1,7 @@
 // Disjoint sets as an array of parents, in which a root is its own parent.
 import { get, set } from '../memory';
 
-export function findRoot(parents: usize, start: u32): u32 {
+function findRoot(parents: usize, start: u32): u32 {
   let node = start;
   for (let parent = get<u32>(parents, node); parent !== node; parent = get<u32>(parents, node)) {
     const next = get<u32>(parents, parent);

@@ -25,9 +25,9 @@ const PERIMETER = AREA + 8;
 const REGION: u32 = PERIMETER + 8;
 
 export let atomCount: u32 = 0;
-export let regions: usize = 0;
+let regions: usize = 0;
 /** By region: its histograms, as u32. */
-export let counts: usize = 0;
+let counts: usize = 0;
 export let borders: usize = 0;
 export let borderCount: u32 = 0;
 
@@ -35,7 +35,7 @@ export function setBorderCount(count: u32): void {
   borderCount = count;
 }
 
-export function regionAt(region: u32): usize {
+function regionAt(region: u32): usize {
   return regions + region * REGION;
 }
 

@@ -12,7 +12,7 @@ import { checkHeld } from '../pipeline/values/hierarchies.js';
 import { type MapVerdict, namesToVerify, verifyMaps, verifyNeed } from '../pipeline/verify.js';
 import { complete, subjectOf, type Working } from './work.js';
 
-export interface Rendering extends Partial<EdgeStyle> {
+interface Rendering extends Partial<EdgeStyle> {
   out: string;
   map?: string;
   frame?: number;

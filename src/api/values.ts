@@ -18,7 +18,7 @@ export interface ImageContent {
   reading: ReadOptions;
 }
 
-export interface HierarchyContent {
+interface HierarchyContent {
   hierarchies: Hierarchies;
   /** How the source was read, and whether the defaults are those of `segment`. */
   reading: ReadOptions;
@@ -29,7 +29,7 @@ export interface HierarchyContent {
   result?: Result;
 }
 
-export interface RegionsContent {
+interface RegionsContent {
   labelling: Labelling;
   cut: Cut;
   /** Regions may read their hierarchy's files, so they keep it alive. */

@@ -11,12 +11,12 @@ export interface Working extends Omit<WorkOptions, 'memory'> {
   memory?: number;
 }
 
-export interface Work<Value> {
+interface Work<Value> {
   need: Need;
   run(context: WorkContext): Promise<Value>;
 }
 
-export interface Subject {
+interface Subject {
   /** For messages. */
   path: string;
   /** Pixels over all frames, which tell whether threads pay. */

@@ -11,7 +11,7 @@ import { suggestion } from './suggest.js';
 import type { Table, Values } from './table.js';
 
 export type Options = Values<typeof OPTIONS>;
-export type Cut = Values<typeof CUT>;
+type Cut = Values<typeof CUT>;
 
 /** A checked job, in the words of a job file. Plain data; every path but those in `inputs` is absolute. */
 export interface Job {

@@ -6,6 +6,7 @@ import { openSource } from '../../io/read/open.js';
 import type { Source } from '../../io/read/source.js';
 import type { ImageOptions } from '../options.js';
 import { preparedImage } from '../prepare.js';
+import { MERGE } from '../values/hierarchies.js';
 
 /** An image that is still to be done. */
 export interface PendingImage {
@@ -27,6 +28,8 @@ const pixelsOf = (source: Source): number => pixelCount(source) * source.frames;
 
 /** An estimate from the headers of a few images spread over the job. Unreadable ones are the job's to report. */
 export async function workloadOf(images: PendingImage[]): Promise<Workload | undefined> {
+  // `segment` computes gradients only for the maps that it is asked to add.
+  if (images.every(({ options }) => options.segment && options.emit.every((name) => name === MERGE))) return undefined;
   const step = Math.ceil(images.length / HEADERS);
   const chosen = images.filter((_, index) => index % step === 0);
   const opened = await Promise.allSettled(chosen.map(({ source, options }) => openSource(source, options)));

@@ -8,7 +8,7 @@ import type { Result } from '../../io/result/open.js';
 import { describeGrid } from '../values/grid.js';
 
 /** The source's pixels, or why they cannot be had. */
-export type Found = { source: Source } | { source?: undefined; fault: string };
+type Found = { source: Source } | { source?: undefined; fault: string };
 
 /**
  * Opens the image that a result was made from. The recorded file counts only if it is unchanged; one that the user
