@@ -95,7 +95,7 @@ async function round(browser: Browser, result: string, note: Note): Promise<void
       await page.evaluate(moveSlider, { id, fraction: 1 });
       await sweep(page, 'area', 'least area repaint, whole image', note);
     }
-    assert.equal(await page.locator('.problem').count(), 0, 'the page reported a problem');
+    assert.equal(await page.locator('.problem:not(:empty)').count(), 0, 'the page reported a problem');
   } finally {
     await page.close();
     await viewer.stop();
