@@ -75,12 +75,14 @@ export function describeBatch(result: Result, root: string, name: string): Batch
   const { meta } = result;
   const { path } = meta.source;
   const { segment } = meta.options;
-  const below = name || basename(root);
+  // Each image of a file that holds several has its number after the file's name.
+  const [below, series] = (name || basename(root)).split(/\.series-(\d+)$/);
+  const options = { ...optionsOf(meta, below), ...(series && { series: 'all' }) };
   const input = !isUrl(path) && path.endsWith(sep + below.replaceAll('/', sep)) ? folderAbove(path, below) : path;
   const output = name ? root : dirname(root);
   return {
     quotedFolder: name || existsSync(join(output, 'report.json')) ? quoteForShell(output) : undefined,
-    job: { inputs: [input], output, options: optionsOf(meta, below) },
+    job: { inputs: [input], output, options },
     guide: segment && segment.find !== 'regions' ? { size: segment.size, 'min-area': segment.minArea } : undefined,
     outputs: settingsIn(OUTPUTTING, mainCut(result) ?? {}),
   };

@@ -89,6 +89,9 @@ function open(about: Description, preview: HTMLImageElement): void {
     return value === undefined ? undefined : regionOf(layer, value);
   }
 
+  /** The few large regions of the first markers would keep the server from the next. */
+  const cutToMeasure = (): string | undefined => (state.tool === 'mark' ? undefined : regions.id);
+
   function draw(): void {
     scheduled = false;
     preview.remove();
@@ -105,7 +108,7 @@ function open(about: Description, preview: HTMLImageElement): void {
       scene.draw(state, now, { part, chosen: chainPanel.show(), regions: regions.layer, pointed }) +
       Number(regions.busy);
     cutPanel.show(regions, part, missing === 0 || part !== undefined);
-    showRow({ pixel, frame, region, cut: regions.id });
+    showRow({ pixel, frame, region, cut: cutToMeasure() });
     showSaving(regions);
     showDisplay();
     tools.show();
@@ -154,7 +157,7 @@ function open(about: Description, preview: HTMLImageElement): void {
       state.pointer = pixel;
       // Within one region the picture stays as it is.
       if (before && pixel && regionAt(before) === regionAt(pixel))
-        showRow({ pixel, frame: state.frame, region: regionAt(pixel), cut: regions.id });
+        showRow({ pixel, frame: state.frame, region: regionAt(pixel), cut: cutToMeasure() });
       else if (before ?? pixel) redraw();
     },
     pick(dx, dy) {

@@ -3,7 +3,7 @@
 import { isGeographic } from '../../../core/geo/geokeys.js';
 import { groundOf } from '../../../core/geo/ground.js';
 import { formatCount, formatLevel } from '../../../core/wording.js';
-import { apiUrl, follower } from './api.js';
+import { apiUrl, ask } from './api.js';
 import { byId, element } from './dom.js';
 import type { Description, Point, Row } from './protocol.js';
 
@@ -65,14 +65,20 @@ function contentOf(row: NonNullable<Row>): HTMLElement[] {
 
 export function createRowPanel(about: Description): RowPanel {
   const [title, place, content] = ['region-title', 'place', 'row'].map((id) => byId(id));
-  const follow = follower<Row>((reply, stale) => {
-    content.ariaBusy = String(stale);
+  let asking: AbortController | undefined;
+
+  async function show(url: string, signal: AbortSignal): Promise<void> {
+    const reply: Row | Error = await ask(url, { signal })
+      .then((response) => response.json())
+      .catch((error) => error);
+    if (signal.aborted) return;
+    content.ariaBusy = 'false';
     const row = reply instanceof Error ? undefined : reply;
     title.textContent = row ? `Region ${formatCount(row.label as number)}` : 'No region';
-    content.replaceChildren(
-      ...(reply instanceof Error ? [element('p', { className: 'problem' }, reply.message)] : row ? contentOf(row) : []),
-    );
-  });
+    if (reply instanceof Error) content.replaceChildren(element('p', { className: 'problem' }, reply.message));
+    else content.replaceChildren(...(row ? contentOf(row) : []));
+  }
+
   let [subject, asked] = ['', ''];
   return ({ pixel, frame, region, cut }) => {
     if (pixel) place.textContent = placeOf(pixel, about);
@@ -82,6 +88,9 @@ export function createRowPanel(about: Description): RowPanel {
     [subject, asked] = [next, url];
     // The last row stays, dimmed, so that the panels below it do not jump.
     content.ariaBusy = 'true';
-    follow(url || undefined);
+    // A large region takes seconds to measure, which must not hold up the next.
+    asking?.abort();
+    asking = new AbortController();
+    if (url) show(url, asking.signal);
   };
 }
