@@ -11,6 +11,7 @@ import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.j
 import type { Source } from '../../io/read/source.js';
 import { spillSource } from '../../io/read/spill.js';
 import type { WorkContext } from '../../runtime/context.js';
+import { collectGarbage } from '../../runtime/garbage.js';
 import { forEachLimited } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import { type AtomFrame, type AtomHierarchy, finishAtoms } from '../values/atoms.js';
@@ -29,6 +30,8 @@ export type { MergeOptions } from './settings.js';
 const SHARES = { reading: 0.12, blocks: 0.7, tree: 0.18 };
 /** A graph of more atoms gets a kernel of its own, whose memory is given back afterwards. */
 const FEW_ATOMS = 2 ** 14;
+/** After a frame this large, its graph and its copy must be gone before the next frame or stage takes their room. */
+const COLLECTED_PIXELS = 2 ** 25;
 
 /** Reports that a further share of a frame is done. */
 type Advance = (share: number) => void;
@@ -125,6 +128,7 @@ export async function buildMerge(source: Source, options: MergeOptions, context:
   await forEachLimited(frames.keys(), frameLanes(source, settings.geometry, context.runner.threads), async (index) => {
     context.signal?.throwIfAborted();
     frames[index] = await mergeFrame(pixels, index, settings, context, advance);
+    if (pixelCount(source) > COLLECTED_PIXELS) collectGarbage();
   });
   context.onProgress?.(1);
   return { grid: gridOf(source, options.connectivity === 6 ? 6 : 4), frames };

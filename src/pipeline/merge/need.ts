@@ -25,10 +25,10 @@ function windowPixels({ width, height, depth }: Shape, block: Shape, [x, y, z]: 
   );
 }
 
-/** The atoms of a frame and their borders. Noise has the most, and no image without a mask has been seen to pass this. */
+/** The atoms of a frame and their borders. Noise has the most, and stays just under this. */
 function expectedGraph(image: Shape, { grain, block }: Geometry): { atoms: number; borders: number } {
   const atoms = pixelCount(image) / (1.7 * grain + 4);
-  return { atoms, borders: atoms * (block.depth > 1 ? 9 : 3.3) };
+  return { atoms, borders: atoms * (block.depth > 1 ? 11 : 3.3) };
 }
 
 /** The kernel's records and lists, and the tree as it is copied out. */

@@ -1,6 +1,7 @@
 // What the options and an image's headers settle before any pixel is read.
-import { UsageError } from '../../core/errors.js';
+import { InputError, UsageError } from '../../core/errors.js';
 import { MAX_SIGMA } from '../../core/prepare/widths.js';
+import { pixelCount } from '../../core/raster/box.js';
 import { type Geometry, geometryOf } from '../../engine/merging/geometry.js';
 import type { Source } from '../../io/read/source.js';
 import { preparedImage } from '../prepare.js';
@@ -26,6 +27,8 @@ export interface Settings {
 }
 
 const MOST_GRAIN = 2 ** 16;
+/** Areas are counted in 32 bits. */
+const MOST_PIXELS = 2 ** 32 - 1;
 
 function sigmasOf(smooth: MergeOptions['smooth']): number[] | undefined {
   if (smooth === undefined) return undefined;
@@ -38,6 +41,10 @@ function sigmasOf(smooth: MergeOptions['smooth']): number[] | undefined {
 export function settingsOf(source: Source, { connectivity, grain, colour, smooth }: MergeOptions): Settings {
   if (grain !== undefined && !(Number.isInteger(grain) && grain >= 1 && grain <= MOST_GRAIN))
     throw new UsageError(`‘grain’ must be a whole number of pixels from 1 to ${MOST_GRAIN}, but is ${grain}`);
+  if (pixelCount(source) > MOST_PIXELS)
+    throw new InputError(
+      `${source.path}: has ${pixelCount(source)} pixels in a frame, but merging takes at most ${MOST_PIXELS}; divide the image`,
+    );
   // This throws if the colour does not suit the image.
   preparedImage(source, { colour });
   const geometry = geometryOf(source, { grain, sigmas: sigmasOf(smooth), separateSlices: connectivity !== 6 });

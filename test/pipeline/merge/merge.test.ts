@@ -119,10 +119,11 @@ it('refuses a mask that leaves more specks than the memory has room for', async 
   await expect(build(source, {}, { memory: arenas + values + most })).rejects.toThrow(/image: needs ‘memory’/);
 });
 
-it('refuses a bad grain, and stops on a signal', async () => {
+it('refuses a bad grain and too large an image, and stops on a signal', async () => {
   const source = sourceOf({ width: 9, height: 9 }, new Uint8Array(81));
   expect(() => mergeNeed(source, { connectivity: 4, grain: 0.5 }, 1)).toThrow(/‘grain’ must be a whole number/);
   const huge = { ...source, width: 30_000, height: 30_000 };
   expect(() => mergeNeed(huge, { connectivity: 4, grain: 8 }, 1)).toThrow(/too many atoms to merge with ‘grain’ 8/);
+  expect(() => mergeNeed({ ...huge, width: 150_000 }, { connectivity: 4 }, 1)).toThrow(/at most 4294967295/);
   await expect(build(source, {}, { signal: AbortSignal.abort() })).rejects.toThrow(/abort/);
 });
