@@ -30,6 +30,7 @@ let regions: usize = 0;
 let counts: usize = 0;
 export let borders: usize = 0;
 export let borderCount: u32 = 0;
+let inVolume = false;
 
 export function setBorderCount(count: u32): void {
   borderCount = count;
@@ -44,8 +45,9 @@ export function addPerimeter(region: u32, length: f64): void {
 }
 
 /** Starts afresh, for atoms numbered from 1. */
-export function beginGraph(atoms: u32, mostBorders: u32): void {
+export function beginGraph(atoms: u32, mostBorders: u32, volume: bool): void {
   resetArena();
+  inVolume = volume;
   atomCount = atoms;
   borderCount = 0;
   regions = reserve(REGION * (atoms + 1));
@@ -140,5 +142,7 @@ export function costOf(border: usize): f32 {
   const perimeter = reinterpret<f64>(min(load<u64>(a, PERIMETER), load<u64>(b, PERIMETER)));
   const roughness = <f64>reinterpret<f32>(min(load<u32>(a, ROUGHNESS), load<u32>(b, ROUGHNESS)));
   const divisor = (areaA + areaB) * (length * length * length) * roughness;
-  return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter) / divisor));
+  // In a volume P ÷ L counts twice, or the brighter and the darker specks of noise would grow into two sponges.
+  const narrowness = inVolume ? perimeter / length : 1;
+  return <f32>(contrast * distance * sqrt((areaA * areaB * perimeter * narrowness) / divisor));
 }

@@ -7,7 +7,7 @@ import { joinFaces, type Seam } from './seams.js';
 export interface Assembly {
   /** What a step along each axis adds to the number of a block. */
   steps: number[];
-  weights: number[];
+  geometry: Geometry;
   /** A face is kept only until the block beyond it arrives. */
   blocks: Omit<Pieces, 'summary'>[];
   /** By 3 × the near block + axis. */
@@ -16,11 +16,11 @@ export interface Assembly {
 
 export function beginAssembly(image: Shape, geometry: Geometry): Assembly {
   const [across, down] = blockCounts(image, geometry);
-  return { steps: [1, across, across * down], weights: geometry.weights, blocks: [], seams: new Map() };
+  return { steps: [1, across, across * down], geometry, blocks: [], seams: new Map() };
 }
 
 export function addBlock(
-  { steps, weights, blocks, seams }: Assembly,
+  { steps, geometry, blocks, seams }: Assembly,
   index: number,
   { count, borders, faces }: Omit<Pieces, 'summary'>,
 ): void {
@@ -30,7 +30,7 @@ export function addBlock(
       const far = near + step;
       const [nearFace, farFace] = [blocks[near]?.faces[2 * axis + 1], blocks[far]?.faces[2 * axis]];
       if (!nearFace || !farFace) continue;
-      seams.set(3 * near + axis, { near, far, ...joinFaces(nearFace, farFace, weights[axis]) });
+      seams.set(3 * near + axis, { near, far, ...joinFaces(nearFace, farFace, geometry.weights[axis]) });
       blocks[near].faces[2 * axis + 1] = undefined;
       blocks[far].faces[2 * axis] = undefined;
     }

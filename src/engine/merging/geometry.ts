@@ -4,6 +4,8 @@ import type { Spacing } from '../../core/raster/placement.js';
 
 /** Triples are in the order x, y, z. */
 export interface Geometry {
+  /** Whether regions span slices. */
+  volume: boolean;
   grain: number;
   block: Shape;
   /** How far a block's window reaches beyond it. */
@@ -16,8 +18,8 @@ export interface Geometry {
   throughSlices: boolean;
 }
 
-/** The usual smoothing, in pixels of the finest axis. */
-const SIGMA = 0.7;
+/** The usual smoothing, in pixels of the finest axis. Volumes are noisier, and noise finds more paths in them. */
+const SIGMAS = { plane: 0.7, volume: 1.2 };
 /** The weight of the largest side of a voxel that is no cube. */
 const HEAVIEST = 16;
 
@@ -55,12 +57,14 @@ export function geometryOf(
 ): Geometry {
   const volume = image.depth > 1 && !separateSlices;
   const steps = stepsOf(volume ? image.spacing : undefined);
-  const taps = steps.map((step, axis) => gaussianTaps(axis === 2 && !volume ? 0 : (sigmas?.[axis] ?? SIGMA / step)));
+  const sigma = volume ? SIGMAS.volume : SIGMAS.plane;
+  const taps = steps.map((step, axis) => gaussianTaps(axis === 2 && !volume ? 0 : (sigmas?.[axis] ?? sigma / step)));
   // Over two atoms across in a plane. In a volume that would cost too much.
   const reach = Math.ceil(volume ? Math.min(24, 2 + 1.5 * Math.cbrt(grain)) : Math.min(128, 4 + 3 * Math.sqrt(grain)));
   const side = reach > 48 ? 1024 : 512;
   const even = steps.every((step) => step === 1);
   return {
+    volume,
     grain,
     block: volume ? { width: 128, height: 128, depth: 64 } : { width: side, height: side, depth: 1 },
     margins: taps.map(({ length }, axis) => (axis === 2 && !volume ? 0 : reach + length)),

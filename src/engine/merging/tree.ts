@@ -26,7 +26,7 @@ export function loadGraph(
   { atoms, atomsOf }: Numbering,
   summaryOf: (block: number) => ArrayBufferView,
 ): void {
-  kernel.beginGraph(atoms, countBorders(assembly));
+  kernel.beginGraph(atoms, countBorders(assembly), +assembly.geometry.volume);
   const mark = kernel.arenaMark();
   for (const [block, { count, borders }] of assembly.blocks.entries()) {
     const [own, summary] = [copyIn(kernel, atomsOf[block]), copyIn(kernel, summaryOf(block))];

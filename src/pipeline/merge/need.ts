@@ -26,9 +26,9 @@ function windowPixels({ width, height, depth }: Shape, block: Shape, [x, y, z]: 
 }
 
 /** The atoms of a frame and their borders. Noise has the most, and stays just under this. */
-function expectedGraph(image: Shape, { grain, block }: Geometry): { atoms: number; borders: number } {
+function expectedGraph(image: Shape, { grain, volume }: Geometry): { atoms: number; borders: number } {
   const atoms = pixelCount(image) / (1.7 * grain + 4);
-  return { atoms, borders: atoms * (block.depth > 1 ? 11 : 3.3) };
+  return { atoms, borders: atoms * (volume ? 11 : 3.3) };
 }
 
 /** The kernel's records and lists, and the tree as it is copied out. */
@@ -52,7 +52,7 @@ function needFor(
 ): Need {
   checkAddressable(source, geometry, graphBytes(graph));
   const pixels = pixelCount(source);
-  const volume = geometry.block.depth > 1;
+  const { volume } = geometry;
   const lanes = frameLanes(source, geometry, threads);
   const busy = Math.min(threads, lanes * blockCount(source, geometry));
   const window = windowPixels(source, geometry.block, geometry.margins);

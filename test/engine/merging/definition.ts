@@ -131,7 +131,7 @@ function binsOf({ planes, squares, slope }, p, palette) {
   return [distances.indexOf(Math.min(...distances)), 32 + octave, 40 + (octave < 4 ? 0 : 4) + orientation];
 }
 
-function costOf(a, b, border) {
+function costOf(a, b, border, volume) {
   const length = sum(border.map((edge) => edge.length));
   const contrast = (sum(border.map((edge) => edge.length * edge.contrast)) + length / 2) / 32;
   const distance = sum(a.roots.map((root, bin) => (root - b.roots[bin]) ** 2)) / (2 * 8192 ** 2) + 1e-4;
@@ -139,7 +139,10 @@ function costOf(a, b, border) {
   return f(
     contrast *
       distance *
-      Math.sqrt((a.area * b.area * perimeter) / ((a.area + b.area) * length ** 3 * Math.min(a.roughness, b.roughness))),
+      Math.sqrt(
+        (a.area * b.area * perimeter * (volume ? perimeter / length : 1)) /
+          ((a.area + b.area) * length ** 3 * Math.min(a.roughness, b.roughness)),
+      ),
   );
 }
 
@@ -148,7 +151,7 @@ function costOf(a, b, border) {
  * and the edges of its border as pairs of atoms.
  */
 export function plainMerge(image, recipe) {
-  const axes = recipe.margins[2] > 0 ? 3 : 2;
+  const axes = recipe.volume ? 3 : 2;
   const edges = viewOf(image, image.box).edges.filter(([, , axis]) => axis < axes);
   const blocks = [...gridBoxes(image.box, recipe.block)].map((box, index) => ({
     index,
@@ -204,7 +207,7 @@ export function plainMerge(image, recipe) {
     }
     const options = [...borders.values()].flatMap((border) => {
       const [a, b] = endsOf(border[0]);
-      const cost = costOf(regions.get(a), regions.get(b), border);
+      const cost = costOf(regions.get(a), regions.get(b), border, recipe.volume);
       return a === b
         ? []
         : [

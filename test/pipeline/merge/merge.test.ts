@@ -84,6 +84,14 @@ it.each([
   expect(wrong / regions.filter((_, p) => inside(p)).length).toBeLessThan(0.1);
 });
 
+it('does not sort the noise of a volume into sponges that fill each other', async () => {
+  const shape = { width: 48, height: 48, depth: 48 };
+  const regions = regionsOf(await build(sourceOf(shape, generate('noise', shape))), 7);
+  expect(regions.filter((region, p) => p % 48 > 0 && region !== regions[p - 1]).length / regions.length).toBeLessThan(
+    0.1,
+  );
+});
+
 it('treats each frame as an image by itself', async () => {
   const shape = { width: 70, height: 50 };
   const frames = [1, 2, 3].map((seed) => generate('textured', { ...shape, seed, type: 'i16' }));
