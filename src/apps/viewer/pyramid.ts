@@ -15,7 +15,7 @@ import { type Plane, planesOf, raiseToHighest, setToFirst, setToMean } from './r
 import type { Shown } from './source.js';
 
 /** A raster as the page sees it. A tile of the source has f32 means, less the low end of each band's stretch. */
-export type Layer = { map: Source } | { shown: Shown } | { labelling: Labelling };
+type Layer = { map: Source } | { shown: Shown } | { labelling: Labelling };
 
 /** `id` names the layer's content, and changes with it. */
 type Pyramid = (id: string, layer: Layer, key: TileKey, signal: AbortSignal) => Promise<Samples>;

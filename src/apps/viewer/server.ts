@@ -25,7 +25,7 @@ import type { Reply } from './reply.js';
 import { createResults } from './results.js';
 import { createRoutes } from './routes.js';
 
-export interface Viewer {
+interface Viewer {
   url: string;
   close(): Promise<void>;
 }

@@ -5,7 +5,7 @@ import { builtFile } from '../../runtime/built.js';
 import type { Entry } from './entry.js';
 import { html, Markup } from './html.js';
 
-export interface Links {
+interface Links {
   page: string;
   picture?: string;
 }

@@ -1,6 +1,6 @@
 // Turns the mouse, fingers and keys into moves of the stage. Positions are CSS pixels from its middle.
 
-export interface Moves {
+interface Moves {
   pan(dx: number, dy: number): void;
   zoom(factor: number, x: number, y: number): void;
   pick(x: number, y: number): void;

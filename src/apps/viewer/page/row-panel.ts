@@ -37,7 +37,9 @@ function shortened(value: NonNullable<Row>[string]): string {
 
 /** The full value shows on pointing at it. */
 function cell(tag: 'dd' | 'td', row: NonNullable<Row>, column: string): HTMLElement {
-  const made = element(tag, { title: String(row[column] ?? '') }, shortened(row[column]));
+  // The file has 1 and 0 for true and false.
+  const value = typeof row[column] === 'boolean' ? Number(row[column]) : row[column];
+  const made = element(tag, { title: String(value ?? '') }, shortened(value));
   made.dataset.column = column;
   return made;
 }
