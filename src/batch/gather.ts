@@ -7,7 +7,7 @@ import { csvText } from '../core/regions/csv.js';
 import { createDraft } from '../io/write/file.js';
 import type { ImageReport } from './report.js';
 
-export interface ImageTable {
+interface ImageTable {
   /** What the `image` column calls it. */
   image: string;
   /** The table in its result folder. */

@@ -10,7 +10,7 @@ import { hasRow, planTable } from '../../pipeline/outputs/measure.js';
 import type { OutputOptions } from '../../pipeline/outputs/options.js';
 import { type FrameLabels, frameLabels } from '../../pipeline/outputs/reading.js';
 import { readRecords } from '../../pipeline/outputs/records.js';
-import { type Summing, sumBlock } from '../../pipeline/outputs/survey.js';
+import { type Summing, sumBlock } from '../../pipeline/outputs/scan.js';
 import { type Labelling, readLabels } from '../../pipeline/values/labelling.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { defineTask, forEachLimited } from '../../runtime/task.js';

@@ -5,7 +5,7 @@ import type { Value } from '../../core/regions/columns.js';
 import { uprightAxes } from '../../core/regions/polygons.js';
 import type { Polygon, Ring } from '../../core/regions/rings.js';
 
-export type Print = (text: string) => void;
+type Print = (text: string) => void;
 
 /** With no `crs`, readers take coordinates for longitudes and latitudes. */
 const UNKNOWN_CRS = 'LOCAL_CS["unknown",UNIT["unknown",1]]';

@@ -9,7 +9,7 @@ import { INDEX, LAYER, schemaOf, TRIGGERS } from './geopackage-schema.js';
 import { createRTree, widen } from './rtree.js';
 
 export interface GeoPackage {
-  /** For `encodeGeometry`. */
+  /** For `GeometryEncoder`. */
   srsId: number;
   add(features: Feature[]): void;
   /** Gives the file its name. */

@@ -74,12 +74,12 @@ export function duringPart(context: WorkContext, from: number, to: number): Work
   return { ...context, onProgress: (fraction) => context.onProgress?.(from + fraction * (to - from)) };
 }
 
-const SURVEY_PIXELS = 2 ** 23;
+const SCAN_PIXELS = 2 ** 23;
 const MOST_FRAMES = 256;
 
-/** Small frames are surveyed together, so that all threads have work. */
+/** Small frames are scanned together, so that all threads have work. */
 export function framesAtOnce(grid: Grid): number {
-  return Math.min(grid.frames, MOST_FRAMES, Math.ceil(SURVEY_PIXELS / pixelCount(grid)));
+  return Math.min(grid.frames, MOST_FRAMES, Math.ceil(SCAN_PIXELS / pixelCount(grid)));
 }
 
 export function* frameBatches(grid: Grid): Generator<number[]> {

@@ -11,7 +11,7 @@ import { defineTask } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
 import { hasRow } from './measure.js';
 import { keepBytes, type LabelRange, readRecords, TEXT_BYTES } from './records.js';
-import { addUpRange } from './survey.js';
+import { addUpRange } from './scan.js';
 
 export interface RangeTask {
   spec: TableSpec;

@@ -8,9 +8,9 @@ import type { Labelling } from '../values/labelling.js';
 import { duringPart, forSize, frameBatches } from './blocks.js';
 import type { OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
-import { addUpRange, type Summing, surveyRegions } from './survey.js';
+import { addUpRange, type Summing, scanRegions } from './scan.js';
 
-export type Row = Record<string, Value>;
+type Row = Record<string, Value>;
 
 type MeasureOptions = Pick<OutputOptions, 'measured' | 'bandNumbers'>;
 
@@ -58,9 +58,9 @@ export async function measureRows(labelling: Labelling, options: MeasureOptions,
   const rows: Row[] = [];
   for (const frames of frameBatches(grid)) {
     // The rows will take more memory than the records, so those never go to files.
-    const survey = { labelling, frames, room: Number.MAX_SAFE_INTEGER };
+    const scan = { labelling, frames, room: Number.MAX_SAFE_INTEGER };
     const part = duringPart(context, frames[0] / grid.frames, (frames[0] + frames.length) / grid.frames);
-    const found = await surveyRegions(survey, summing, undefined, part);
+    const found = await scanRegions(scan, summing, undefined, part);
     for (const [index, frame] of frames.entries()) {
       const markerOf = (label: number): number => markers?.[frame][label] ?? 0;
       const columns = columnsOf(spec, { frame, markerOf });

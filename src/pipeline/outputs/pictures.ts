@@ -25,9 +25,9 @@ import type { Labelling } from '../values/labelling.js';
 import { blockShape, tasksAtOnce } from './blocks.js';
 import { checkIsSource, type FrameLabels, frameLabels, readAround, readUnder, releasePixels } from './reading.js';
 import { labelRanges } from './records.js';
+import { addUpRange, scanRegions } from './scan.js';
 import type { Selection } from './sources.js';
 import { findStretches } from './stretch.js';
-import { addUpRange, surveyRegions } from './survey.js';
 import { createThumbnail, writeThumbnail } from './thumbnail.js';
 import { type FrameEncoder, windowShape, writeWindows } from './windows.js';
 
@@ -90,8 +90,8 @@ async function findShades(
   const regions = labelling.counts[frame];
   const share = labelling.grid.frames > 1 ? room / tasksAtOnce(context) : room;
   const shades = createBytes(4 * (regions + 1), { ...context, streamed: 4 * regions > share / 2 });
-  const survey = { labelling, frames: [frame], room: share / 2 };
-  const [found] = await surveyRegions(survey, { selection, asShown: true }, undefined, {
+  const scan = { labelling, frames: [frame], room: share / 2 };
+  const [found] = await scanRegions(scan, { selection, asShown: true }, undefined, {
     ...context,
     onProgress: undefined,
   });

@@ -1,4 +1,4 @@
-// The table and the polygons: one survey of the pixels serves both, and then ranges of labels are written in order.
+// The table and the polygons: one scan of the pixels serves both, and then ranges of labels are written in order.
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { crsOf, geoJsonName } from '../../core/geo/crs.js';
@@ -18,7 +18,7 @@ import { runInOrder } from './in-order.js';
 import { planTable, tableSpec } from './measure.js';
 import { isGeoPackage, type OutputFiles, type OutputOptions } from './options.js';
 import { labelRanges } from './records.js';
-import { surveyRegions } from './survey.js';
+import { scanRegions } from './scan.js';
 
 interface FeatureFile {
   add(described: Described): void;
@@ -100,10 +100,10 @@ export async function writeTables(
         frames[0] / grid.frames,
         (frames[0] + frames.length) / grid.frames,
       );
-      const survey = { labelling, frames, room };
+      const scan = { labelling, frames, room };
       const maps: Bytes[] = frames.map((_, index) => partOf(allMaps, index * mapBytes, mapBytes));
-      const surveyed = polygons ? 0.4 : 0.7;
-      const found = await surveyRegions(survey, summing, polygons ? maps : undefined, duringPart(context, 0, surveyed));
+      const scanned = polygons ? 0.4 : 0.7;
+      const found = await scanRegions(scan, summing, polygons ? maps : undefined, duringPart(context, 0, scanned));
 
       const tasks = function* (): Generator<RangeTask> {
         for (const [index, frame] of frames.entries()) {
@@ -113,7 +113,7 @@ export async function writeTables(
             yield { ...shared, range, markers: markers?.[frame].slice(range.first, range.end) };
         }
       };
-      const writing = duringPart(context, surveyed, 1);
+      const writing = duringPart(context, scanned, 1);
       const take = (described: Described, { frame, range }: RangeTask): void => {
         for (const file of files) file.add(described);
         writing.onProgress?.((frame - frames[0] + range.end / (counts[frame] + 1)) / frames.length);

@@ -1,4 +1,4 @@
-// What a survey does with one block of pixels.
+// What a scan does with one block of pixels.
 import { type GroundAreas, groundAreaAt } from '../../core/geo/ground-area.js';
 import type { Box } from '../../core/raster/box.js';
 import { bandOf, maskWindow, type Window } from '../../core/raster/window.js';

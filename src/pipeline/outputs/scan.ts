@@ -9,27 +9,27 @@ import type { Labelling } from '../values/labelling.js';
 import { blockShape, duringPart, tasksAtOnce } from './blocks.js';
 import { frameLabels } from './reading.js';
 import { type CellRecords, groupSizeFor, type LabelRange, readRecords } from './records.js';
-import { type BlockTask, type Found, outlineBlock, type Summing, sumBlock } from './survey-tasks.js';
+import { type BlockTask, type Found, outlineBlock, type Summing, sumBlock } from './scan-tasks.js';
 
 export { type Summing, sumBlock };
 
-/** Frames that are surveyed together, and the memory that their records may still take. */
-interface Survey {
+/** Frames that are scanned together, and the memory that their records may still take. */
+interface Scan {
   labelling: Labelling;
   frames: number[];
   room: number;
 }
 
 /** Runs a task on each block of each frame, and adds what it finds to that frame's list. */
-async function surveyBlocks<More>(
-  survey: Survey,
+async function scanBlocks<More>(
+  scan: Scan,
   block: Shape,
   task: Task<BlockTask & More, Found[]>,
   moreFor: (index: number) => More,
   found: Found[][],
   context: WorkContext,
 ): Promise<void> {
-  const { labelling, frames } = survey;
+  const { labelling, frames } = scan;
   const boxes = [...gridBoxes(labelling.grid, block)];
   const [total, limit] = [frames.length * boxes.length, tasksAtOnce(context)];
   let done = 0;
@@ -37,16 +37,16 @@ async function surveyBlocks<More>(
     context.signal?.throwIfAborted();
     const [index, box] = [Math.floor(step / boxes.length), boxes[step % boxes.length]];
     const regions = labelling.counts[frames[index]];
-    const room = Math.floor(survey.room / limit);
+    const room = Math.floor(scan.room / limit);
     const store = { room, scratch: context.scratch, groupSize: groupSizeFor(regions) };
-    survey.room -= room;
+    scan.room -= room;
     const cells = await context.runner.run(task, {
       ...frameLabels(labelling, frames[index]),
       box,
       store,
       ...moreFor(index),
     });
-    survey.room += cells.reduce((left, { bytes }) => left - (bytes instanceof Uint8Array ? bytes.length : 0), room);
+    scan.room += cells.reduce((left, { bytes }) => left - (bytes instanceof Uint8Array ? bytes.length : 0), room);
     for (const cell of cells) if (cell.index.length > 0) found[index].push(cell);
     context.onProgress?.(++done / total);
   });
@@ -56,21 +56,21 @@ async function surveyBlocks<More>(
  * Gives the records of each frame by kind: its sums and, if `maps` has room for each frame's map of corners, its tops.
  * One reading of the labels serves both, unless the bands are so many that a block is smaller than a chunk of the map.
  */
-export async function surveyRegions(
-  survey: Survey,
+export async function scanRegions(
+  scan: Scan,
   summing: Summing,
   maps: Bytes[] | undefined,
   context: WorkContext,
 ): Promise<CellRecords[][][]> {
-  const { grid } = survey.labelling;
+  const { grid } = scan.labelling;
   const block = blockShape(grid, cellShape(grid, summing.selection?.bands.length ?? 0), summing.selection?.source);
   const together = (['width', 'height'] as const).every(
     (side) => block[side] >= grid[side] || block[side] % CORNER_CHUNK[side] === 0,
   );
-  const found: Found[][] = survey.frames.map(() => []);
+  const found: Found[][] = scan.frames.map(() => []);
   const share = maps && !together ? 0.9 : 1;
-  await surveyBlocks(
-    survey,
+  await scanBlocks(
+    scan,
     block,
     sumBlock,
     (index) => ({ ...summing, corners: together ? maps?.[index] : undefined }),
@@ -78,8 +78,8 @@ export async function surveyRegions(
     duringPart(context, 0, share),
   );
   if (maps && !together)
-    await surveyBlocks(
-      survey,
+    await scanBlocks(
+      scan,
       blockShape(grid, CORNER_CHUNK),
       outlineBlock,
       (index) => ({ corners: maps[index] }),
