@@ -110,7 +110,8 @@ export async function cutFolder(
     images.push(image);
     watcher.onImage(image);
   }
-  if (gather && !signal.aborted && names[0] !== '') await gatherResults(root, images, given.name);
+  // A result that failed, or was not reached, still has the table of the labels that it holds.
+  if (gather && names[0] !== '') await gatherResults(root, names, given.name);
   await refreshContactSheet(names[0] === '' ? dirname(root) : root);
   return createReport(started, images, inputs.length - images.length);
 }

@@ -1,9 +1,11 @@
 // A rerun replaces a result whole, so outputs that it no longer asks for go. Publishing knows exactly which; this tells
 // it beforehand, from the options.
 
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { CutJob } from '../pipeline/cut/request.js';
 import type { ImageOptions } from '../pipeline/options.js';
+import { realPath } from './paths.js';
 import { storedMeta } from './stored.js';
 import type { ImageTask } from './task.js';
 
@@ -40,4 +42,15 @@ export function dropNote(tasks: ImageTask[], output: string): string | undefined
   if (count === 0) return undefined;
   const results = count === 1 ? 'an earlier result' : `${count} earlier results`;
   return `this run drops ${[...new Set(losses.flat())].join(', ')} from ${results}; to keep them, ask for them again or choose another output folder`;
+}
+
+/** One line for the results that are about to be replaced by those of other images with the same names. */
+export function takeoverNote(tasks: ImageTask[], output: string): string | undefined {
+  const others = tasks.flatMap(({ source, result }) => {
+    const earlier = storedMeta(join(output, result))?.source.path;
+    return earlier && existsSync(earlier) && realPath(earlier) !== realPath(source) ? [earlier] : [];
+  });
+  if (others.length === 0) return undefined;
+  const more = others.length > 1 ? ` and of ${others.length - 1} more` : '';
+  return `this run replaces the result of ${others[0]}${more} by that of another image of the same name; to keep both, give the folder above them, or another output folder`;
 }

@@ -1,11 +1,11 @@
 // One table of all the regions of a batch, with a first column for the image.
 
-import { createReadStream } from 'node:fs';
+import { createReadStream, existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../core/errors.js';
 import { csvText } from '../core/regions/csv.js';
+import { naturalCompare } from '../io/read/names.js';
 import { createDraft } from '../io/write/file.js';
-import type { ImageReport } from './report.js';
 
 interface ImageTable {
   /** What the `image` column calls it. */
@@ -118,11 +118,14 @@ export async function gatheredTable(output: string, cut?: string): Promise<strin
   return (await readHeader(path).catch(() => []))[0] === 'image' ? path : undefined;
 }
 
-/** Gathers the tables of one cut, of the images that did not fail, into the output folder under the name that they have. */
-export async function gatherResults(output: string, images: ImageReport[], cut?: string): Promise<void> {
-  const whole = images.filter(({ status }) => status !== 'failed');
+/** Gathers the tables that these results have of one cut into the output folder, under the name that they have. */
+export async function gatherResults(output: string, results: string[], cut?: string): Promise<void> {
+  const path = join(output, fileOf(cut));
+  if (existsSync(path) && !(await gatheredTable(output, cut)))
+    throw new InputError(`${path} is not a gathered table, and would be overwritten; move it, and run again`);
+  const tables = results.toSorted(naturalCompare).map((image) => ({ image, path: join(output, image, fileOf(cut)) }));
   await gatherTables(
-    whole.map(({ result }) => ({ image: result, path: join(output, result, fileOf(cut)) })),
-    join(output, fileOf(cut)),
+    tables.filter(({ path }) => existsSync(path)),
+    path,
   );
 }

@@ -68,9 +68,10 @@ export async function recordRun(
     } else onNote(`${path} is not from a run, so it stays and no report is written; ‘json’ prints one`);
     const shown = (ours && (await readReports(output))) || report;
     await whenFree(() => writeContactSheet(output, shown, workspace.folder));
+    const whole = shown.images.flatMap(({ result, status }) => (status === 'failed' ? [] : [result]));
     for (const { name, outputs } of cuts) {
       const { gatheredTable, gatherResults } = await import('./gather.js');
-      if (gather && outputs?.includes('table')) await gatherResults(output, (shard ? shown : report).images, name);
+      if (gather && outputs?.includes('table')) await gatherResults(output, whole, name);
       else if (report.images.some(({ status }) => status === 'done')) {
         const stale = await gatheredTable(output, name);
         if (stale)

@@ -1,6 +1,6 @@
 import { forEachLimited } from '../runtime/task.js';
 import type { Input } from './discover.js';
-import { dropNote } from './dropped.js';
+import { dropNote, takeoverNote } from './dropped.js';
 import { failedReport, isDiskFault, unwritable } from './faults.js';
 import type { Job } from './job/job.js';
 import type { Machine } from './machine.js';
@@ -121,8 +121,7 @@ export async function runJob(job: Job, watcher: Watcher, { mayBeEmpty = false } 
     // These were published just before their run died.
     const suspects = suspectsBeside(workspace.folder);
     for (const { source, status } of images) if (status === 'skipped') suspects.clear(source);
-    const drops = dropNote(tasks, job.output);
-    if (drops) watcher.onNote(drops);
+    for (const note of [dropNote(tasks, job.output), takeoverNote(tasks, job.output)]) if (note) watcher.onNote(note);
 
     const finish = async (): Promise<Report> => {
       const report = createReport(started, images, inputs.length - images.length);

@@ -133,3 +133,20 @@ it('cut keeps a gathered table up to date, finds moved sources, and writes polyg
   expect(succeed('segment to --out moved').stderr).toMatch(/regions\.csv is from an earlier run/);
   expect(attempt('segment to --out moved --outputs labels --simplify 1').stderr).toContain('add them to --outputs');
 });
+
+it("gathers the results of earlier runs too, spares a user's table, and says whose result it replaces", () => {
+  for (const name of ['p1/w.npy', 'p2/w.npy', 'p2/v.npy']) {
+    put(path(name));
+    save(name, generate('textured', { width: 50, height: 40 }), [40, 50]);
+  }
+  put(path('wells/regions.csv'), 'mine');
+  expect(attempt('segment p2/v.npy --out wells --regions 3 --gather').stderr).toContain('is not a gathered table');
+  renameSync(path('wells/regions.csv'), path('wells/mine.csv'));
+  succeed('segment p1 --out wells --regions 3 --gather');
+  expect(
+    readFileSync(path('wells/regions.csv'), 'utf8')
+      .match(/[vw]\.npy/g)
+      .join(''),
+  ).toBe('v.npy'.repeat(3) + 'w.npy'.repeat(3));
+  expect(succeed('segment p2 --out wells --regions 3').stderr).toMatch(/replaces the result of p1.w\.npy by/);
+});
