@@ -1,11 +1,13 @@
 // From basins to atoms. In each round, every region under a limit joins the neighbour that adds least to the sum of
 // squares (Ward, "Hierarchical grouping to optimize an objective function", 1963). The limit doubles up to the grain.
+// Neighbours with exactly the same mean join too, so that a flat zone ends up in one piece.
 import { at, get, reserve, reserveArray, set } from '../memory';
 import { findBasins, labels, parents } from './basins';
-import { numberTrees } from './forest';
+import { numberTrees, unite } from './forest';
 import { prepareLanes, zipHigh, zipLow } from './lanes';
 import { highs, listPairs, lows, pairCount, renamePairs } from './pairs';
-import { plane, planeCount, size } from './window';
+import { sharpPlane } from './sharp';
+import { planeCount, size } from './window';
 
 /** The first round has a limit of at least this, unless the grain is less. */
 const FIRST_LIMIT: u32 = 6;
@@ -19,6 +21,7 @@ let sums: usize = 0;
 let means: usize = 0;
 /** By region, as u64: the cost of its best choice, and then that neighbour. */
 let choices: usize = 0;
+let twinPairs: usize = 0;
 
 function addTo(to: usize, lanes: v128): void {
   v128.store(to, i32x4.add(v128.load(to), lanes));
@@ -26,7 +29,7 @@ function addTo(to: usize, lanes: v128): void {
 
 /** Lanes past the last plane repeat it, and are ignored. */
 function planeOfLane(lane: u32): usize {
-  return plane(min(lane - 1, planeCount - 1));
+  return sharpPlane(min(lane - 1, planeCount - 1));
 }
 
 function sumPixels(vector: u32): void {
@@ -56,7 +59,7 @@ function shrinkHugeBasins(count: u32): void {
     while (get<u32>(labels, p) !== basin) p++;
     store<u32>(record, HUGE_AREA / 8);
     for (let index: u32 = 0; index < planeCount; index++)
-      set<i32>(record, index + 1, <i32>get<i16>(plane(index), get<u32>(parents, p) - 1) * (HUGE_AREA / 8));
+      set<i32>(record, index + 1, <i32>get<i16>(sharpPlane(index), get<u32>(parents, p) - 1) * (HUGE_AREA / 8));
   }
 }
 
@@ -110,7 +113,9 @@ function findCosts(start: u32, end: u32, costs: usize): void {
 const PAIRS_AT_ONCE: u32 = 1024;
 const costs = memory.data(4 * PAIRS_AT_ONCE, 16);
 
-function chooseNeighbours(count: u32): void {
+/** Fills `choices`, and `twins` with the pairs that cost nothing. Gives the number of those. */
+function chooseNeighbours(count: u32, twins: usize): u32 {
+  let twinCount: u32 = 0;
   const best = choices;
   memory.fill(best, 0xff, 8 * count);
   v128.store(at<u32>(lows, pairCount), i32x4.splat(0));
@@ -125,12 +130,17 @@ function chooseNeighbours(count: u32): void {
       const b = get<u32>(high, pair);
       set<u64>(best, a, min(get<u64>(best, a), cost | b));
       set<u64>(best, b, min(get<u64>(best, b), cost | a));
+      set<u32>(twins, twinCount, pair);
+      twinCount += <u32>(cost === 0);
     }
   }
+  return twinCount;
 }
 
 /** Gives each region its new number in `names`, and returns how many there are now. */
 function joinSmallRegions(count: u32, limit: u32, forest: usize, names: usize): u32 {
+  findMeans(count);
+  const twinCount = chooseNeighbours(count, twinPairs);
   for (let region: u32 = 0; region < count; region++) {
     const choice = get<i32>(choices, 2 * region);
     const joins = <u32>(get<u32>(sums, 4 * vectors * region) < limit) & <u32>(choice >= 0);
@@ -139,6 +149,8 @@ function joinSmallRegions(count: u32, limit: u32, forest: usize, names: usize): 
   // Of two regions that chose each other, this makes the first a root.
   for (let region: u32 = 0; region < count; region++)
     set<u32>(forest, region, get<u32>(forest, get<u32>(forest, region)));
+  for (let twin: u32 = 0; twin < twinCount; twin++)
+    unite(forest, get<u32>(lows, get<u32>(twinPairs, twin)), get<u32>(highs, get<u32>(twinPairs, twin)));
   const joined = numberTrees(forest, count, names);
   // The means have served, so their room takes the new sums.
   const totals = means;
@@ -167,6 +179,7 @@ export function findAtoms(grain: u32, throughSlices: bool): void {
   sums = reserve(16 * vectors * basins);
   means = reserve(16 * vectors * basins);
   choices = reserveArray<u64>(basins);
+  twinPairs = reserveArray<u32>(pairCount);
   const atomOfBasin = reserveArray<u32>(basins);
   const names = reserveArray<u32>(basins);
   memory.fill(sums, 0, 16 * vectors * basins);
@@ -177,8 +190,6 @@ export function findAtoms(grain: u32, throughSlices: bool): void {
   let halvings = 0;
   while (grain >> (halvings + 1) >= FIRST_LIMIT) halvings++;
   for (let count = basins; halvings >= 0; halvings--) {
-    findMeans(count);
-    chooseNeighbours(count);
     count = joinSmallRegions(count, grain >> halvings, parents, names);
     rename(atomOfBasin, basins, names);
     if (halvings > 0) renamePairs(names, count, choices);

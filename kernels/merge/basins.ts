@@ -1,7 +1,9 @@
-// Each pixel joins its neighbour of lowest key, and flat pixels join each other. The sets that result are the basins.
+// Each pixel joins its neighbour of lowest key, but one with exactly its own features if there is any, and flat pixels
+// join each other. The sets that result are the basins.
 import { at, get, set } from '../memory';
 import { numberTrees, shorten, unite } from './forest';
 import { FLAT, keys, MASKED } from './gradient';
+import { steps } from './sharp';
 import { reservePixels, size, slice, stride } from './window';
 
 /** By pixel: its basin, and later its atom. Masked pixels have 0. */
@@ -9,8 +11,11 @@ export let labels: usize = 0;
 /** An array over the window that is free for other use once the basins are known. */
 export let parents: usize = 0;
 
-function keysToward(p: u32, offset: i32, direction: i32): v128 {
-  return v128.or(v128.load(at<u32>(keys, p + offset)), i32x4.splat(direction));
+/** The keys of four neighbours, with the top bit set on those that differ from their pixels. */
+function keysToward(p: u32, offset: i32, axis: u32, direction: i32): v128 {
+  const bits = v128.load16x4_u(at<i16>(steps, direction < 3 ? p : p + offset));
+  const unlike = i32x4.shl(i32x4.shr_u(bits, axis), 31);
+  return v128.or(v128.or(v128.load(at<u32>(keys, p + offset)), unlike), i32x4.splat(direction));
 }
 
 /** Fills `to` with each pixel's lowest neighbour, plus 1. One with none points at itself, and a masked one at 0. */
@@ -30,9 +35,9 @@ function pointDownhill(to: usize, across: i32): void {
   );
   let nodes = i32x4(1, 2, 3, 4);
   for (let p: u32 = 0, end = size; p < end; p += 4) {
-    let least = i32x4.min_u(keysToward(p, -down, 1), keysToward(p, -1, 2));
-    least = i32x4.min_u(least, i32x4.min_u(keysToward(p, 1, 3), keysToward(p, down, 4)));
-    if (across) least = i32x4.min_u(least, i32x4.min_u(keysToward(p, -across, 0), keysToward(p, across, 5)));
+    let least = i32x4.min_u(keysToward(p, -down, 1, 1), keysToward(p, -1, 0, 2));
+    least = i32x4.min_u(least, i32x4.min_u(keysToward(p, 1, 0, 3), keysToward(p, down, 1, 4)));
+    if (across) least = i32x4.min_u(least, i32x4.min_u(keysToward(p, -across, 2, 0), keysToward(p, across, 2, 5)));
     const bytes = i32x4.add(
       i32x4.mul(v128.and(least, i32x4.splat(7)), i32x4.splat(0x02020202)),
       i32x4.splat(0x01000100),

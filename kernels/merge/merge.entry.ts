@@ -12,5 +12,6 @@ export { listHistograms } from './histograms';
 export { nearestColours, setPalette } from './palette';
 export { countPieces, findPieces } from './pieces';
 export { beginRounds, countMerges, listMerges, mergeRound } from './rounds';
+export { keepSharp } from './sharp';
 export { smoothAxis } from './smooth';
 export { beginWindow, plane, rowStride, setMask } from './window';

@@ -46,6 +46,7 @@ export function findPieces(
   const kernel = threadKernel();
   const { box } = window;
   loadFeatures(kernel, window, recipe.scaling, recipe.taps[0].length);
+  kernel.keepSharp(+recipe.throughSlices);
   for (const [axis, taps] of recipe.taps.entries())
     if (taps.length > 0) kernel.smoothAxis(axis, copyIn(kernel, taps), taps.length);
   kernel.findKeys(box.x, box.y, box.z, +recipe.throughSlices);

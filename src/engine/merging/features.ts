@@ -25,7 +25,7 @@ export interface Scaling {
   mixture?: number[][];
 }
 
-export function planeCount({ bands, mixture }: Scaling): number {
+function planeCount({ bands, mixture }: Scaling): number {
   return mixture?.length ?? bands?.length ?? 3;
 }
 

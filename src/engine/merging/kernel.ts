@@ -4,7 +4,7 @@ import { bytesOf } from '../../core/raster/samples.js';
 type Name =
   | ('arenaMark' | 'releaseTo' | 'reserve')
   | ('beginWindow' | 'setMask' | 'plane' | 'rowStride' | 'labFeatures' | 'scaleBand' | 'clearPlane' | 'mixPlane')
-  | ('smoothAxis' | 'findKeys' | 'findAtoms' | 'findPieces' | 'countPieces')
+  | ('keepSharp' | 'smoothAxis' | 'findKeys' | 'findAtoms' | 'findPieces' | 'countPieces')
   | ('setPalette' | 'nearestColours' | 'listHistograms' | 'listBorders' | 'listFace')
   | ('beginGraph' | 'addPieces' | 'addBorders' | 'beginRounds' | 'mergeRound' | 'listMerges' | 'countMerges');
 

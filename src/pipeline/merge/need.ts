@@ -60,7 +60,7 @@ function needFor(
   const pixelBytes = source.bands * bytesPerSample(source.type) + +source.maskable;
   // A piece has dense histograms and slots for its borders, which matters only with a very fine grain.
   const arena =
-    2 * MIB + window * (2 * Math.min(MOST_PLANES, source.bands) + (volume ? 36 : 30) + (600 * graph.atoms) / pixels);
+    2 * MIB + window * (4 * Math.min(MOST_PLANES, source.bands) + (volume ? 36 : 32) + (600 * graph.atoms) / pixels);
   const direct = hasRandomAccess(source);
   const reading = busy * ((window + strip) * (pixelBytes + (colour ? 12 : 0)) + (direct ? source.decodeBytes : 0));
   // An atom has an entry in the tables for each top that it has in each slice.

@@ -82,7 +82,8 @@ function describeWindow(image, box, { taps, throughSlices, grain }) {
 
   const downhill = pixels.map((p) => {
     const around = axes.flatMap((axis) => [beside(p, axis, -1), beside(p, axis, 1)]).filter((q) => q !== undefined);
-    return [p, around.sort((a, b) => keys[a] - keys[b] || a - b)[0] ?? p];
+    const unlike = (q) => +image.planes.some((plane) => plane[p] !== plane[q]);
+    return [p, around.sort((a, b) => unlike(a) - unlike(b) || keys[a] - keys[b] || a - b)[0] ?? p];
   });
   const flat = edges.filter(([p, q, axis]) => axes.includes(axis) && keys[p] === 0 && keys[q] === 0);
   const links = [...downhill, ...flat.map(([p, q]) => [p, q])];
@@ -95,7 +96,7 @@ function describeWindow(image, box, { taps, throughSlices, grain }) {
     const means = new Map(
       [...regions].map(([region, own]) => [
         region,
-        planes.map((plane) => f(f(sum(own.map((p) => plane[p]))) / own.length)),
+        image.planes.map((plane) => f(f(sum(own.map((p) => plane[p]))) / own.length)),
       ]),
     );
     const ward = (a, b) => {
@@ -105,6 +106,7 @@ function describeWindow(image, box, { taps, throughSlices, grain }) {
     const pairs = edges.map(([p, q]) => [atomOf.get(p), atomOf.get(q)]).filter(([a, b]) => a !== b);
     for (const [region, own] of groupBy([...pairs, ...pairs.map(([a, b]) => [b, a])], ([a]) => a))
       if (regions.get(region).length < limit) links.push(own.sort((m, n) => ward(...m) - ward(...n) || m[1] - n[1])[0]);
+    links.push(...pairs.filter((pair) => ward(...pair) === 0));
     atomOf = components(pixels, links);
   }
   return { planes, squares, atomOf, slope };

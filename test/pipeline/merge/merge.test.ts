@@ -4,6 +4,7 @@ import sharp from 'sharp';
 import { afterAll, expect, it } from 'vitest';
 import { pixelCount, wholeBox } from '../../../src/core/raster/box.js';
 import { generate } from '../../../src/core/raster/generate.js';
+import { allocate } from '../../../src/core/raster/samples.js';
 import { readBytes } from '../../../src/io/bytes.js';
 import { memorySource } from '../../../src/io/read/memory.js';
 import { openSource } from '../../../src/io/read/open.js';
@@ -82,6 +83,25 @@ it.each([
   const regions = regionsOf(await build(sourceOf(shape, data)), 1);
   const wrong = regions.filter((region, p) => (region !== regions[0]) !== inside(p)).length;
   expect(wrong / regions.filter((_, p) => inside(p)).length).toBeLessThan(0.1);
+});
+
+it.each([
+  ['a plane', { width: 560, height: 40, depth: 1 }, 'u8', 3],
+  ['a volume', { width: 140, height: 16, depth: 12 }, 'u16', 1],
+  ['thick slices', { width: 140, height: 16, depth: 12, spacing: { x: 1, y: 1, z: 5 } }, 'f32', 2],
+])('makes each flat zone one atom, exact to the pixel, in %s', async (_, shape, type, bands) => {
+  const { width, height, depth } = shape;
+  const zones = Uint32Array.from({ length: pixelCount(shape) }, (_, p) => {
+    const [x, y, z] = [p % width, Math.floor(p / width) % height, Math.floor(p / width / height)];
+    if (depth > 1 && (z < 4 || z > 7)) return 1;
+    // A line, a box, and a diamond across the seam of two blocks.
+    if (y === 1 && x > 2 && x < 60) return 2;
+    if (y >= 3 && y < 8 && x >= 10 && x < 20) return 3;
+    return Math.abs(x - (depth > 1 ? 128 : 512)) + Math.abs(y - 9) < 6 ? 4 : 1;
+  });
+  const data = allocate(type, bands * zones.length).map((_, at) => [0, 10, 90, 200, 11][zones[at % zones.length]]);
+  const { grid, frames } = await build(sourceOf({ ...shape, bands }, data));
+  expect(unpackLabels(grid, frames[0], wholeBox(grid)).filter((atom, p) => atom !== zones[p]).length).toBe(0);
 });
 
 it('does not sort the noise of a volume into sponges that fill each other', async () => {
