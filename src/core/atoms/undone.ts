@@ -70,13 +70,16 @@ function usualCount(pixels: number): number {
   return Math.max(2, Math.round(Math.sqrt(pixels) / 4));
 }
 
-/** What a request means for one tree. With no count, size or level, that is the tree's usual cut. */
+/**
+ * What a request means for one tree. With no count, size or level, that is the tree's usual cut. Its least area, which
+ * keeps debris out, is the default of every cut.
+ */
 export function atomCutOf(tree: AtomTree, request: AtomCut & { size?: number }, ground: boolean): AtomCut {
-  const { regions, size, level, minArea } = request;
+  const { regions, size, level, minArea = tree.usual?.minArea } = request;
   if (size !== undefined) return { regions: Math.max(1, Math.round(coveredArea(tree) / size)), minArea, ground };
   if (regions !== undefined) return { regions, minArea, ground };
   if (level !== undefined)
     return { level: storedLimit(level, tree.level instanceof Float32Array ? 'f32' : 'f64'), minArea, ground };
   if (!tree.usual) return { regions: usualCount(coveredArea(tree)), minArea, ground };
-  return { level: tree.usual.level, minArea: minArea ?? tree.usual.minArea, ground };
+  return { level: tree.usual.level, minArea, ground };
 }

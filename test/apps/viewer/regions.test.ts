@@ -222,6 +222,9 @@ describeNeeding('Chromium', CHROMIUM, 'regions in the viewer', () => {
   it('drops small objects without splitting large ones', async () => {
     await open('discs.npy');
     await type('#count-value', 4);
+    await type('#area-value', 1);
+    await drawn(page);
+    expect(await text('#command')).toContain(' --min-area 1 ');
     await type('#area-value', 200);
     await drawn(page);
     expect(await expectDrawn(labelsBy(await text('#command')))).toBe(3);

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { cutAtoms, editAtoms } from '../../../src/core/atoms/cut.js';
 import { followStarts, regionStarts, rootTree } from '../../../src/core/atoms/rooted.js';
+import { atomCutOf } from '../../../src/core/atoms/undone.js';
 import { seededRandom } from '../../../src/core/random.js';
 
 /** A random forest: each atom hangs from an earlier one, or from none. */
@@ -110,4 +111,10 @@ it('splits at the last merge of two large sides in a region, and joins at the fi
     expect([[...cut.labels], cut.idle]).toEqual([labelsOf(tree, regions()), idle]);
   });
   fc.assert(property, { seed: 4, numRuns: 200 });
+});
+
+it("keeps a tree's own least area in every cut that names none", () => {
+  const tree = { ...forest(20, 1), usual: { level: 3, minArea: 9 } };
+  for (const request of [{}, { regions: 4 }, { size: 10 }, { level: 2 }])
+    expect([undefined, 1].map((minArea) => atomCutOf(tree, { ...request, minArea }, true).minArea)).toEqual([9, 1]);
 });

@@ -18,9 +18,8 @@ export function isThreshold(state: State): boolean {
 }
 
 function flagsOf({ map, limits, level, size, regions, minArea }: Where, seeded: boolean): Flags {
-  // Only the usual cut of atoms has a least area of its own, which a 1 takes away.
-  const usual = map === MERGE && !seeded && (regions ?? size ?? level) === undefined;
-  const area = { 'min-area': minArea === 1 && !usual ? undefined : minArea };
+  // Atoms may have a least area of their own, which a 1 takes away.
+  const area = { 'min-area': minArea === 1 && (seeded || map !== MERGE) ? undefined : minArea };
   if (seeded || map === STORED) return { map, ...area };
   if (regions !== undefined) return { map, regions, ...area };
   if (size !== undefined) return { map, size, ...area };

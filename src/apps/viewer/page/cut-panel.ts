@@ -54,7 +54,7 @@ export function createCutPanel(about: Description, state: State, update: Update)
   choice.addEventListener('change', () => update({ where: remembered.get(choice.value) as Where }));
 
   const count = createAmount('count', (regions) => {
-    const { map, limits, minArea = atoms?.minArea } = state.where;
+    const { map, limits, minArea } = state.where;
     update({ where: { map, limits, regions, minArea } });
   });
   const area = createAmount('area', (minArea = 1) => {
