@@ -115,7 +115,7 @@ it('cut takes a folder, goes on after a damaged result, and says which outputs i
     false,
     'mine',
   ]);
-  expect(readFileSync(path('all/regions.csv'), 'utf8').trim().split('\n')).toHaveLength(51);
+  expect(readFileSync(path('all/regions.csv'), 'utf8').trim().split('\n')).toHaveLength(1 + 25 + 25 + 10);
 
   // The folder no longer holds what this asked for.
   expect(succeed(`${line} --gather`).stdout).toContain('3 done');
