@@ -2,20 +2,16 @@
 //
 //   npx tsx bench/outputs.ts filter [WxH | FILE] [MEMORY]    a threshold cut with a least area, in little memory and in much
 //   npx tsx bench/outputs.ts scene [WxH] [MEMORY]            `segment` of four u16 bands, without and with a table and a GeoPackage
+
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
 import { createReadStream, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { georeferenceFrom } from '#dist/src/core/geo/georeference.js';
-import { gridBoxes } from '#dist/src/core/raster/box.js';
-import { generate } from '#dist/src/core/raster/generate.js';
-import { encodeWindow } from '#dist/src/io/write/encode.js';
-import { type RasterLayout, writeGrain } from '#dist/src/io/write/layout.js';
-import { createWriter } from '#dist/src/io/write/writer.js';
+import type { RasterLayout } from '#dist/src/io/write/layout.js';
 import { formatBytes, parseBytes } from '#dist/src/runtime/memory.js';
-import { inlineRunner } from '#dist/src/runtime/task.js';
 import { measureCommand } from './command.js';
+import { writeScene } from './scene.js';
 
 /** As for 100,000 regions in a Sentinel-2 scene. */
 const REGION_PIXELS = 10_980 ** 2 / 100_000;
@@ -27,17 +23,7 @@ const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
 
 async function imagePath(samples: Pick<RasterLayout, 'type' | 'bands'>): Promise<string> {
   if (!height) return input;
-  const { georeference } = await georeferenceFrom({ transform: [600_000, 10, 0, 5_000_040, 0, -10], crs: 32633 });
-  const layout = { width, height, depth: 1, frames: 1, georeference, ...samples };
-  const path = join(folder, 'image.tif');
-  const context = { runner: inlineRunner, memory: 0, scratch: folder };
-  const writer = await createWriter(path, layout, { format: 'tiff', compression: 'deflate' }, context);
-  for (const box of gridBoxes(layout, { ...writeGrain(layout), width }))
-    await writer.add(
-      encodeWindow(writer.target, 0, { box, bands: layout.bands, data: generate('textured', layout, box) }),
-    );
-  await writer.finish();
-  return path;
+  return writeScene(folder, { width, height, ...samples });
 }
 
 function timed(name: string, args: (string | number)[], limit: string): { seconds: number; cpuSeconds: number } {

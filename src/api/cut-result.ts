@@ -28,7 +28,7 @@ async function sourceFor(
 ): Promise<{ source?: Source; warning?: string }> {
   const needing = readsSource(files, cut.measure);
   const forTies = needsGradient(cut) && !result.meta.maps.gradient;
-  if (!needing && !forTies && cut.markers === undefined) return {};
+  if (!needing && !forTies && (cut.markers ?? files.polygons) === undefined) return {};
   const found = await findSource(result, cut.source);
   if (found.source) return found;
   if (needing) throw new InputError(`‘${needing}’ reads the source's pixels, but ${found.fault}`);

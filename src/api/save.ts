@@ -49,13 +49,7 @@ async function saveRegions(regions: Regions, to: string | SaveFiles, options: Ch
     throw new UsageError(`save: ‘${needing}’ reads the source's pixels, which are gone; give them as ‘image’`);
   const made = { ...image?.reading, compression: options.compression, segment: segmented };
   const measure = options.measure ?? (options.image && (image?.reading.bands ?? 'all'));
-  const writing = await openWriting(
-    files,
-    { ...options, measure: needing && measure },
-    labelling.grid,
-    image?.source,
-    made,
-  );
+  const writing = await openWriting(files, { ...options, measure }, labelling.grid, image?.source, made);
   const imagePath = image?.source.storage.kind === 'memory' ? undefined : image?.source.path;
   prepareDestinations(Object.values(files), [...inputs, imagePath]);
   await complete(subjectOf(labelling.grid), options, (threads) => {

@@ -46,13 +46,13 @@ export async function openWriting(
     narrow: Boolean(made.segment),
     shown: source,
   };
-  if (!source || !measuring(files, measure)) return writing;
+  if (!source || (files.table ?? files.polygons) === undefined) return writing;
   const bands = await measuredBands(source, made, measure ?? (made.segment ? 'all' : undefined));
   await checkOutputs(grid, files, bands);
   return { ...writing, ...bands };
 }
 
-/** The first output that has the bands' columns. GeoJSON has them only when they are asked for. */
+/** The first output that must have the bands' columns. GeoJSON can do without, unless they are asked for. */
 function measuring({ table, polygons }: CutFiles, measure: OutputRequest['measure']): CutOutput | undefined {
   if (table !== undefined) return 'table';
   return polygons !== undefined && (/\.gpkg$/i.test(polygons) || measure !== undefined) ? 'polygons' : undefined;
