@@ -23,11 +23,11 @@ const SIGMAS = { plane: 0.7, volume: 1.2 };
 /** The weight of the largest side of a voxel that is no cube. */
 const HEAVIEST = 16;
 
-/** It grows with the root of the pixels, and so does the number of atoms. */
+/** A larger image shows the same things in more pixels. Past 100 million, atoms grow in number only as their root. */
 function usualGrain(image: Shape): number {
   const pixels = pixelCount(image);
   const small = Math.min(32, Math.max(2, Math.sqrt(pixels) / 12));
-  return Math.round(Math.max(small, Math.sqrt(pixels) / (image.depth > 1 ? 60 : 75)));
+  return Math.round(Math.max(small, Math.cbrt(pixels) / 3.5, Math.sqrt(pixels) / (image.depth > 1 ? 60 : 75)));
 }
 
 function gaussianTaps(sigma: number): Int16Array {
