@@ -1,4 +1,4 @@
-// `npx tsx bench/batch.ts [tiny] [large] [small] [rerun] [--photo FILE]... [--runs N] [-- FLAGS OF RUN]`: `ultrashed run`
+// `npm run bench -- batch [tiny] [large] [small] [rerun] [--photo FILE]... [--runs N] [-- FLAGS OF RUN]`: `ultrashed run`
 // from files to files, start to exit. The folders take turns, and each gives its median run. The small images are crops
 // of the large ones, in the same format: JPEG, unless photos are given.
 import assert from 'node:assert/strict';

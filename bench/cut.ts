@@ -1,4 +1,4 @@
-// `npx tsx bench/cut.ts [WxH[xD]] [TYPE] [MEMORY]`: `ultrashed cut` on a large result whose regions are known.
+// `npm run bench -- cut [WxH[xD]] [TYPE] [MEMORY]`: `ultrashed cut` on a large result whose regions are known.
 // The map has walls at level 200 around cells of 100 pixels a side, and levels from 1 to 100 at random inside them.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,4 +1,4 @@
-// `npm run bench`: the library call, from pixels in memory to W¹ and W².
+// `npm run bench -- engine`: the library call, from pixels in memory to W¹ and W².
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -14,7 +14,7 @@ import { AGAINST_HELP, RawImage } from './outside.js';
 import { mergeChain, profile } from './profile.js';
 
 const flags = yargs(hideBin(process.argv))
-  .usage('npm run bench -- [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...')
+  .usage('npm run bench -- engine [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...')
   .options({
     against: { type: 'string', describe: AGAINST_HELP },
     threads: { type: 'number', default: 2 },
@@ -24,7 +24,7 @@ const flags = yargs(hideBin(process.argv))
     bands: { type: 'string', describe: 'The bands of a file, such as 2 or 1,3' },
     mirror: { type: 'number', describe: 'Repeat a file this many times along each side' },
   })
-  .example('npm run bench -- photo.jpg --bands 2 --against ./reference', '')
+  .example('npm run bench -- engine photo.jpg --bands 2 --against ./reference', '')
   .strictOptions()
   .parseSync();
 

@@ -12,14 +12,14 @@ import { benchImage } from './images.js';
 import { AGAINST_HELP, RawImage } from './outside.js';
 
 const flags = yargs(hideBin(process.argv))
-  .usage('npx tsx bench/hierarchies.ts [8-BIT RGB FILE | KIND:WxH:u8:3]')
+  .usage('npm run bench -- hierarchies [8-BIT RGB FILE | KIND:WxH:u8:3]')
   .options({
     against: { type: 'string', describe: AGAINST_HELP },
     only: { type: 'string', choices: ['volume', 'photograph'] },
     threads: { type: 'number', default: 2 },
     runs: { type: 'number', default: 3 },
   })
-  .example('npx tsx bench/hierarchies.ts photo.jpg --against ./reference', '')
+  .example('npm run bench -- hierarchies photo.jpg --against ./reference', '')
   .strictOptions()
   .parseSync();
 

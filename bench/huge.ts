@@ -1,4 +1,4 @@
-// `npx tsx bench/huge.ts [WxH]`: `run` and `cut` past 2³¹ pixels in 1 GiB, with every value checked against a known answer.
+// `npm run bench -- huge [WxH]`: `run` and `cut` past 2³¹ pixels in 1 GiB, with every value checked against a known answer.
 //
 // The image is a chessboard of squares valued 0 and 1, but for the last square, which is 200. Its other squares become
 // one component at α = 1, so a contour between two of them has W¹ = W² = 1. The last square joins through a 1 at

@@ -1,7 +1,7 @@
 // The cost of tables, polygons and a least area, from start to exit.
 //
-//   npx tsx bench/outputs.ts filter [WxH | FILE] [MEMORY]    a threshold cut with a least area, in little memory and in much
-//   npx tsx bench/outputs.ts scene [WxH] [MEMORY]            `segment` of four u16 bands, without and with a table and a GeoPackage
+//   npm run bench -- outputs filter [WxH | FILE] [MEMORY]    a threshold cut with a least area, in little memory and in much
+//   npm run bench -- outputs scene [WxH] [MEMORY]            `segment` of four u16 bands, without and with a table and a GeoPackage
 
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';

@@ -1,4 +1,4 @@
-// `npx tsx bench/plate.ts [--images N] [--photo FILE] [-- FLAGS OF SEGMENT]`: a plate of 1024² u16 images of nuclei goes to
+// `npm run bench -- plate [--images N] [--photo FILE] [-- FLAGS OF SEGMENT]`: a plate of 1024² u16 images of nuclei goes to
 // one table, beside `segment` on photographs in the same run. Both are timed from start to exit.
 import { copyFileSync, linkSync, mkdirSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,4 +1,4 @@
-// `npx tsx bench/read.ts`: the processor time that decoding takes. Needs gdal_translate, which writes the files.
+// `npm run bench -- read`: the processor time that decoding takes. Needs gdal_translate, which writes the files.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';

@@ -1,8 +1,8 @@
 // `ultrashed segment` from start to exit, on large inputs.
 //
-//   npx tsx bench/segment.ts [IMAGE] [--reference PROGRAM]    labels, a second cut, and a profile by stage
-//   npx tsx bench/segment.ts --memory [scene|volume|gigapixel]...
-//   npx tsx bench/segment.ts --scaling
+//   npm run bench -- segment [IMAGE] [--reference PROGRAM]    labels, a second cut, and a profile by stage
+//   npm run bench -- segment --memory [scene|volume|gigapixel]...
+//   npm run bench -- segment --scaling
 //
 // IMAGE is by default a seeded JPEG of 18 Mpx. PROGRAM is a yardstick that prints its seconds when it is called as
 // `PROGRAM PIXELS u1 BANDS 1 HEIGHT WIDTH 4 - -` on the same pixels, raw.

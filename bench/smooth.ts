@@ -1,4 +1,4 @@
-// `npx tsx bench/smooth.ts [--side 3000] [--memory 1G] [--against COMMAND]`: `run --emit w1,w2 --format npy` on an f32
+// `npm run bench -- smooth [--side 3000] [--memory 1G] [--against COMMAND]`: `run --emit w1,w2 --format npy` on an f32
 // paraboloid, in turns with a textured image of its size. With no noise, nearly every pixel is an event in a summary.
 import assert from 'node:assert/strict';
 import { appendFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';

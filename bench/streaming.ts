@@ -1,4 +1,4 @@
-// `npx tsx bench/streaming.ts [--memory 1G] [--alpha A] FILE...`: `run` and `cut` within a budget, and with all the
+// `npm run bench -- streaming [--memory 1G] [--alpha A] FILE...`: `run` and `cut` within a budget, and with all the
 // memory there is. It checks the peak, and that both write the same bytes.
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';

@@ -1,5 +1,5 @@
 // How soon the viewer shows a result, and how fast its contours follow a slider, in headless Chromium with no GPU.
-//   npx tsx bench/viewer.ts [IMAGE | RESULT] [ROUNDS]      by default, a generated scene of 10980² and four u16 bands
+//   npm run bench -- viewer [IMAGE | RESULT] [ROUNDS]      by default, a generated scene of 10980² and four u16 bands
 // An image is segmented first. In a result of `run`, ω moves in place of the count and the least area.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';

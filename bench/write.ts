@@ -1,4 +1,4 @@
-// `npx tsx bench/write.ts [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...`: what it costs one thread to store an image's maps
+// `npm run bench -- write [FILE | KIND:WxH[xD][:TYPE[:BANDS]]]...`: what it costs one thread to store an image's maps
 // and pictures.
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
