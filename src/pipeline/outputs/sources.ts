@@ -1,16 +1,11 @@
 // Outputs read a source block by block, and some more than once. One that would make this slow is decoded beforehand.
-import { type Box, gridBoxes, pixelCount, type Shape } from '../../core/raster/box.js';
-import { copySamples, maskWindow } from '../../core/raster/window.js';
-import { frameInMemory, memorySource } from '../../io/read/memory.js';
+import { pixelCount, type Shape } from '../../core/raster/box.js';
 import type { Source } from '../../io/read/source.js';
 import { spillBytes, spillSource } from '../../io/read/spill.js';
-import type { MemoryStorage } from '../../io/read/storage.js';
-import { readWindow } from '../../io/read/window.js';
 import type { WorkContext } from '../../runtime/context.js';
-import { allocateFor, defineTask, forEachLimited } from '../../runtime/task.js';
-import { releaseWindow } from '../../runtime/transfer.js';
-import { rasterBytes, writeWindow } from '../values/raster.js';
-import { blockShape, clipped, leastBlock, pixelBytes, tasksAtOnce, withLanes } from './blocks.js';
+import { copyToMemory } from '../values/copy.js';
+import { rasterBytes } from '../values/raster.js';
+import { blockShape, clipped, leastBlock, pixelBytes, withLanes } from './blocks.js';
 
 const LARGEST_BLOCK_BYTES = 48 * 2 ** 20;
 /** Node 20 has no longer array. */
@@ -18,7 +13,7 @@ const LARGEST_COPY_BYTES = 2 ** 32 - 1;
 const PIXEL: Shape = { width: 1, height: 1, depth: 1 };
 
 /** Whether blocks of whole cells cannot be read from it at a fair cost. */
-function lacksRandomAccess(source: Source, cell: Shape): boolean {
+function needsCopy(source: Source, cell: Shape): boolean {
   const block = clipped(leastBlock(cell, source), source);
   if (source.storage.kind === 'memory') return false;
   return source.storage.kind === 'picture' || pixelCount(block) * pixelBytes(source) > LARGEST_BLOCK_BYTES;
@@ -34,7 +29,7 @@ function decodingBytes(source: Source): number {
 
 /** The stand-in that `decodeOnce` may give, as far as the size of blocks depends on it. */
 export function asDecoded(source: Source, cell: Shape): Source {
-  return lacksRandomAccess(source, cell) ? { ...source, grain: PIXEL, decodeBytes: 0 } : source;
+  return needsCopy(source, cell) ? { ...source, grain: PIXEL, decodeBytes: 0 } : source;
 }
 
 /** What `decodeOnce` takes at least, what it takes to make a copy in memory, and the size of that copy. */
@@ -43,36 +38,10 @@ export function decodingNeed(
   cell: Shape,
   passes: number,
 ): { least: number; most: number; copy: number } {
-  const needed = lacksRandomAccess(source, cell);
+  const needed = needsCopy(source, cell);
   const compressed = !['memory', 'raw'].includes(source.storage.kind);
   const copy = (needed || (compressed && passes > 1)) && copyBytes(source) < LARGEST_COPY_BYTES ? copyBytes(source) : 0;
   return { least: needed ? spillBytes(source) : 0, most: copy && copy + decodingBytes(source), copy };
-}
-
-export const copyBlock = defineTask(
-  import.meta.url,
-  'copyBlock',
-  async ({ source, copy, frame, box }: { source: Source; copy: Source; frame: number; box: Box }): Promise<void> => {
-    const window = await readWindow(source, frame, box);
-    writeWindow(copy, frame, window);
-    const whole = frameInMemory(copy, copy.storage as MemoryStorage, frame);
-    if (window.mask && whole.mask) copySamples(maskWindow(box, window.mask), maskWindow(whole.box, whole.mask));
-    releaseWindow(window);
-  },
-);
-
-async function copyToMemory(source: Source, given: WorkContext): Promise<Source> {
-  const context = withLanes(given, decodingBytes(source), given.memory - copyBytes(source));
-  const pixels = source.frames * pixelCount(source);
-  const mask = source.maskable ? allocateFor(context.runner, 'u8', pixels).fill(1) : undefined;
-  const copy = memorySource(source, allocateFor(context.runner, source.type, source.bands * pixels), mask);
-  const boxes = [...gridBoxes(source, blockShape(source, PIXEL, source))];
-  await forEachLimited(Array(source.frames * boxes.length).keys(), tasksAtOnce(context), (index) => {
-    context.signal?.throwIfAborted();
-    const [frame, box] = [Math.floor(index / boxes.length), boxes[index % boxes.length]];
-    return context.runner.run(copyBlock, { source, copy, frame, box });
-  });
-  return { ...copy, bandFacts: source.bandFacts };
 }
 
 /** A source is to be read `passes` times in blocks of whole cells, by work that takes `reserved` bytes. */
@@ -89,9 +58,12 @@ export async function decodeOnce(
   context: WorkContext,
 ): Promise<{ source: Source; held: number }> {
   const { most, copy } = decodingNeed(source, cell, passes);
-  if (copy > 0 && Math.max(most, copy + reserved) <= context.memory)
-    return { source: await copyToMemory(source, context), held: copy };
-  return { source: lacksRandomAccess(source, cell) ? await spillSource(source, context) : source, held: 0 };
+  if (copy > 0 && Math.max(most, copy + reserved) <= context.memory) {
+    const copying = withLanes(context, decodingBytes(source), context.memory - copy);
+    const frames = [...Array(source.frames).keys()];
+    return { source: await copyToMemory(source, frames, blockShape(source, PIXEL, source), copying), held: copy };
+  }
+  return { source: needsCopy(source, cell) ? await spillSource(source, context) : source, held: 0 };
 }
 
 /** Some of a source's bands. One in memory stays whole, so its readers go by `bands`. */
