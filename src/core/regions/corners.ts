@@ -4,6 +4,7 @@
 //            8 north
 //      4 west  +  1 east         The map takes four bits a corner. It is stored in square chunks, each with the
 //            2 south             corners on all four of its sides.
+import { sortEdges } from '../graph/sort.js';
 import type { Box, Shape } from '../raster/box.js';
 import type { Window } from '../raster/window.js';
 import { loadCell } from './cell.js';
@@ -61,12 +62,12 @@ export function outlineChunk(
   kernel.mapCorners(map, rowBytes(image));
   const count = kernel.listTops(list);
   const found = new Uint32Array(kernel.memory.buffer, list, 3 * count);
-  const keys = new Float64Array(count);
-  for (let top = 0; top < count; top++) keys[top] = found[3 * top] * SIDE ** 2 + top;
-  keys.sort();
+  const places = new Uint32Array(count);
+  for (let top = 0; top < count; top++) places[top] = 3 * top;
+  const byLabel = sortEdges(places, found);
   const tops = new Float64Array(TOP_LENGTH * count);
   for (let rank = 0; rank < count; rank++) {
-    const at = 3 * (keys[rank] & (SIDE ** 2 - 1));
+    const at = byLabel[rank];
     tops[TOP_LENGTH * rank] = found[at];
     tops[TOP_LENGTH * rank + 1] = (chunk.y + found[at + 2]) * (image.width + 1) + chunk.x + found[at + 1];
   }

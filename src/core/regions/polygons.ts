@@ -2,7 +2,7 @@
 import { type Ground, signedPixelArea } from '../geo/ground.js';
 import type { Shape } from '../raster/box.js';
 import type { CornerMap } from './corners.js';
-import { type Polygon, type Ring, tracePolygons } from './rings.js';
+import { createRingStore, type Polygon, type Ring, tracePolygons } from './rings.js';
 import { simplifyRing } from './simplify.js';
 
 /** Where straight lines bend on the way to the map, no simplified side is longer than this many pixels. */
@@ -10,7 +10,7 @@ const LONGEST_CURVED_SIDE = 16;
 
 /** Adds vertices so that no side is longer than `step`. They are the same whichever way a side runs. */
 function subdivided(ring: Ring, step: number): Ring {
-  const points: Ring = [];
+  const points: number[] = [];
   for (let at = 0, last = ring.length - 2; at < ring.length; last = at, at += 2) {
     const parts = Math.ceil(Math.hypot(ring[at] - ring[last], ring[at + 1] - ring[last + 1]) / step);
     for (let part = 1; part <= parts; part++)
@@ -21,12 +21,12 @@ function subdivided(ring: Ring, step: number): Ring {
 
 /** In place. */
 function reversed(ring: Ring): Ring {
-  ring.reverse();
-  for (let at = 0; at < ring.length; at += 2) {
-    const y = ring[at];
-    ring[at] = ring[at + 1];
-    ring[at + 1] = y;
-  }
+  for (let low = 0, high = ring.length - 2; low < high; low += 2, high -= 2)
+    for (let axis = 0; axis < 2; axis++) {
+      const value = ring[low + axis];
+      ring[low + axis] = ring[high + axis];
+      ring[high + axis] = value;
+    }
   return ring;
 }
 
@@ -39,8 +39,8 @@ export function uprightAxes({ width, height }: Shape, ground: Ground | undefined
 }
 
 /**
- * Gives a function from a region's sorted tops to its polygons. They are in pixel coordinates, and run so that outer
- * rings are anticlockwise on the map.
+ * Gives a function from a region's sorted tops to its polygons. They last until its next call, are in pixel
+ * coordinates, and run so that outer rings are anticlockwise on the map.
  */
 export function polygonTracer(
   map: CornerMap,
@@ -48,10 +48,11 @@ export function polygonTracer(
   tolerance = 0,
 ): (tops: Float64Array) => Polygon[] {
   const mirrored = ground !== undefined && signedPixelArea(ground, map.image.width / 2, map.image.height / 2) < 0;
-  const finish = (traced: Ring): Ring => {
-    let ring = tolerance > 0 ? simplifyRing(map, traced, tolerance) : traced;
+  const finish = (traced: Int32Array): Ring => {
+    let ring: Ring = tolerance > 0 ? simplifyRing(map, traced, tolerance) : traced;
     if (ground?.curved) ring = subdivided(ring, tolerance > 0 ? LONGEST_CURVED_SIDE : 1);
     return mirrored ? reversed(ring) : ring;
   };
-  return (tops) => tracePolygons(map, tops).map((rings) => rings.map(finish));
+  const store = createRingStore();
+  return (tops) => tracePolygons(map, tops, store).map((rings) => rings.map(finish));
 }

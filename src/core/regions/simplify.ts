@@ -6,24 +6,23 @@
 // convex hull holds no other vertex of any contour. Then no line can cross another, however those are simplified
 // (Saalfeld, "Topologically consistent line simplification with the Douglas-Peucker algorithm", 1999).
 import { type CornerMap, isJunction, isVertex, STEP_X, STEP_Y } from './corners.js';
-import type { Ring } from './rings.js';
 
 /** A ring that starts at a vertex that stays, with that vertex again at its end. Indices are those of each x. */
 interface Line {
   map: CornerMap;
-  points: number[];
+  points: Int32Array;
   tolerance: number;
 }
 
 /** A stretch of more vertices is not split near an end, or a regular zigzag would take quadratic time. */
 const LONG_STRETCH = 256;
 
-function comesFirst(points: number[], a: number, b: number): boolean {
+function comesFirst(points: Int32Array, a: number, b: number): boolean {
   return points[a + 1] < points[b + 1] || (points[a + 1] === points[b + 1] && points[a] < points[b]);
 }
 
 /** The squared distance from (x, y) to the segment between two vertices, in a form that is the same for either order. */
-function squaredDistance(points: number[], from: number, to: number, x: number, y: number): number {
+function squaredDistance(points: Int32Array, from: number, to: number, x: number, y: number): number {
   const dx = points[to] - points[from];
   const dy = points[to + 1] - points[from + 1];
   const px = x - points[from];
@@ -36,7 +35,7 @@ function squaredDistance(points: number[], from: number, to: number, x: number, 
 }
 
 /** Of the vertices between two, but for those within `margin` of either. */
-function farthest(points: number[], from: number, to: number, margin = 0): number {
+function farthest(points: Int32Array, from: number, to: number, margin = 0): number {
   let best = from + 2;
   let most = -1;
   for (let at = from + margin + 2; at < to - margin; at += 2) {
@@ -116,7 +115,7 @@ function stays({ image }: CornerMap, x: number, y: number, ways: number): boolea
 }
 
 /** Appends the vertices that are kept of one contour, but for its first. */
-function simplifyContour(line: Line, start: number, end: number, kept: Ring): void {
+function simplifyContour(line: Line, start: number, end: number, kept: number[]): void {
   const { points, tolerance } = line;
   const closed = points[start] === points[end] && points[start + 1] === points[end + 1];
   // A closed contour is cut in two at its far end, and each half keeps a bend.
@@ -140,7 +139,7 @@ function simplifyContour(line: Line, start: number, end: number, kept: Ring): vo
 }
 
 /** Some of the ring's vertices, such that none of the others is farther than `tolerance` from the new ring. */
-export function simplifyRing(map: CornerMap, ring: Ring, tolerance: number): Ring {
+export function simplifyRing(map: CornerMap, ring: Int32Array, tolerance: number): number[] {
   const fixed: number[] = [];
   let first = 0;
   for (let at = 0; at < ring.length; at += 2) {
@@ -149,8 +148,11 @@ export function simplifyRing(map: CornerMap, ring: Ring, tolerance: number): Rin
   }
   if (fixed.length === 0) fixed.push(first);
   const [start] = fixed;
-  const line = { map, tolerance, points: ring.slice(start).concat(ring.slice(0, start + 2)) };
-  const kept: Ring = [];
+  const points = new Int32Array(ring.length + 2);
+  points.set(ring.subarray(start));
+  points.set(ring.subarray(0, start + 2), ring.length - start);
+  const line = { map, tolerance, points };
+  const kept: number[] = [];
   for (const [index, at] of fixed.entries())
     simplifyContour(line, at - start, index + 1 < fixed.length ? fixed[index + 1] - start : ring.length, kept);
   return kept;
