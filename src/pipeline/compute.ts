@@ -3,6 +3,7 @@ import { bitBytes } from '../core/atoms/runs.js';
 import type { Connectivity } from '../core/raster/grid.js';
 import type { LevelType } from '../core/raster/samples.js';
 import type { Source } from '../io/read/source.js';
+import type { Spilled } from '../io/read/spill.js';
 import type { Segmenting } from '../io/result/meta.js';
 import { gradientType, type Known } from './cut/known.js';
 import { type HierarchyName, hierarchiesIn, hierarchyType, inputOf } from './hierarchy/names.js';
@@ -107,7 +108,7 @@ export async function computeHierarchies(
   plan: ComputePlan,
   stage: RunStage<MapsContext>,
   draft?: ResultDraft,
-): Promise<{ hierarchies: Hierarchies; tally?: Tally }> {
+): Promise<{ hierarchies: Hierarchies; tally?: Tally } & Spilled> {
   const { source, weights, emit, keep, known } = plan;
   const { grid, origin } = known;
   const has = (name: string): boolean => plan.stages.some((other) => other.name === name);
@@ -141,11 +142,10 @@ export async function computeHierarchies(
       await (await import('./hierarchy/tree.js')).writeTrees(gradient, w2, draft.folder, context);
     });
 
-  if (has('atoms'))
-    hierarchies.atoms = await stage('atoms', async (context) =>
-      (await import('./atoms/build.js')).buildAtoms(plan, context),
-    );
-  const { atoms } = hierarchies;
+  const { atoms, spilled } = has('atoms')
+    ? await stage('atoms', async (context) => (await import('./atoms/build.js')).buildAtoms(plan, context))
+    : {};
+  hierarchies.atoms = atoms;
   if (draft && atoms && emit.includes(MERGE))
     await stage(`hierarchies ${MERGE}`, async (context) => {
       const { paintAtoms, PAINT_BACKLOG_BYTES } = await import('./atoms/paint.js');
@@ -153,5 +153,5 @@ export async function computeHierarchies(
         paintAtoms(atoms, mask, { writer }, context),
       );
     });
-  return { hierarchies, tally: engine?.tally };
+  return { hierarchies, tally: engine?.tally, spilled };
 }

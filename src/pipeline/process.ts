@@ -6,6 +6,7 @@ import { warningsOf } from '../io/read/warnings.js';
 import { FORMAT_VERSION, type Meta } from '../io/result/meta.js';
 import { defineTask, inlineRunner } from '../runtime/task.js';
 import { computeHierarchies } from './compute.js';
+import type { Writing } from './cut/to-files.js';
 import type { Tally } from './maps/frames.js';
 import { admit } from './need.js';
 import type { ImageContext } from './options.js';
@@ -45,6 +46,13 @@ function recordBackend({ execution }: Meta, { blocks, declined }: Tally, { stage
   if (declined.size > 0) execution.declined = [...declined];
 }
 
+/** Spares the outputs a second decoding, if they read the very bands that the copy has. */
+function readingCopy(writing: Writing, copy?: Source): Writing {
+  const { shown, measured } = writing;
+  if (!copy || (measured && measured !== shown)) return writing;
+  return { ...writing, shown: copy, measured: measured && copy };
+}
+
 async function writeResult(plan: ImagePlan, folder: string, outer: ImageContext): Promise<Meta> {
   const start = performance.now();
   const meta = await describe(plan.compute.source, plan, outer);
@@ -52,7 +60,7 @@ async function writeResult(plan: ImagePlan, folder: string, outer: ImageContext)
   const context = { ...outer, onWarning: (message: string): void => void meta.warnings.push(message) };
   const stage = inStages(plan.stages, context, meta.execution.timings);
 
-  const { hierarchies, tally } = await computeHierarchies(plan.compute, stage, draft);
+  const { hierarchies, tally, spilled } = await computeHierarchies(plan.compute, stage, draft);
   if (tally) recordBackend(meta, tally, context);
   if (hierarchies.atoms) {
     const { ATOMS_FILE, writeAtoms } = await import('./atoms/file.js');
@@ -66,7 +74,7 @@ async function writeResult(plan: ImagePlan, folder: string, outer: ImageContext)
     );
     const onWarning = (message: string): void => context.onWarning(name ? `cut ${name}: ${message}` : message);
     const counts = await stage(`cuts ${index}`, (context) =>
-      cutToFiles(hierarchies, cut, { ...writing, files }, { ...context, onWarning }),
+      cutToFiles(hierarchies, cut, { ...readingCopy(writing, spilled), files }, { ...context, onWarning }),
     );
     meta.regions ??= counts;
   }

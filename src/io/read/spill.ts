@@ -166,6 +166,11 @@ async function spillSamples(source: Source, context: WorkContext): Promise<Sourc
   return { ...source, ...RANDOM_ACCESS, ...folded, channels, storage: target };
 }
 
+/** What work leaves if it had to spill its source: the copy, which lasts as long as the scratch folder. */
+export interface Spilled {
+  spilled?: Source;
+}
+
 /** The same pixels and masks, readable in small windows, through files in `context.scratch`. */
 export async function spillSource(source: Source, context: WorkContext): Promise<Source> {
   let spilled = await spillSamples(withoutMasks(source), context);

@@ -2,6 +2,7 @@
 import { coveredArea } from '../../core/atoms/undone.js';
 import { UsageError } from '../../core/errors.js';
 import { pixelCount } from '../../core/raster/box.js';
+import type { Spilled } from '../../io/read/spill.js';
 import type { WorkContext } from '../../runtime/context.js';
 import type { Computing } from '../compute.js';
 import type { Need } from '../need.js';
@@ -10,7 +11,7 @@ import type { Atoms } from '../values/hierarchies.js';
 
 interface Builder {
   need(threads: number): Need;
-  build(context: WorkContext): Promise<AtomHierarchy>;
+  build(context: WorkContext): Promise<AtomHierarchy & Spilled>;
 }
 
 async function builderFor({ source, connectivity, colour, smooth, tile, segment }: Computing): Promise<Builder> {
@@ -40,10 +41,10 @@ export async function atomsNeed(computing: Computing, threads: number): Promise<
   return (await builderFor(computing)).need(threads);
 }
 
-export async function buildAtoms(computing: Computing, context: WorkContext): Promise<Atoms> {
-  const { grid, frames } = await (await builderFor(computing)).build(context);
+export async function buildAtoms(computing: Computing, context: WorkContext): Promise<{ atoms: Atoms } & Spilled> {
+  const { grid, frames, spilled } = await (await builderFor(computing)).build(context);
   const ground = computing.segment?.find === 'objects';
   const masked =
     computing.source.maskable && frames.some((frame) => coveredArea(readTree(frame, grid.path)) < pixelCount(grid));
-  return { grid, frames, ground, masked };
+  return { atoms: { grid, frames, ground, masked }, spilled };
 }

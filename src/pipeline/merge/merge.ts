@@ -9,7 +9,7 @@ import { newKernel, threadKernel } from '../../engine/merging/kernel.js';
 import { countBorders, loadGraph, mergeRounds, readMerges } from '../../engine/merging/tree.js';
 import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.js';
 import type { Source } from '../../io/read/source.js';
-import { spillSource } from '../../io/read/spill.js';
+import { type Spilled, spillSource } from '../../io/read/spill.js';
 import type { WorkContext } from '../../runtime/context.js';
 import { collectGarbage } from '../../runtime/garbage.js';
 import { forEachLimited } from '../../runtime/task.js';
@@ -116,9 +116,13 @@ async function spill(source: Source, context: WorkContext): Promise<Source> {
   return spillSource(source, context);
 }
 
-export async function buildMerge(source: Source, options: MergeOptions, context: WorkContext): Promise<AtomHierarchy> {
+export async function buildMerge(
+  source: Source,
+  options: MergeOptions,
+  context: WorkContext,
+): Promise<AtomHierarchy & Spilled> {
   const settings = settingsOf(source, options);
-  const pixels = spills(source, !!context.streamed) ? await spill(source, context) : source;
+  const spilled = spills(source, !!context.streamed) ? await spill(source, context) : undefined;
   let done = 0;
   const advance: Advance = (share) => {
     done += share;
@@ -127,9 +131,9 @@ export async function buildMerge(source: Source, options: MergeOptions, context:
   const frames: AtomFrame[] = new Array(source.frames);
   await forEachLimited(frames.keys(), frameLanes(source, settings.geometry, context.runner.threads), async (index) => {
     context.signal?.throwIfAborted();
-    frames[index] = await mergeFrame(pixels, index, settings, context, advance);
+    frames[index] = await mergeFrame(spilled ?? source, index, settings, context, advance);
     if (pixelCount(source) > COLLECTED_PIXELS) collectGarbage();
   });
   context.onProgress?.(1);
-  return { grid: gridOf(source, options.connectivity === 6 ? 6 : 4), frames };
+  return { grid: gridOf(source, options.connectivity === 6 ? 6 : 4), frames, spilled };
 }
