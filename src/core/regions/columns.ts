@@ -9,12 +9,15 @@ import { BAND, bandField, centroidOf, deviationOf, FIELD, meanOf } from './sums.
 /** Null where a band has no sample in the region, or the map has no ground. */
 export type Value = number | string | boolean | null;
 
-export interface Column {
+interface NumberColumn {
   name: string;
-  type: 'integer' | 'real' | 'text' | 'boolean';
+  type: 'integer' | 'real' | 'boolean';
   /** From the region's record. */
-  value(sums: Float64Array): Value;
+  value(sums: Float64Array): Exclude<Value, string>;
 }
+
+/** Text is the same in every row. */
+export type Column = NumberColumn | { name: string; type: 'text'; value(): string };
 
 interface TableBand {
   /** In its file, from 1. */
@@ -42,9 +45,10 @@ interface RowNames {
 }
 
 const column =
-  (type: Column['type']) =>
-  (name: string, value: Column['value']): Column => ({ name, type, value });
-const [integer, real, text, boolean] = (['integer', 'real', 'text', 'boolean'] as const).map(column);
+  (type: NumberColumn['type']) =>
+  (name: string, value: NumberColumn['value']): Column => ({ name, type, value });
+const [integer, real, boolean] = (['integer', 'real', 'boolean'] as const).map(column);
+const text = (name: string, value: string): Column => ({ name, type: 'text', value: () => value });
 
 /** The last digits of an area are only the rounding of products. */
 const tidy = (area: number): number => Number(area.toPrecision(12));
@@ -65,7 +69,7 @@ function sizeColumns({ grid }: TableSpec): Column[] {
   const { size, unit } = pixelSize;
   const total = (sums: Float64Array): number =>
     tidy(typeof size === 'number' ? sums[FIELD.pixels] * size : sums[FIELD.area]);
-  return [pixels, real(grid.depth > 1 ? 'volume' : 'area', total), text('unit', () => unit)];
+  return [pixels, real(grid.depth > 1 ? 'volume' : 'area', total), text('unit', unit)];
 }
 
 function placeColumns({ grid }: TableSpec): Column[] {
@@ -84,7 +88,7 @@ function placeColumns({ grid }: TableSpec): Column[] {
 function statisticColumns(prefix: string, band: number, integers: boolean, scale = 1, offset = 0): Column[] {
   const at = bandField(band);
   const statistic =
-    (of: (sums: Float64Array) => number, times = scale, plus = offset): Column['value'] =>
+    (of: (sums: Float64Array) => number, times = scale, plus = offset): NumberColumn['value'] =>
     (sums) =>
       sums[at + BAND.count] > 0 ? of(sums) * times + plus : null;
   const [low, high] = scale < 0 ? [BAND.max, BAND.min] : [BAND.min, BAND.max];
@@ -130,7 +134,7 @@ function contactColumns({ grid: { width, height, depth } }: TableSpec): Column[]
 
 function describedBandColumns({ number, name, scale = 1, offset = 0 }: TableBand, band: number): Column[] {
   return [
-    ...(name ? [text(`band${number}_name`, () => name)] : []),
+    ...(name ? [text(`band${number}_name`, name)] : []),
     ...(scale !== 1 || offset !== 0 ? statisticColumns(`band${number}_scaled`, band, false, scale, offset) : []),
   ];
 }

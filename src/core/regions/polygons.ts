@@ -30,12 +30,18 @@ function reversed(ring: Ring): Ring {
   return ring;
 }
 
-/** Where a map's x depends only on the column and its y only on the row, as it does for most: the x and y of each. */
-export function uprightAxes({ width, height }: Shape, ground: Ground | undefined): Float64Array[] | undefined {
+/** The map's x of each column of corners, and its y of each row. */
+export type Axes = Record<'columns' | 'rows', Float64Array>;
+
+/** Nothing unless a map's x depends only on the column and its y only on the row, as it does for most. */
+export function uprightAxes({ width, height }: Shape, ground: Ground | undefined): Axes | undefined {
   const place = ground?.place ?? ((x: number, y: number): number[] => [x, y]);
   if (ground?.curved || place(0, height)[0] !== place(0, 0)[0] || place(width, 0)[1] !== place(0, 0)[1])
     return undefined;
-  return [width, height].map((side, axis) => new Float64Array(side + 1).map((_, at) => place(at, at)[axis]));
+  const [columns, rows] = [width, height].map((side, axis) =>
+    new Float64Array(side + 1).map((_, at) => place(at, at)[axis]),
+  );
+  return { columns, rows };
 }
 
 /**

@@ -1,8 +1,7 @@
 // GeoJSON, with a feature on each line.
 import type { Ground } from '../../core/geo/ground.js';
-import type { Shape } from '../../core/raster/box.js';
 import type { Value } from '../../core/regions/columns.js';
-import { uprightAxes } from '../../core/regions/polygons.js';
+import type { Axes } from '../../core/regions/polygons.js';
 import type { Polygon, Ring } from '../../core/regions/rings.js';
 
 type Print = (text: string) => void;
@@ -18,26 +17,25 @@ export function collectionStart(onMap: boolean, crsName = UNKNOWN_CRS): string {
 
 export const COLLECTION_END = '\n]}\n';
 
-function positionWriter(image: Shape, ground: Ground | undefined): (x: number, y: number) => string {
-  const axes = uprightAxes(image, ground);
+function positionWriter(axes: Axes | undefined, ground: Ground | undefined): (x: number, y: number) => string {
   if (!axes) return (x, y) => JSON.stringify(ground?.place(x, y));
   // Spelling numbers out takes most of the time, and here each column and row needs it only once.
-  const [columns, rows] = axes.map(({ length }): string[] => new Array(length));
+  const [columns, rows] = [axes.columns, axes.rows].map(({ length }): string[] => new Array(length));
   return (x, y) => {
-    columns[x] ??= `[${axes[0][x]},`;
-    rows[y] ??= `${axes[1][y]}]`;
+    columns[x] ??= `[${axes.columns[x]},`;
+    rows[y] ??= `${axes.rows[y]}]`;
     return columns[x] + rows[y];
   };
 }
 
 /** Gives a function that prints a feature. Each starts with a comma, which the file's first must lose. */
 export function featurePrinter(
-  image: Shape,
+  axes: Axes | undefined,
   ground: Ground | undefined,
   names: string[],
   print: Print,
 ): (values: Value[], polygons: Polygon[]) => void {
-  const position = positionWriter(image, ground);
+  const position = positionWriter(axes, ground);
   const keys = names.map((name) => `${JSON.stringify(name)}:`);
   const printRing = (ring: Ring): void => {
     for (let at = 0; at < ring.length; at += 2) print(`${position(ring[at], ring[at + 1])},`);

@@ -1,13 +1,13 @@
 // Polygons as a GeoPackage stores them: a header with their bounds, and then well-known binary (OGC 12-128, clause 2.1.3).
-import type { Ground } from '../../core/geo/ground.js';
-import type { Shape } from '../../core/raster/box.js';
-import type { Value } from '../../core/regions/columns.js';
-import { uprightAxes } from '../../core/regions/polygons.js';
+import type { Ground, Point } from '../../core/geo/ground.js';
+import type { Axes } from '../../core/regions/polygons.js';
 import type { Polygon, Ring } from '../../core/regions/rings.js';
 
-export interface Feature {
-  values: Value[];
-  geometry: Uint8Array;
+/** Features in a form that passes quickly between threads. */
+export interface Features {
+  geometries: Uint8Array[];
+  /** A row for each, with a number for each column: NaN for text, and where there is no value. */
+  numbers: Float64Array;
 }
 
 /** "GP", version 0, and flags for little-endian numbers with bounds in x and y. */
@@ -21,18 +21,15 @@ const BUFFER_BYTES = 2 ** 20;
 
 /** Encodes a region always as a MultiPolygon, since all features of a layer must have its type. */
 export class GeometryEncoder {
-  private readonly axes?: Float64Array[];
   private readonly bounds = new Float64Array(4);
   private view = new DataView(new ArrayBuffer(0));
   private at = 0;
 
   constructor(
-    image: Shape,
+    private readonly axes: Axes | undefined,
     private readonly ground: Ground | undefined,
     private readonly srsId: number,
-  ) {
-    this.axes = uprightAxes(image, ground);
-  }
+  ) {}
 
   encode(polygons: Polygon[]): Uint8Array {
     let size = HEADER_BYTES + 9 + 9 * polygons.length;
@@ -66,16 +63,20 @@ export class GeometryEncoder {
     const { view, bounds, axes, ground } = this;
     view.setUint32(this.at, ring.length / 2 + 1, true);
     let at = this.at + 4;
+    let [left, right, bottom, top] = bounds;
     for (let step = 0; step <= ring.length; step += 2, at += 16) {
       const vertex = step < ring.length ? step : 0;
-      const point = axes ? undefined : ground?.place(ring[vertex], ring[vertex + 1]);
-      for (let axis = 0; axis < 2; axis++) {
-        const value = axes ? axes[axis][ring[vertex + axis]] : (point as number[])[axis];
-        view.setFloat64(at + 8 * axis, value, true);
-        if (value < bounds[2 * axis]) bounds[2 * axis] = value;
-        if (value > bounds[2 * axis + 1]) bounds[2 * axis + 1] = value;
-      }
+      const point = (axes ? undefined : ground?.place(ring[vertex], ring[vertex + 1])) as Point;
+      const x = axes ? axes.columns[ring[vertex]] : point[0];
+      const y = axes ? axes.rows[ring[vertex + 1]] : point[1];
+      view.setFloat64(at, x, true);
+      view.setFloat64(at + 8, y, true);
+      if (x < left) left = x;
+      if (x > right) right = x;
+      if (y < bottom) bottom = y;
+      if (y > top) top = y;
     }
+    bounds.set([left, right, bottom, top]);
     this.at = at;
   }
 }
@@ -83,5 +84,5 @@ export class GeometryEncoder {
 /** The least and the greatest x, and then y. */
 export function boundsOf({ buffer, byteOffset }: Uint8Array): number[] {
   const view = new DataView(buffer, byteOffset + BOUNDS_START);
-  return [0, 8, 16, 24].map((at) => view.getFloat64(at, true));
+  return [view.getFloat64(0, true), view.getFloat64(8, true), view.getFloat64(16, true), view.getFloat64(24, true)];
 }

@@ -4,14 +4,14 @@ import { InputError, messageOf } from '../../core/errors.js';
 import type { Crs } from '../../core/geo/crs.js';
 import type { Column } from '../../core/regions/columns.js';
 import { createDraft } from '../write/file.js';
-import { boundsOf, type Feature } from './geometry.js';
+import { boundsOf, type Features } from './geometry.js';
 import { INDEX, LAYER, schemaOf, TRIGGERS } from './geopackage-schema.js';
-import { createRTree, widen } from './rtree.js';
+import { createRTree, emptyBounds, widen } from './rtree.js';
 
 export interface GeoPackage {
   /** For `GeometryEncoder`. */
   srsId: number;
-  add(features: Feature[]): void;
+  add(features: Features): void;
   /** Gives the file its name. */
   finish(): void;
   /** Removes all that was written. Does nothing after `finish`. */
@@ -34,11 +34,17 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const srsId = code ?? (wkt ? OWN_SRS : NO_SRS);
   const draft = createDraft(path);
-  let extent = [Infinity, -Infinity, Infinity, -Infinity];
+  const extent = emptyBounds();
   let database: Database | undefined;
   let insert: Statement | undefined;
   let index: ReturnType<typeof createRTree>;
   let count = 0;
+  /** A feature's number, its geometry, and its values. SQLite stores NaN as NULL. */
+  const row: (number | string | Uint8Array)[] = [
+    0,
+    0,
+    ...columns.map((column) => (column.type === 'text' ? column.value() : 0)),
+  ];
 
   /** The user knows the file by its final name. */
   function named(work: (open: Database) => void): void {
@@ -84,13 +90,18 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
   return {
     srsId,
     abort,
-    add: (features) =>
+    add: ({ geometries, numbers }) =>
       named(() => {
-        for (const { values, geometry } of features) {
+        let at = 0;
+        for (const geometry of geometries) {
+          row[0] = ++count;
+          row[1] = geometry;
+          for (let place = 2; place < row.length; place++, at++)
+            if (typeof row[place] === 'number') row[place] = numbers[at];
+          insert?.run(row);
           const bounds = boundsOf(geometry);
-          insert?.run([++count, geometry, ...values]);
           index.add(count, bounds);
-          extent = widen(extent, bounds);
+          widen(extent, bounds);
         }
       }),
     finish() {

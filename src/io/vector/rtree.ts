@@ -6,8 +6,10 @@
 import type { Database } from 'node-sqlite3-wasm';
 import { indices, sortEdges } from '../../core/graph/sort.js';
 
-/** An id, and then its bounds. */
-type Entry = number[];
+interface Entry {
+  id: number;
+  bounds: number[];
+}
 
 const NODE_ENTRIES = 51;
 const ENTRY_BYTES = 24;
@@ -21,9 +23,16 @@ function roundedOut(value: number, side: number): number {
   return (nearest - value) * side >= 0 ? nearest : Math.fround(value + side * Math.abs(value) * 2 ** -23);
 }
 
-/** The least bounds that hold those of both. */
-export function widen(bounds: number[], other: number[]): number[] {
-  return bounds.map((bound, side) => (side % 2 ? Math.max : Math.min)(bound, other[side]));
+export function emptyBounds(): number[] {
+  return [Infinity, -Infinity, Infinity, -Infinity];
+}
+
+/** Makes `bounds` hold `other` too. */
+export function widen(bounds: number[], other: number[]): void {
+  for (let low = 0; low < 4; low += 2) {
+    bounds[low] = Math.min(bounds[low], other[low]);
+    bounds[low + 1] = Math.max(bounds[low + 1], other[low + 1]);
+  }
 }
 
 function* slices<Item>(items: Item[], size: number): Generator<Item[]> {
@@ -32,7 +41,7 @@ function* slices<Item>(items: Item[], size: number): Generator<Item[]> {
 
 /** By the middle of the two bounds from `at` on. */
 function sortedAlong(entries: Entry[], at: number): Entry[] {
-  const middles = Float64Array.from(entries, (entry) => entry[at] + entry[at + 1]);
+  const middles = entries.map(({ bounds }) => bounds[at] + bounds[at + 1]);
   const least = middles.reduce((a, b) => Math.min(a, b), Infinity);
   const order = sortEdges(indices(entries.length), new Float32Array(middles.map((middle) => middle - least)));
   return Array.from(order, (index) => entries[index]);
@@ -40,17 +49,17 @@ function sortedAlong(entries: Entry[], at: number): Entry[] {
 
 function* tiles(entries: Entry[]): Generator<Entry[]> {
   const nodesInColumn = Math.ceil(Math.sqrt(entries.length / NODE_ENTRIES));
-  for (const column of slices(sortedAlong(entries, 1), nodesInColumn * NODE_ENTRIES))
-    yield* slices(sortedAlong(column, 3), NODE_ENTRIES);
+  for (const column of slices(sortedAlong(entries, 0), nodesInColumn * NODE_ENTRIES))
+    yield* slices(sortedAlong(column, 2), NODE_ENTRIES);
 }
 
 function nodeBlob(entries: Entry[], depth: number): Uint8Array {
   const view = new DataView(new ArrayBuffer(4 + NODE_ENTRIES * ENTRY_BYTES));
   view.setUint16(0, depth);
   view.setUint16(2, entries.length);
-  for (const [index, entry] of entries.entries()) {
-    view.setBigInt64(4 + index * ENTRY_BYTES, BigInt(entry[0]));
-    for (let side = 0; side < 4; side++) view.setFloat32(12 + index * ENTRY_BYTES + 4 * side, entry[1 + side]);
+  for (const [index, { id, bounds }] of entries.entries()) {
+    view.setBigInt64(4 + index * ENTRY_BYTES, BigInt(id));
+    for (let side = 0; side < 4; side++) view.setFloat32(12 + index * ENTRY_BYTES + 4 * side, bounds[side]);
   }
   return new Uint8Array(view.buffer);
 }
@@ -69,7 +78,7 @@ export function createRTree(
 
   function store(node: number, entries: Entry[], depth: number): void {
     database.run(`INSERT INTO "${name}_node" VALUES (?, ?)`, [node, nodeBlob(entries, node === ROOT ? depth : 0)]);
-    const links = entries.map(([id]) => `(${id},${node})`);
+    const links = entries.map(({ id }) => `(${id},${node})`);
     if (links.length > 0) database.exec(`INSERT INTO "${name}_${depth > 0 ? 'parent' : 'rowid'}" VALUES ${links}`);
   }
 
@@ -77,7 +86,9 @@ export function createRTree(
     waiting[depth + 1] ??= [];
     for (const entries of tiles(waiting[depth].splice(0))) {
       store(++lastNode, entries, depth);
-      push(depth + 1, [lastNode, ...entries.map((entry) => entry.slice(1)).reduce(widen)]);
+      const bounds = emptyBounds();
+      for (const entry of entries) widen(bounds, entry.bounds);
+      push(depth + 1, { id: lastNode, bounds });
     }
   }
 
@@ -86,7 +97,7 @@ export function createRTree(
   }
 
   return {
-    add: (id, bounds) => push(0, [id, ...bounds.map((bound, side) => roundedOut(bound, side % 2 ? 1 : -1))]),
+    add: (id, bounds) => push(0, { id, bounds: bounds.map((bound, side) => roundedOut(bound, side % 2 ? 1 : -1)) }),
     /** Nothing else can be written afterwards, since this SQLite does not know the module that the schema then names. */
     finish() {
       let depth = 0;

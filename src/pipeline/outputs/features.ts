@@ -3,10 +3,10 @@ import { groundOf } from '../../core/geo/ground.js';
 import { columnsOf, type TableSpec } from '../../core/regions/columns.js';
 import { CornerMap, TOP_LENGTH } from '../../core/regions/corners.js';
 import { csvRow } from '../../core/regions/csv.js';
-import { polygonTracer } from '../../core/regions/polygons.js';
+import { type Axes, polygonTracer } from '../../core/regions/polygons.js';
 import { type Bytes, readBytes } from '../../io/bytes.js';
 import { featurePrinter } from '../../io/vector/geojson.js';
-import { type Feature, GeometryEncoder } from '../../io/vector/geometry.js';
+import { type Features, GeometryEncoder } from '../../io/vector/geometry.js';
 import { defineTask } from '../../runtime/task.js';
 import { handOver, release } from '../../runtime/transfer.js';
 import { hasRow } from './measure.js';
@@ -22,14 +22,14 @@ export interface RangeTask {
   markers?: Uint32Array;
   table: boolean;
   /** A GeoPackage's geometries each name their coordinate system. */
-  polygons?: { corners: Bytes; simplify?: number; srsId?: number };
+  polygons?: { corners: Bytes; axes?: Axes; simplify?: number; srsId?: number };
   scratch: string;
 }
 
 export interface Described {
   csv: Bytes[];
   geojson: Bytes[];
-  features: Feature[];
+  features: Features;
 }
 
 const TEXT_PIECE_BYTES = 2 ** 18;
@@ -72,14 +72,16 @@ export const describeRange = defineTask(import.meta.url, 'describeRange', (task:
   const columns = columnsOf(spec, { frame, markerOf });
   const sumsOf = addUpRange(range, spec.bands.length);
   const [csv, geojson] = [textCollector(scratch), textCollector(scratch)];
-  const features: Feature[] = [];
 
   const ground = groundOf(grid.georeference);
   const map = polygons && new CornerMap(grid, (start, length) => readBytes(polygons.corners, start, length));
   const outlines = map && { topsOf: gatherTops(range), trace: polygonTracer(map, ground, polygons.simplify) };
   const names = columns.map(({ name }) => name);
-  const encoder = polygons?.srsId === undefined ? undefined : new GeometryEncoder(grid, ground, polygons.srsId);
-  const printFeature = polygons && !encoder ? featurePrinter(grid, ground, names, geojson.print) : undefined;
+  const encoder =
+    polygons?.srsId === undefined ? undefined : new GeometryEncoder(polygons.axes, ground, polygons.srsId);
+  const printFeature = polygons && !encoder ? featurePrinter(polygons.axes, ground, names, geojson.print) : undefined;
+  const geometries: Uint8Array[] = [];
+  const numbers = handOver(new Float64Array(encoder ? (range.end - range.first) * columns.length : 0));
 
   for (let label = range.first; label < range.end; label++) {
     if (!hasRow(spec, label, markerOf)) continue;
@@ -89,7 +91,10 @@ export const describeRange = defineTask(import.meta.url, 'describeRange', (task:
     if (!outlines) continue;
     const traced = outlines.trace(outlines.topsOf(label));
     printFeature?.(values, traced);
-    if (encoder) features.push({ values, geometry: handOver(encoder.encode(traced)) });
+    if (!encoder) continue;
+    for (let column = 0, at = geometries.length * columns.length; column < columns.length; column++)
+      numbers[at + column] = typeof values[column] === 'string' ? Number.NaN : Number(values[column] ?? Number.NaN);
+    geometries.push(handOver(encoder.encode(traced)));
   }
-  return { csv: csv.finish(), geojson: geojson.finish(), features };
+  return { csv: csv.finish(), geojson: geojson.finish(), features: { geometries, numbers } };
 });

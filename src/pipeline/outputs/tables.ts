@@ -5,6 +5,7 @@ import { crsOf, geoJsonName } from '../../core/geo/crs.js';
 import { groundOf } from '../../core/geo/ground.js';
 import { columnsOf, type TableSpec } from '../../core/regions/columns.js';
 import { cornerBytes } from '../../core/regions/corners.js';
+import { uprightAxes } from '../../core/regions/polygons.js';
 import { type Bytes, createBytes, partOf, readBytes } from '../../io/bytes.js';
 import { COLLECTION_END, collectionStart } from '../../io/vector/geojson.js';
 import { createDraft } from '../../io/write/file.js';
@@ -70,7 +71,7 @@ async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkCon
   const file = await createGeoPackage(path, columnsOf(spec), crs);
   const add = ({ features }: Described): void => {
     file.add(features);
-    for (const buffer of new Set(features.map(({ geometry }) => geometry.buffer))) release(new Uint8Array(buffer));
+    for (const buffer of new Set(features.geometries.map(({ buffer }) => buffer))) release(new Uint8Array(buffer));
   };
   return { ...file, add };
 }
@@ -88,6 +89,7 @@ export async function writeTables(
   const streamed = framesAtOnce(grid) * mapBytes > options.room / 2;
   const allMaps = createBytes(framesAtOnce(grid) * mapBytes, { ...outer, streamed });
   const room = options.room - (streamed ? 0 : allMaps.length);
+  const axes = polygons ? uprightAxes(grid, groundOf(grid.georeference)) : undefined;
   const files: FeatureFile[] = [];
   try {
     const names = columnsOf(spec).map(({ name }) => name);
@@ -107,7 +109,7 @@ export async function writeTables(
 
       const tasks = function* (): Generator<RangeTask> {
         for (const [index, frame] of frames.entries()) {
-          const outlines = { corners: maps[index], simplify: options.simplify, srsId: files.at(-1)?.srsId };
+          const outlines = { corners: maps[index], axes, simplify: options.simplify, srsId: files.at(-1)?.srsId };
           const shared = { spec, frame, scratch, table: Boolean(table), polygons: polygons ? outlines : undefined };
           for (const range of labelRanges(counts[frame], found[index], spec.bands.length))
             yield { ...shared, range, markers: markers?.[frame].slice(range.first, range.end) };
