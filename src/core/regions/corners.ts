@@ -4,10 +4,10 @@
 //            8 north
 //      4 west  +  1 east         The map takes four bits a corner. It is stored in square chunks, each with the
 //            2 south             corners on all four of its sides.
-import { sortEdges } from '../graph/sort.js';
 import type { Box, Shape } from '../raster/box.js';
 import type { Window } from '../raster/window.js';
 import { loadCell } from './cell.js';
+import { topRecords } from './tops.js';
 
 const SIDE_BITS = 8;
 const SIDE = 2 ** SIDE_BITS;
@@ -47,9 +47,6 @@ export function chunkOffset(image: Shape, x: number, y: number): number {
   return ((y / SIDE) * Math.ceil(image.width / SIDE) + x / SIDE) * chunkBytes(image);
 }
 
-/** A top is where a stretch of a region's upper sides begins. Its record is the label, then the corner's raster index. */
-export const TOP_LENGTH = 2;
-
 /** One chunk of the map, which lasts until this thread's next cell, and the chunk's tops in the order of labels. */
 export function outlineChunk(
   image: Shape,
@@ -62,15 +59,7 @@ export function outlineChunk(
   kernel.mapCorners(map, rowBytes(image));
   const count = kernel.listTops(list);
   const found = new Uint32Array(kernel.memory.buffer, list, 3 * count);
-  const places = new Uint32Array(count);
-  for (let top = 0; top < count; top++) places[top] = 3 * top;
-  const byLabel = sortEdges(places, found);
-  const tops = new Float64Array(TOP_LENGTH * count);
-  for (let rank = 0; rank < count; rank++) {
-    const at = byLabel[rank];
-    tops[TOP_LENGTH * rank] = found[at];
-    tops[TOP_LENGTH * rank + 1] = (chunk.y + found[at + 2]) * (image.width + 1) + chunk.x + found[at + 1];
-  }
+  const tops = topRecords(found, chunk, image);
   return { corners: new Uint8Array(kernel.memory.buffer, map, chunkBytes(image)), tops };
 }
 

@@ -1,9 +1,10 @@
 // The rows and features of a range of labels, made in any thread in the form that their files store.
 import { groundOf } from '../../core/geo/ground.js';
 import { columnsOf, type TableSpec } from '../../core/regions/columns.js';
-import { CornerMap, TOP_LENGTH } from '../../core/regions/corners.js';
+import { CornerMap } from '../../core/regions/corners.js';
 import { csvRow } from '../../core/regions/csv.js';
 import { type Axes, polygonTracer } from '../../core/regions/polygons.js';
+import { gatherTops } from '../../core/regions/tops.js';
 import { type Bytes, readBytes } from '../../io/bytes.js';
 import { featurePrinter } from '../../io/vector/geojson.js';
 import { type Features, GeometryEncoder } from '../../io/vector/geometry.js';
@@ -52,19 +53,6 @@ function textCollector(scratch: string): { print(text: string): void; finish(): 
   return { print, finish };
 }
 
-/** Gives a function from a label of the range to the corners of its tops, sorted. */
-function gatherTops({ first, end, records }: LabelRange): (label: number) => Float64Array {
-  const parts = records[1].map(readRecords);
-  const starts = new Uint32Array(end - first + 2);
-  for (const part of parts) for (let at = 0; at < part.length; at += TOP_LENGTH) starts[part[at] - first + 2]++;
-  for (let place = 1; place < starts.length; place++) starts[place] += starts[place - 1];
-  const corners = new Float64Array(starts[starts.length - 1]);
-  for (const part of parts)
-    for (let at = 0; at < part.length; at += TOP_LENGTH) corners[starts[part[at] - first + 1]++] = part[at + 1];
-  for (const part of parts) release(part);
-  return (label) => corners.subarray(starts[label - first], starts[label - first + 1]).sort();
-}
-
 export const describeRange = defineTask(import.meta.url, 'describeRange', (task: RangeTask): Described => {
   const { spec, frame, range, markers, table, polygons, scratch } = task;
   const { grid } = spec;
@@ -75,7 +63,10 @@ export const describeRange = defineTask(import.meta.url, 'describeRange', (task:
 
   const ground = groundOf(grid.georeference);
   const map = polygons && new CornerMap(grid, (start, length) => readBytes(polygons.corners, start, length));
-  const outlines = map && { topsOf: gatherTops(range), trace: polygonTracer(map, ground, polygons.simplify) };
+  const outlines = map && {
+    topsOf: gatherTops(range.records[1].map(readRecords), range),
+    trace: polygonTracer(map, ground, polygons.simplify),
+  };
   const names = columns.map(({ name }) => name);
   const encoder =
     polygons?.srsId === undefined ? undefined : new GeometryEncoder(polygons.axes, ground, polygons.srsId);

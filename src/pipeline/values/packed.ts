@@ -11,6 +11,7 @@ import {
 } from '../../core/atoms/runs.js';
 import { InputError } from '../../core/errors.js';
 import { type Box, intersect, pixelCount, type Shape, wholeBox } from '../../core/raster/box.js';
+import { unclearedBytes } from '../../core/raster/samples.js';
 import type { Window } from '../../core/raster/window.js';
 import { type Bytes, createBytes, readBytes, writeBytes } from '../../io/bytes.js';
 import type { WorkContext } from '../../runtime/context.js';
@@ -94,7 +95,7 @@ export function relabel(
 }
 
 export function unpackLabels(image: Shape & { path: string }, { bits, table }: PackedLabels, box: Box): Uint32Array {
-  const window = { box, bands: 1, data: new Uint32Array(pixelCount(box)) };
+  const window = { box, bands: 1, data: new Uint32Array(unclearedBytes(4 * pixelCount(box)).buffer) };
   const firstEntry = chunkCount(image) + 1;
   // The chunks of a row follow each other, so each row takes one read of each kind.
   for (const { y, z } of chunksUnder(image, { ...box, width: Math.min(1, box.width) })) {
