@@ -36,7 +36,8 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
   const draft = createDraft(path);
   const extent = emptyBounds();
   let database: Database | undefined;
-  let insert: Statement | undefined;
+  const statements: Statement[] = [];
+  let insert: Statement;
   let index: ReturnType<typeof createRTree>;
   let count = 0;
   /** A feature's number, its geometry, and its values. SQLite stores NaN as NULL. */
@@ -58,11 +59,12 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
   }
 
   function close(): void {
-    try {
-      if (!insert?.isFinalized) insert?.finalize();
-    } catch {
-      // It only repeats the failure of its last run.
-    }
+    for (const statement of statements.splice(0))
+      try {
+        statement.finalize();
+      } catch {
+        // It only repeats the failure of its last run.
+      }
     if (database?.isOpen) database.close();
   }
 
@@ -83,8 +85,12 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
     const name = /^\w+\["([^"]*)/.exec(wkt ?? '')?.[1] ?? `EPSG:${code}`;
     const system = [name, srsId, code ? 'EPSG' : 'NONE', srsId, wkt ?? 'undefined'];
     open.run('INSERT OR IGNORE INTO gpkg_spatial_ref_sys VALUES (?, ?, ?, ?, ?, NULL)', system);
-    insert = open.prepare(`INSERT INTO ${LAYER} VALUES (?, ?${', ?'.repeat(columns.length)})`);
-    index = createRTree(open, INDEX);
+    const prepare = (sql: string): Statement => {
+      statements.push(open.prepare(sql));
+      return statements[statements.length - 1];
+    };
+    insert = prepare(`INSERT INTO ${LAYER} VALUES (?, ?${', ?'.repeat(columns.length)})`);
+    index = createRTree(open, prepare, INDEX);
   });
 
   return {
@@ -98,7 +104,7 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
           row[1] = geometry;
           for (let place = 2; place < row.length; place++, at++)
             if (typeof row[place] === 'number') row[place] = numbers[at];
-          insert?.run(row);
+          insert.run(row);
           const bounds = boundsOf(geometry);
           index.add(count, bounds);
           widen(extent, bounds);

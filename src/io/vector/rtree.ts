@@ -3,12 +3,14 @@
 //
 // A node is a blob, big-endian: 2 bytes for the tree's depth (in the root, which is node 1), 2 for the number of its
 // entries, and for each an 8-byte id and four f32: the least and greatest x, and then y.
-import type { Database } from 'node-sqlite3-wasm';
+import type { Database, Statement } from 'node-sqlite3-wasm';
 import { indices, sortEdges } from '../../core/graph/sort.js';
 
 interface Entry {
   id: number;
   bounds: number[];
+  /** The node that holds it, once there is one. */
+  node: number;
 }
 
 const NODE_ENTRIES = 51;
@@ -64,45 +66,62 @@ function nodeBlob(entries: Entry[], depth: number): Uint8Array {
   return new Uint8Array(view.buffer);
 }
 
+/** The caller finalises the statements that `prepare` gives. */
 export function createRTree(
   database: Database,
+  prepare: (sql: string) => Statement,
   name: string,
 ): { add(id: number, bounds: number[]): void; finish(): void } {
   database.exec(`
     CREATE TABLE "${name}_rowid" (rowid INTEGER PRIMARY KEY, nodeno);
     CREATE TABLE "${name}_node" (nodeno INTEGER PRIMARY KEY, data);
     CREATE TABLE "${name}_parent" (nodeno INTEGER PRIMARY KEY, parentnode);`);
+  const [links, parents, nodes] = ['rowid', 'parent', 'node'].map((table) =>
+    prepare(`INSERT INTO "${name}_${table}" VALUES (?, ?)`),
+  );
   /** By depth, from the features up: the entries that are in no node yet. */
   const waiting: Entry[][] = [[]];
   let lastNode = ROOT;
 
   function store(node: number, entries: Entry[], depth: number): void {
-    database.run(`INSERT INTO "${name}_node" VALUES (?, ?)`, [node, nodeBlob(entries, node === ROOT ? depth : 0)]);
-    const links = entries.map(({ id }) => `(${id},${node})`);
-    if (links.length > 0) database.exec(`INSERT INTO "${name}_${depth > 0 ? 'parent' : 'rowid'}" VALUES ${links}`);
+    nodes.run([node, nodeBlob(entries, node === ROOT ? depth : 0)]);
+    for (const entry of entries) entry.node = node;
+  }
+
+  /** In the order of their ids, so that SQLite only appends. */
+  function link(entries: Entry[], depth: number): void {
+    for (const { id, node } of entries) (depth > 0 ? parents : links).run([id, node]);
   }
 
   function pack(depth: number): void {
     waiting[depth + 1] ??= [];
-    for (const entries of tiles(waiting[depth].splice(0))) {
+    const batch = waiting[depth].splice(0);
+    for (const entries of tiles(batch)) {
       store(++lastNode, entries, depth);
       const bounds = emptyBounds();
       for (const entry of entries) widen(bounds, entry.bounds);
-      push(depth + 1, { id: lastNode, bounds });
+      push(depth + 1, lastNode, bounds);
     }
+    link(batch, depth);
   }
 
-  function push(depth: number, entry: Entry): void {
-    if (waiting[depth].push(entry) === BATCH) pack(depth);
+  function push(depth: number, id: number, bounds: number[]): void {
+    if (waiting[depth].push({ id, bounds, node: 0 }) === BATCH) pack(depth);
   }
 
   return {
-    add: (id, bounds) => push(0, { id, bounds: bounds.map((bound, side) => roundedOut(bound, side % 2 ? 1 : -1)) }),
+    add: (id, bounds) =>
+      push(
+        0,
+        id,
+        bounds.map((bound, side) => roundedOut(bound, side % 2 ? 1 : -1)),
+      ),
     /** Nothing else can be written afterwards, since this SQLite does not know the module that the schema then names. */
     finish() {
       let depth = 0;
       while (depth + 1 < waiting.length || waiting[depth].length > NODE_ENTRIES) pack(depth++);
       store(ROOT, waiting[depth], depth);
+      link(waiting[depth], depth);
       const definition = `CREATE VIRTUAL TABLE "${name}" USING rtree(id, minx, maxx, miny, maxy)`;
       database.exec('PRAGMA writable_schema = ON');
       database.run(`INSERT INTO sqlite_master VALUES ('table', ?, ?, 0, ?)`, [name, name, definition]);
