@@ -2,8 +2,9 @@
 // plain squares would lose a small deviation from a large mean.
 import { arenaMark, at, get, releaseTo, reserve } from '../memory';
 import { height, width } from './cell';
-import { Run, runAt, runCount, slotCount } from './runs';
+import { Run, runAt, runCount } from './runs';
 import { recordOf } from './shapes';
+import { slotCount } from './slots';
 
 @unmanaged
 class BandSums {

@@ -22,28 +22,6 @@ export function mapCorners(corners: usize, rowBytes: u32): void {
     }
 }
 
-/**
- * Lists where each stretch of a region's top sides begins, as its label, x and y in the cell, and gives their number.
- * Every ring of an outline has such a stretch.
- */
-export function listTops(tops: usize): u32 {
-  let count: u32 = 0;
-  for (let y: u32 = 0; y < height; y++)
-    for (let x: u32 = 0; x < width; x += 16) {
-      const here = indexOf(x, y, 0);
-      const goesOn = v128.andnot(same(here, here - 1), same(here, here - 1 - rowStep));
-      const begins = v128.not(v128.or(same(here, here - rowStep), goesOn));
-      for (let left = bitsOf(begins, width - x); left; left &= left - 1) {
-        const label = get<u32>(labels, here + ctz(left));
-        set<u32>(tops, 3 * count, label);
-        set<u32>(tops, 3 * count + 1, x + ctz(left));
-        set<u32>(tops, 3 * count + 2, y);
-        count += <u32>(label !== 0);
-      }
-    }
-  return count;
-}
-
 /** Marks the pixel before each edge between two labels, or the one after it if that is the ground. */
 function markEdges(marks: usize, masked: u32): void {
   const shown = reservePlane();

@@ -2,7 +2,8 @@
 import { at, get, reserveArray } from '../memory';
 import { countBorders, TOUCH_BIT } from './borders';
 import { indexOf } from './cell';
-import { Run, runAt, runCount, slotCount, slotLabels } from './runs';
+import { Run, runAt, runCount } from './runs';
+import { slotCount, slotLabels } from './slots';
 
 @unmanaged
 class Sums {

@@ -20,7 +20,9 @@ type Name =
   | 'sumIntegers'
   | 'sumFloats'
   | 'mapCorners'
-  | 'listTops'
+  | 'findTops'
+  | 'countTops'
+  | 'recordTops'
   | 'listContours';
 
 /** Any call may grow the memory, and so end all views of it. */
@@ -41,6 +43,11 @@ export function loadCell(labels: Window<Uint32Array>, cell: Box, margin: number,
   if (pixelCount(intersect(box, labels.box)) < data.length) data.fill(OUTSIDE);
   copySamples(labels, { box, bands: 1, data });
   return kernel;
+}
+
+/** Puts the `count` slots that the kernel has just found in the order of their labels. */
+export function sortSlots(kernel: CellKernel, count: number): void {
+  new Uint32Array(kernel.memory.buffer, kernel.labelsOfSlots(), count).sort();
 }
 
 /** Boxes of the size of `cell` that cover a box, in raster order. */

@@ -47,7 +47,7 @@ export function chunkOffset(image: Shape, x: number, y: number): number {
   return ((y / SIDE) * Math.ceil(image.width / SIDE) + x / SIDE) * chunkBytes(image);
 }
 
-/** One chunk of the map, which lasts until this thread's next cell, and the chunk's tops in the order of labels. */
+/** One chunk of the map, and the records of its tops. Both last until this thread's next cell. */
 export function outlineChunk(
   image: Shape,
   labels: Window<Uint32Array>,
@@ -55,11 +55,8 @@ export function outlineChunk(
 ): { corners: Uint8Array; tops: Float64Array } {
   const kernel = loadCell(labels, chunk, 1);
   const map = kernel.reserve(chunkBytes(image));
-  const list = kernel.reserve(12 * (chunk.width * chunk.height + 1));
   kernel.mapCorners(map, rowBytes(image));
-  const count = kernel.listTops(list);
-  const found = new Uint32Array(kernel.memory.buffer, list, 3 * count);
-  const tops = topRecords(found, chunk, image);
+  const tops = topRecords(kernel, chunk, image);
   return { corners: new Uint8Array(kernel.memory.buffer, map, chunkBytes(image)), tops };
 }
 

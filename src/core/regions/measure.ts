@@ -2,7 +2,7 @@
 import { type Box, pixelCount } from '../raster/box.js';
 import { bytesPerSample, type SampleType, sampleTypeOf, viewSamples } from '../raster/samples.js';
 import { copySamples, forEachRun, type Window } from '../raster/window.js';
-import { type CellKernel, loadCell, MASKED } from './cell.js';
+import { type CellKernel, loadCell, MASKED, sortSlots } from './cell.js';
 import { bandField, FIELD, recordLength } from './sums.js';
 
 /** The labels that are read around a cell. */
@@ -94,7 +94,7 @@ export function measureCell(measuring: Measuring, cell: Box): Float64Array {
   const kernel = loadCell(labels, cell, MEASURE_MARGIN, volume);
   const count = kernel.findRuns(withGround ? 0 : 1, MASKED - 1);
   if (count === 0) return new Float64Array();
-  new Uint32Array(kernel.memory.buffer, kernel.labelsOfSlots(), count).sort();
+  sortSlots(kernel, count);
   kernel.assignSlots();
   const length = recordLength(bands.length);
   const start = kernel.beginRecords(length);

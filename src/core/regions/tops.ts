@@ -1,28 +1,17 @@
 // A top is a corner at which a stretch of a region's upper sides begins. Every ring of an outline has one, so the tops
 // say where to start tracing.
-import { sortEdges } from '../graph/sort.js';
 import type { Box, Shape } from '../raster/box.js';
 import { release } from '../release.js';
+import { type CellKernel, sortSlots } from './cell.js';
 
 /** A top's record is its label, and then the raster index of its corner. */
 export const TOP_LENGTH = 2;
 
-function placesOf(count: number): Uint32Array {
-  const places = new Uint32Array(count);
-  for (let top = 0; top < count; top++) places[top] = 3 * top;
-  return places;
-}
-
-/** The records of a chunk's tops, in the order of labels. `found` has the label of each, and its x and y in the chunk. */
-export function topRecords(found: Uint32Array, { x, y }: Box, { width }: Shape): Float64Array {
-  const byLabel = sortEdges(placesOf(found.length / 3), found);
-  const records = new Float64Array(TOP_LENGTH * byLabel.length);
-  for (let rank = 0; rank < byLabel.length; rank++) {
-    const at = byLabel[rank];
-    records[TOP_LENGTH * rank] = found[at];
-    records[TOP_LENGTH * rank + 1] = (y + found[at + 2]) * (width + 1) + x + found[at + 1];
-  }
-  return records;
+/** The records of the tops of the cell that is loaded, in the order of labels. They last until the next cell. */
+export function topRecords(kernel: CellKernel, { x, y }: Box, { width }: Shape): Float64Array {
+  sortSlots(kernel, kernel.findTops());
+  const start = kernel.recordTops(y * (width + 1) + x, width + 1);
+  return new Float64Array(kernel.memory.buffer, start, TOP_LENGTH * kernel.countTops());
 }
 
 function countTops(records: Float64Array, first: number, counts: Uint32Array): void {

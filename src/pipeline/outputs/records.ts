@@ -56,10 +56,12 @@ export function keepBytes(data: Uint8Array, store: Pick<Store, 'room' | 'scratch
 /** Each record has `length` numbers. */
 export function keepRecords(records: Float64Array, length: number, store: Store): CellRecords {
   const index: number[] = [];
-  for (let at = 0; at < records.length; at += length) {
+  for (let at = 0; at < records.length; ) {
     const group = Math.floor(records[at] / store.groupSize);
-    if (index[index.length - 2] !== group) index.push(group, 0);
-    index[index.length - 1] = 8 * (at + length);
+    const endLabel = (group + 1) * store.groupSize;
+    do at += length;
+    while (at < records.length && records[at] < endLabel);
+    index.push(group, 8 * at);
   }
   return { bytes: keepBytes(bytesOf(records), store), index: Uint32Array.from(index) };
 }
