@@ -51,7 +51,7 @@ const [integer, real, boolean] = (['integer', 'real', 'boolean'] as const).map(c
 const text = (name: string, value: string): Column => ({ name, type: 'text', value: () => value });
 
 /** The last digits of an area are only the rounding of products. */
-const tidy = (area: number): number => Number(area.toPrecision(12));
+const tidy = (area: number): number => (Number.isInteger(area) && area < 1e12 ? area : Number(area.toPrecision(12)));
 
 function namingColumns({ grid, markers }: TableSpec, { frame, markerOf }: RowNames): Column[] {
   const marker = (sums: Float64Array): number => markerOf(sums[FIELD.label]);

@@ -1,3 +1,5 @@
+import { unclearedBytes } from '../../core/raster/samples.js';
+
 /** A little-endian unsigned integer, and its size in bytes. */
 export type Field = readonly [size: 2 | 4 | 8, value: number];
 
@@ -15,7 +17,7 @@ export function lengthOf(parts: readonly Uint8Array[]): number {
 
 /** The parts in one array with a buffer of its own, which Buffer.concat does not promise. */
 export function joined(parts: readonly Uint8Array[]): Uint8Array {
-  const bytes = Buffer.allocUnsafeSlow(lengthOf(parts));
+  const bytes = unclearedBytes(lengthOf(parts));
   let at = 0;
   for (const part of parts) {
     bytes.set(part, at);

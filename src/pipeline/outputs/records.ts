@@ -4,6 +4,7 @@
 import { bytesOf } from '../../core/raster/samples.js';
 import { recordLength } from '../../core/regions/sums.js';
 import { type Bytes, createBytes, partOf, readBytes, writeBytes } from '../../io/bytes.js';
+import { joined } from '../../io/write/pack.js';
 import { inlineRunner } from '../../runtime/task.js';
 import { handOver } from '../../runtime/transfer.js';
 
@@ -66,6 +67,16 @@ export function keepRecords(records: Float64Array, length: number, store: Store)
   return { bytes: keepBytes(bytesOf(records), store), index: Uint32Array.from(index) };
 }
 
+/** A view would take its whole buffer along to another thread, and each buffer costs time on the way. */
+function joinViews(parts: Bytes[]): Bytes[] {
+  const fewer: Bytes[] = [];
+  for (let start = 0, end = 0; start < parts.length; start = end) {
+    while (parts[end] instanceof Uint8Array) end++;
+    fewer.push(end > start ? handOver(joined(parts.slice(start, end) as Uint8Array[])) : parts[end++]);
+  }
+  return fewer;
+}
+
 /** Gives a function from a group to the records of all groups before it that it has not given yet. */
 function recordTaker(cells: CellRecords[]): (endGroup: number) => Bytes[] {
   const next = new Uint32Array(cells.length);
@@ -78,11 +89,9 @@ function recordTaker(cells: CellRecords[]): (endGroup: number) => Bytes[] {
       const start = next[cell] > 0 ? index[next[cell] - 1] : 0;
       while (next[cell] < index.length && index[next[cell]] < endGroup) next[cell] += 2;
       nextGroup[cell] = index[next[cell]] ?? Number.POSITIVE_INFINITY;
-      const part = partOf(bytes, start, index[next[cell] - 1] - start);
-      // A view would take its whole buffer along to another thread.
-      parts.push(part instanceof Uint8Array ? handOver(part.slice()) : part);
+      parts.push(partOf(bytes, start, index[next[cell] - 1] - start));
     }
-    return parts;
+    return joinViews(parts);
   };
 }
 
