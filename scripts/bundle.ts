@@ -20,13 +20,17 @@ function moduleUrls(folder: string): Plugin {
 const PRELUDE = `'use strict';
 const moduleUrl = (path) => require('node:url').pathToFileURL(require('node:path').join(__dirname, path)).href;`;
 
-/** Any other version of V8 turns the cache down, and parses the script. A script cannot import by itself. */
+/**
+ * Any other version of V8 turns the cache down, and parses the script. A script cannot import by itself. Two large
+ * CommonJS packages are required instead, since an import would first search all their text for exports.
+ */
 const LOADER = `#!/usr/bin/env node
 const { readFileSync } = require('node:fs');
 const { Script } = require('node:vm');
 const filename = require('node:path').join(__dirname, 'command.js');
 const script = new Script(readFileSync(filename, 'latin1'), { filename, cachedData: readFileSync(filename + '.cache') });
-script.runInThisContext()(require, __dirname, (name) => import(name));
+const load = async (name) => (['proj4', 'node-sqlite3-wasm'].includes(name) ? { default: require(name) } : import(name));
+script.runInThisContext()(require, __dirname, load);
 `;
 
 /** esbuild leaves other characters only in comments, templates and regular expressions, where an escape means the same. */

@@ -33,12 +33,13 @@ export function leastBlock(cell: Shape, source?: Source): Shape {
 
 export function blockShape(image: Shape, cell: Shape, source?: Source): Shape {
   const block = leastBlock(cell, source);
+  const byRows = source?.grain.width === 1 && source.storage.kind !== 'memory';
   const share = (pixelCount(image) * pixelBytes(source)) / BLOCKS.perImage;
   const limit = Math.min(BLOCKS.mostBytes, Math.max(BLOCKS.leastBytes, share));
   while (2 * pixelCount(clipped(block, image)) * pixelBytes(source) <= limit) {
     const open = SIDES.filter((side) => block[side] < image[side]);
     if (open.length === 0) break;
-    const widens = source?.storage.kind === 'raw' && block.height >= RAW_ROWS && open.includes('width');
+    const widens = byRows && block.height >= RAW_ROWS && open.includes('width');
     block[widens ? 'width' : open.reduce((a, b) => (block[b] < block[a] ? b : a))] *= 2;
   }
   return block;

@@ -14,6 +14,7 @@ import type { Source } from '../../io/read/source.js';
 import { defineTask } from '../../runtime/task.js';
 import { release } from '../../runtime/transfer.js';
 import type { Grid } from '../values/grid.js';
+import { leastBlock } from './blocks.js';
 import { checkIsSource, type FrameLabels, readAround, readUnder, releasePixels } from './reading.js';
 import { type CellRecords, keepRecords, type Store } from './records.js';
 import type { Selection } from './sources.js';
@@ -86,16 +87,18 @@ export const outlineBlock = defineTask(import.meta.url, 'outlineBlock', async (t
   return found;
 });
 
-export const sumBlock = defineTask(import.meta.url, 'sumBlock', async (task: BlockTask & Summing): Promise<Found[]> => {
-  const { labelling, box, store, selection, groundAreas, asShown } = task;
-  const { grid } = labelling;
-  const labels = await readAround(task, box, MEASURE_MARGIN);
-  const withGround = asShown && (labelling.ground || !labelling.masked);
-  const tops = outline(task, labels);
-  if (!withGround && !labels.data.some(Boolean)) {
-    release(labels.data);
-    return [];
-  }
+const sumsGround = ({ asShown, labelling }: BlockTask & Summing): boolean =>
+  Boolean(asShown && (labelling.ground || !labelling.masked));
+
+/** `box` is a part of the task's block. */
+async function sumStrip(task: BlockTask & Summing, labels: Window<Uint32Array>, box: Box): Promise<Found[]> {
+  const {
+    labelling: { grid },
+    store,
+    selection,
+    groundAreas,
+    asShown,
+  } = task;
   const { pixels, masked } = await readUnder(task, labels, selection?.source, box);
   let bands: MeasuredBand[] = [];
   if (selection && pixels) {
@@ -107,7 +110,7 @@ export const sumBlock = defineTask(import.meta.url, 'sumBlock', async (task: Blo
     }));
   }
   const measuring = {
-    ...{ labels, volume: grid.depth > 1, masked, withGround, bands },
+    ...{ labels, volume: grid.depth > 1, masked, withGround: sumsGround(task), bands },
     mask: pixels?.mask && !asShown && !selection?.hasOwnMask ? maskWindow(pixels.box, pixels.mask) : undefined,
     area: asShown ? undefined : mapAreaOf(grid),
     groundArea: groundAreas && groundAreaOf(groundAreas),
@@ -116,7 +119,22 @@ export const sumBlock = defineTask(import.meta.url, 'sumBlock', async (task: Blo
     order: orderOf(grid, cell),
     ...keepRecords(measureCell(measuring, cell), recordLength(bands.length), store),
   }));
-  release(labels.data);
   if (selection && pixels) releasePixels(selection.source, pixels);
-  return [...found, ...tops];
+  return found;
+}
+
+/** Samples are read a few rows at a time, so that they are still in the processor's cache when they are summed. */
+function stripsOf({ labelling: { grid, masked, ground }, box, selection }: BlockTask & Summing): Iterable<Box> {
+  // To tell the mask from the ground, `readUnder` reads a margin too, which strips would read again and again.
+  if (!selection || grid.depth > 1 || (masked && ground)) return [box];
+  return cellsIn(box, { ...box, height: leastBlock(cellShape(grid, selection.bands.length), selection.source).height });
+}
+
+export const sumBlock = defineTask(import.meta.url, 'sumBlock', async (task: BlockTask & Summing): Promise<Found[]> => {
+  const labels = await readAround(task, task.box, MEASURE_MARGIN);
+  const found = [outline(task, labels)];
+  if (sumsGround(task) || labels.data.some(Boolean))
+    for (const strip of stripsOf(task)) found.push(await sumStrip(task, labels, strip));
+  release(labels.data);
+  return found.flat();
 });
