@@ -22,6 +22,11 @@ export interface GeoPackage {
 const MOST_COLUMNS = 2000 - 2;
 const [NO_SRS, OWN_SRS] = [-1, 100_000];
 
+/** Outlines fill large pages with little waste, but every table and index takes a page at least. */
+function pageBytes(features: number): number {
+  return features > 10_000 ? 2 ** 16 : 2 ** 14;
+}
+
 export function checkColumns(path: string, columns: Column[]): void {
   if (columns.length > MOST_COLUMNS)
     throw new InputError(
@@ -29,7 +34,13 @@ export function checkColumns(path: string, columns: Column[]): void {
     );
 }
 
-export async function createGeoPackage(path: string, columns: Column[], { code, wkt }: Crs): Promise<GeoPackage> {
+/** `features` is about how many will come. */
+export async function createGeoPackage(
+  path: string,
+  columns: Column[],
+  { code, wkt }: Crs,
+  features: number,
+): Promise<GeoPackage> {
   checkColumns(path, columns);
   const { default: sqlite } = await import('node-sqlite3-wasm');
   const srsId = code ?? (wkt ? OWN_SRS : NO_SRS);
@@ -79,7 +90,7 @@ export async function createGeoPackage(path: string, columns: Column[], { code, 
   named((open) => {
     // The file has no name until it is whole, so it needs no journal.
     open.exec(
-      'PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA page_size = 16384',
+      `PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA foreign_keys = OFF; PRAGMA page_size = ${pageBytes(features)}`,
     );
     open.exec(`BEGIN; ${schemaOf(columns, srsId)}`);
     const name = /^\w+\["([^"]*)/.exec(wkt ?? '')?.[1] ?? `EPSG:${code}`;

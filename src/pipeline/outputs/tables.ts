@@ -59,7 +59,12 @@ export async function checkPolygonFile(path: string, grid: Grid, options: Output
     (await import('../../io/vector/geopackage.js')).checkColumns(path, columnsOf(tableSpec(grid, options)));
 }
 
-async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkContext): Promise<FeatureFile> {
+async function polygonFile(
+  path: string,
+  spec: TableSpec,
+  counts: number[],
+  { onWarning }: WorkContext,
+): Promise<FeatureFile> {
   const { georeference } = spec.grid;
   const onMap = groundOf(georeference) !== undefined;
   const crs = onMap ? await crsOf(georeference) : {};
@@ -68,7 +73,12 @@ async function polygonFile(path: string, spec: TableSpec, { onWarning }: WorkCon
     onWarning?.('the source has no geotransform and no usable control points: the polygons are in pixel coordinates');
   if (!isGeoPackage(path)) return textFile(path, 'geojson', collectionStart(onMap, geoJsonName(crs)), COLLECTION_END);
   const { createGeoPackage } = await import('../../io/vector/geopackage.js');
-  const file = await createGeoPackage(path, columnsOf(spec), crs);
+  const file = await createGeoPackage(
+    path,
+    columnsOf(spec),
+    crs,
+    counts.reduce((a, b) => a + b),
+  );
   const add = ({ features }: Described): void => {
     file.add(features);
     for (const buffer of new Set(features.geometries.map(({ buffer }) => buffer))) release(new Uint8Array(buffer));
@@ -94,7 +104,7 @@ export async function writeTables(
   try {
     const names = columnsOf(spec).map(({ name }) => name);
     if (table) files.push(textFile(table, 'csv', `${names.join(',')}\n`, ''));
-    if (polygons) files.push(await polygonFile(polygons, spec, outer));
+    if (polygons) files.push(await polygonFile(polygons, spec, counts, outer));
     for (const frames of frameBatches(grid)) {
       const scratch = join(outer.scratch, 'records');
       const context = duringPart(
