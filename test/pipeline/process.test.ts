@@ -1,17 +1,20 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import sharp from 'sharp';
-import { afterAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { constrainedConnectivity } from '../../src/api/index.js';
+import { georeferenceFrom } from '../../src/core/geo/georeference.js';
 import { wholeBox } from '../../src/core/raster/box.js';
 import { generate } from '../../src/core/raster/generate.js';
 import { simdGradients } from '../../src/engine/gradient.js';
 import { openSource } from '../../src/io/read/open.js';
+import { writeRaster } from '../../src/io/write/whole.js';
 import { planImage } from '../../src/pipeline/plan.js';
 import { processImage } from '../../src/pipeline/process.js';
 import { createPool } from '../../src/runtime/pool.js';
 import { loadArray, saveArray } from '../support/arrays.js';
 import { temporaryFolder } from '../support/cli.js';
+import { inlineContext } from '../support/results.js';
 
 const root = temporaryFolder();
 const runner = createPool(2);
@@ -187,6 +190,37 @@ describe('a result', () => {
     const context = { signal: controller.signal, onProgress: () => controller.abort(new Error('stop')) };
     await expect(make(join(root, 'stopped.npy'), {}, context)).rejects.toThrow('stop');
     expect(existsSync(join(root, `result-${runs - 1}`, 'w1.tif'))).toBe(false);
+  });
+});
+
+describe('the outputs of a streamed segmentation', () => {
+  const layout = { width: 1100, height: 1000, depth: 1, frames: 1, type: 'u16', bands: 4, nodata: 7 };
+  const path = join(root, 'scene.tif');
+  beforeAll(async () => {
+    // A corner has no data in any band, and scattered pixels have none in the second.
+    const data = generate('textured', layout).map((value, at) =>
+      (at % 1100) + (Math.floor(at / 1100) % 1000) < 300 || (Math.floor(at / 1.1e6) === 1 && at % 997 === 0)
+        ? 7
+        : value,
+    );
+    const { georeference } = await georeferenceFrom({ transform: [6e5, 10, 0, 5e6, 0, -10], crs: 32633 });
+    await writeRaster(path, { ...layout, georeference }, () => data, OPTIONS, inlineContext());
+  });
+
+  it.each([
+    ['the copy that merging decoded', undefined, 'raw'],
+    ['the file, for bands that were not segmented', [3, 1], 'tiff'],
+  ])('read %s, and are those of a run in memory', async (_, bands, kind) => {
+    const cuts = [{ regions: 200, outputs: ['mean', 'contours', 'table', 'polygons'], vector: 'gpkg' }];
+    const options = { emit: [], segment: { find: 'regions' }, cuts, bands };
+    const read = new Set();
+    const run = (task, input) => {
+      if (input?.selection && input.store && !input.asShown) read.add(input.selection.source.storage.kind);
+      return runner.run(task, input);
+    };
+    const streamed = await make(path, options, { streamed: true, runner: { ...runner, run } });
+    expect([...read]).toEqual([kind]);
+    expectSameFiles(streamed, await make(path, options));
   });
 });
 

@@ -150,29 +150,36 @@ describeNeeding('Python with GDAL', python, 'OGR', () => {
     expect(frames).toEqual(frames.map(([, sum]) => [0, sum, expect.closeTo(sum, 5)]));
   });
 
-  it('reads a GeoPackage with its system, typed columns and an index that it can search and edit', async () => {
-    const { georeference } = await georeferenceFrom({ transform: [500000, 10, 0, 4100000, 0, -10], crs: 32633 });
-    const shape = { width: 120, height: 100, georeference };
-    const values = Array.from({ length: 12_000 }, (_, at) => (at % 120 < 4 ? 1 : 1 + (at >> 2)));
-    const labelling = labellingOf(shape, values);
-    const measured = sourceOf(shape, Uint16Array.from(values), { bandFacts: [{ name: 'it’s "red"' }] });
-    const { polygons } = await written(labelling, { polygons: 'p.gpkg' }, { measured });
-    expect(readdirSync(dirname(polygons))).toEqual(['p.gpkg']);
-    expect(readFileSync(polygons).toString('latin1', 68, 72)).toBe('GPKG');
+  // The larger one has large pages, and an index that is packed in two batches.
+  it.each([100, 500])(
+    'reads a GeoPackage of %i rows of pixels with its system, typed columns and an index that it can search and edit',
+    async (height) => {
+      const { georeference } = await georeferenceFrom({ transform: [500000, 10, 0, 4100000, 0, -10], crs: 32633 });
+      const shape = { width: 120, height, georeference };
+      const values = Array.from({ length: 120 * height }, (_, at) => (at % 120 < 4 ? 1 : 1 + (at >> 2)));
+      const labelling = labellingOf(shape, values);
+      const measured = sourceOf(shape, Uint16Array.from(values), {
+        bandFacts: [{ name: 'it’s "red"', nodata: values[12 * 120 + 4] }],
+      });
+      const { polygons } = await written(labelling, { polygons: 'p.gpkg' }, { measured });
+      expect(readdirSync(dirname(polygons))).toEqual(['p.gpkg']);
+      expect(readFileSync(polygons).toString('latin1', 68, 72)).toBe('GPKG');
 
-    const { features, ...layer } = askPython(python, 'geopackage', [polygons, [500005, 4099805, 500095, 4099895]]);
-    const inBox = ({ properties: p }) => p.x_min <= 9 && p.y_max >= 10 && p.y_min <= 19;
-    const expected = (await featuresOf(labelling, { measured })).filter(inBox);
-    expect(features.map(({ properties }) => properties)).toEqual(expected.map(({ properties }) => properties));
-    expect(features.map(polygonsIn)).toEqual(expected.map(polygonsIn));
-    expect(layer).toMatchObject({
-      soundness: ['ok', 'ok'],
-      code: '32633',
-      extent: [500000, 501200, 4099000, 4100000],
-      indexed: true,
-      count: labelling.counts[0],
-      left: labelling.counts[0] - expected.length,
-      types: { label: 'Integer64', area: 'Real', unit: 'String', band1_max: 'Integer64', touches_border: 'Boolean' },
-    });
-  });
+      const { features, ...layer } = askPython(python, 'geopackage', [polygons, [500005, 4099805, 500095, 4099895]]);
+      const inBox = ({ properties: p }) => p.x_min <= 9 && p.y_max >= 10 && p.y_min <= 19;
+      const expected = (await featuresOf(labelling, { measured })).filter(inBox);
+      expect(features.map(({ properties }) => properties)).toEqual(expected.map(({ properties }) => properties));
+      expect(features.filter(({ properties }) => properties.band1_mean === null)).toHaveLength(1);
+      expect(features.map(polygonsIn)).toEqual(expected.map(polygonsIn));
+      expect(layer).toMatchObject({
+        soundness: ['ok', 'ok'],
+        code: '32633',
+        extent: [500000, 501200, 4100000 - 10 * height, 4100000],
+        indexed: true,
+        count: labelling.counts[0],
+        left: labelling.counts[0] - expected.length,
+        types: { label: 'Integer64', area: 'Real', unit: 'String', band1_max: 'Integer64', touches_border: 'Boolean' },
+      });
+    },
+  );
 });
