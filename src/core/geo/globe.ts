@@ -17,6 +17,8 @@ export interface Globe {
   placed: boolean;
   /** Whether the globe is WGS 84 to within a few metres. If not, it is the map's own datum. */
   wgs84: boolean;
+  /** Whether it is an equidistant cylindrical map of an ellipsoid, which older programs compute as if on a sphere. */
+  disputed?: boolean;
 }
 
 const NEAR_WGS_84 = [6326, 6269, 6258, 6283];
@@ -32,7 +34,7 @@ const ALIASES: Record<string, string> = {
 const PARSED = 'ultrashed';
 const BACKWARDS = 'Transverse_Mercator_South_Orientated';
 
-type Conversions = Pick<Globe, 'fromMap' | 'toMap'>;
+type Conversions = Pick<Globe, 'fromMap' | 'toMap' | 'disputed'>;
 
 /** Nothing if proj4js does not know the method. */
 async function conversions(definition: string): Promise<Conversions | undefined> {
@@ -55,7 +57,12 @@ async function conversions(definition: string): Promise<Conversions | undefined>
     // At a pole, that parallel would take the place of the scale factor.
     if (near(Math.abs(parsed.lat_ts ?? 0), Math.PI / 2)) parsed.lat_ts = undefined;
     const { forward, inverse } = proj4('EPSG:4326', PARSED);
-    return { toMap: guarded((point) => turned(forward(point))), fromMap: guarded((point) => inverse(turned(point))) };
+    const { names, es } = new proj4.Proj(PARSED) as { names?: string[]; es?: number };
+    return {
+      toMap: guarded((point) => turned(forward(point))),
+      fromMap: guarded((point) => inverse(turned(point))),
+      disputed: names?.includes('eqc') && Boolean(es),
+    };
   } catch {
     return undefined;
   }

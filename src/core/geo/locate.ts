@@ -4,7 +4,7 @@ import type { Georeference, Placement } from '../raster/placement.js';
 import { crsOf } from './crs.js';
 import { type GeoKeys, geoKeyTags, isGeographic, radiansPerUnit } from './geokeys.js';
 import { keysOfCrs } from './georeference.js';
-import { globeOf } from './globe.js';
+import { type Globe, globeOf } from './globe.js';
 import { type Ground, groundOf, type Point } from './ground.js';
 
 interface PixelLocator {
@@ -39,6 +39,15 @@ async function nameOf(keys: GeoKeys): Promise<string> {
   return code ? `EPSG:${code}` : (wkt ?? (warning ? JSON.stringify(tags) : ''));
 }
 
+/** Why points may not land where other programs put them. */
+function doubtBetween(from: Globe, to: Globe): string | undefined {
+  if (from.disputed || to.disputed)
+    return 'the equidistant cylindrical map is computed on the ellipsoid, as EPSG defines it, but GDAL and PROJ used a sphere until 2026, which is up to 25 km apart';
+  if (!(from.wgs84 && to.wgs84))
+    return 'the points and the image may be on different datums, and no shift between those is applied';
+  return undefined;
+}
+
 async function locatorFrom(keys: GeoKeys, ground: Ground): Promise<PixelLocator | undefined> {
   // An image may count longitudes from 0 to 360, or run across the antimeridian.
   const turn = isGeographic(ground.keys) ? (2 * Math.PI) / radiansPerUnit(ground.keys) : 0;
@@ -51,12 +60,10 @@ async function locatorFrom(keys: GeoKeys, ground: Ground): Promise<PixelLocator 
   if (!theirs || theirs === own) return { toPixel: (x, y) => located([x, y]) };
   const [from, to] = [await globeOf(keys), await globeOf(ground.keys)];
   if (!from?.placed || !to?.placed) return undefined;
+  const doubt = doubtBetween(from, to);
   return {
     toPixel: (x, y) => located(to.toMap(from.fromMap([x, y]))),
-    ...(!(from.wgs84 && to.wgs84) && {
-      warning:
-        'the points and the image may be on different datums, and no shift between those is applied; ogr2ogr -t_srs puts the points in the image’s own system',
-    }),
+    ...(doubt && { warning: `${doubt}; ogr2ogr -t_srs puts the points in the image’s own system` }),
   };
 }
 

@@ -171,3 +171,13 @@ it('prefers a code to the text that ArcGIS puts beside it, as GDAL does', async 
   expect(await crsOf(geoKeyTags(keys))).toEqual({ wkt });
   expect(await crsOf(geoKeyTags(keys.set(3072, [3857])))).toMatchObject({ code: 3857 });
 });
+
+it('puts points on an equidistant cylindrical map by the arc of the meridian, and warns that older programs do not', async () => {
+  const { georeference } = await placed({ transform: [0, 1, 0, 0, 0, -1], crs: 4087 });
+  const { toPixel, warning } = await pixelLocator(georeference, 4326);
+  // The equator's arc to 30° E, and the meridian's to 50° N. On a sphere, the second is 5,565,975 m.
+  expect(toPixel(30, 50)).toEqual([expect.closeTo(3339584.72, 1), expect.closeTo(-5540847.04, 1)]);
+  expect(warning).toContain('used a sphere');
+  expect((await pixelLocator(georeference, 4087)).warning).toBeUndefined();
+  expect((await pixelLocator((await placed(UTM)).georeference, 4326)).warning).toBeUndefined();
+});
