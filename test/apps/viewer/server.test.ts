@@ -3,6 +3,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   symlinkSync,
@@ -251,5 +252,27 @@ describe('the server', () => {
     expect(readdirSync(scratch, { recursive: true }).some((name) => name.includes('source-'))).toBe(true);
     expect(await viewer.stop()).toBe(0);
     expect(readdirSync(scratch)).toEqual([]);
+  });
+});
+
+it('shows a source that has moved once --source names it, but not an image of another size', async () => {
+  const [old, moved, other] = ['old.npy', 'moved.npy', 'other.npy'].map((name) => join(folder, name));
+  writeImage(old, SMALL);
+  writeImage(other, { width: 9, height: 9 });
+  run(old, '--out', join(folder, 'lone'));
+  renameSync(old, moved);
+  const described = async (...flags) => {
+    const own = await serve([join(folder, 'lone/old.npy'), ...flags]);
+    try {
+      return await (await fetch(`${own.url}api/result?result=.`)).json();
+    } finally {
+      await own.stop();
+    }
+  };
+  expect(await described()).toMatchObject({ sourceBands: 0, notes: [expect.stringContaining('is gone')] });
+  expect(await described('--source', moved)).toMatchObject({ sourceBands: 1, notes: [] });
+  expect(await described('--source', other)).toMatchObject({
+    sourceBands: 0,
+    notes: [expect.stringContaining('but the result is of an image of')],
   });
 });
