@@ -42,3 +42,7 @@ export function measureNode(args: (string | number)[]): Usage {
 export function measureCommand(args: (string | number)[]): Usage {
   return measureNode([builtFile('ultrashed.cjs'), ...args]);
 }
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}

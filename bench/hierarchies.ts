@@ -7,7 +7,7 @@ import yargs from 'yargs';
 import { hideBin } from 'yargs/helpers';
 import { pixelCount } from '../src/core/raster/box.js';
 import { bandOf, type Window } from '../src/core/raster/window.js';
-import { measureCommand } from './command.js';
+import { measureCommand, median } from './command.js';
 import { benchImage } from './images.js';
 import { AGAINST_HELP, RawImage } from './outside.js';
 
@@ -46,8 +46,6 @@ function childFaults(): number {
   const file = '/proc/self/stat';
   return existsSync(file) ? Number(readFileSync(file, 'utf8').split(') ')[1].split(' ')[8]) : Number.NaN;
 }
-
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 const { name, load } = benchImage(String(flags._[0] ?? 'textured:4500x3000:u8:3'), {});
 const colour = await load();

@@ -1,7 +1,7 @@
 // The cost of tables, polygons and a least area, from start to exit.
 //
 //   npm run bench -- outputs filter [WxH | FILE] [MEMORY]    a threshold cut with a least area, in little memory and in much
-//   npm run bench -- outputs scene [WxH] [MEMORY]            `segment` of four u16 bands, without and with a table and a GeoPackage
+//   npm run bench -- outputs scene [WxH | FILE] [MEMORY]     `segment` of four u16 bands, without and with a table and a GeoPackage, in turns
 
 import assert from 'node:assert/strict';
 import { createHash } from 'node:crypto';
@@ -10,11 +10,12 @@ import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import type { RasterLayout } from '#dist/src/io/write/layout.js';
 import { formatBytes, parseBytes } from '#dist/src/runtime/memory.js';
-import { measureCommand } from './command.js';
+import { measureCommand, median } from './command.js';
 import { writeScene } from './scene.js';
 
 /** As for 100,000 regions in a Sentinel-2 scene. */
 const REGION_PIXELS = 10_980 ** 2 / 100_000;
+const TURNS = 7;
 
 const [mode = 'filter', ...given] = process.argv.slice(2);
 const [input = mode === 'scene' ? '10980x10980' : '9000x8000', memory = mode === 'scene' ? '1G' : '512M'] = given;
@@ -59,11 +60,17 @@ async function filter(): Promise<void> {
 async function scene(): Promise<void> {
   const image = await imagePath({ type: 'u16', bands: 4 });
   const segment = (outputs: string): ReturnType<typeof timed> => {
+    const out = join(folder, 'out');
     const cut = ['--size', REGION_PIXELS, '--outputs', outputs, ...(outputs === 'labels' ? [] : ['--vector', 'gpkg'])];
-    return timed(`segment with ${outputs}`, ['segment', image, '--out', join(folder, outputs), ...cut], memory);
+    const usage = timed(`segment with ${outputs}`, ['segment', image, '--out', out, ...cut], memory);
+    rmSync(out, { recursive: true });
+    return usage;
   };
-  const [plain, full] = [segment('labels'), segment('labels,table,polygons')];
-  const more = (key: keyof typeof plain): string => `${Math.round(100 * (full[key] / plain[key] - 1))}%`;
+  const turns = Array.from({ length: TURNS }, () => [segment('labels'), segment('labels,table,polygons')]);
+  const [plain, full] = [0, 1].map((which) => median(turns.map((pair) => pair[which].seconds)).toFixed(1));
+  const more = (key: 'seconds' | 'cpuSeconds'): string =>
+    `${Math.round(100 * median(turns.map(([without, withThem]) => withThem[key] / without[key] - 1)))}%`;
+  console.log(`medians: ${plain} s and ${full} s`);
   console.log(`the table and the GeoPackage add ${more('seconds')} to the time, and ${more('cpuSeconds')} to the CPU`);
 }
 

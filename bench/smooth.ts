@@ -10,7 +10,7 @@ import { generate } from '../src/core/raster/generate.js';
 import { bytesOf, type Samples } from '../src/core/raster/samples.js';
 import { npyHeader } from '../src/io/write/npy.js';
 import { formatBytes, parseBytes } from '../src/runtime/memory.js';
-import { measureCommand } from './command.js';
+import { measureCommand, median } from './command.js';
 import { RawImage } from './outside.js';
 
 const { values: flags } = parseArgs({
@@ -32,10 +32,6 @@ function paraboloid(): Samples {
     for (let x = 0; x < side; x++)
       data[y * side + x] = 1300 * (x / side - 0.4371) ** 2 + 1000 * (y / side - 0.5613) ** 2;
   return data;
-}
-
-function median(values: number[]): number {
-  return values.sort((a, b) => a - b)[values.length >> 1];
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'ultrashed-bench-'));
