@@ -19,8 +19,9 @@ const ENTRY_BYTES = 24;
 const BATCH = NODE_ENTRIES * 16 ** 2;
 const ROOT = 1;
 
-/** A float of 32 bits that is not below (`side` 1) or not above (−1) the value. */
-function roundedOut(value: number, side: number): number {
+/** A float of 32 bits that is not above a lower bound, or not below an upper one. Upper bounds have odd places. */
+function roundedOut(value: number, place: number): number {
+  const side = place % 2 ? 1 : -1;
   const nearest = Math.fround(value);
   return (nearest - value) * side >= 0 ? nearest : Math.fround(value + side * Math.abs(value) * 2 ** -23);
 }
@@ -110,12 +111,7 @@ export function createRTree(
   }
 
   return {
-    add: (id, bounds) =>
-      push(
-        0,
-        id,
-        bounds.map((bound, side) => roundedOut(bound, side % 2 ? 1 : -1)),
-      ),
+    add: (id, bounds) => push(0, id, bounds.map(roundedOut)),
     /** Nothing else can be written afterwards, since this SQLite does not know the module that the schema then names. */
     finish() {
       let depth = 0;

@@ -92,13 +92,8 @@ const sumsGround = ({ asShown, labelling }: BlockTask & Summing): boolean =>
 
 /** `box` is a part of the task's block. */
 async function sumStrip(task: BlockTask & Summing, labels: Window<Uint32Array>, box: Box): Promise<Found[]> {
-  const {
-    labelling: { grid },
-    store,
-    selection,
-    groundAreas,
-    asShown,
-  } = task;
+  const { labelling, store, selection, groundAreas, asShown } = task;
+  const { grid } = labelling;
   const { pixels, masked } = await readUnder(task, labels, selection?.source, box);
   let bands: MeasuredBand[] = [];
   if (selection && pixels) {
