@@ -79,6 +79,21 @@ export function bytesOf(data: ArrayBufferView): Uint8Array {
   return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
 }
 
+export function lengthOf(parts: readonly Uint8Array[]): number {
+  return parts.reduce((sum, part) => sum + part.length, 0);
+}
+
+/** The parts in one array with a buffer of its own, which Buffer.concat does not promise. */
+export function joined(parts: readonly Uint8Array[]): Uint8Array {
+  const bytes = unclearedBytes(lengthOf(parts));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
+}
+
 /**
  * The number that a map's levels are compared with. An f32 map prints its nearest value to 0.1 as "0.1", although it is
  * a little more, and whoever types 0.1 means to include it. NumPy's `levels <= 0.1` does the same.

@@ -1,9 +1,9 @@
 // An .npz is a ZIP archive of .npy files. Ours are stored uncompressed, and always as ZIP64 so large ones need no other code.
 import { crc32 } from 'node:zlib';
-import { type Samples, sampleTypeOf } from '../../core/raster/samples.js';
+import { lengthOf, type Samples, sampleTypeOf } from '../../core/raster/samples.js';
 import { writeParts } from './file.js';
 import { npyHeader } from './npy.js';
-import { type Field, lengthOf, pack } from './pack.js';
+import { type Field, pack } from './pack.js';
 
 /** A bare array has one axis. */
 export type NpzArray = Samples | { data: Samples; shape: number[] };

@@ -1,13 +1,12 @@
 // PNG, compressed in strips that do not depend on each other, so that any thread can make any of them.
 import { crc32 } from 'node:zlib';
 import { type Box, pixelCount, type Shape } from '../../core/raster/box.js';
-import { bytesOf } from '../../core/raster/samples.js';
+import { bytesOf, joined, lengthOf } from '../../core/raster/samples.js';
 import { copySamples, type Window } from '../../core/raster/window.js';
 import { loadKernel } from '../../runtime/kernels.js';
 import { release } from '../../runtime/transfer.js';
 import { putBlocks, type Strides, ZLIB_HEADER, zlibTrailer } from './deflate.js';
 import { startOutput } from './output.js';
-import { joined, lengthOf } from './pack.js';
 import type { Chunk } from './target.js';
 
 const SIGNATURE = Buffer.from('\x89PNG\r\n\x1a\n', 'latin1');

@@ -1,10 +1,9 @@
 // Brings together what the cells found of each region, as an external sort would. Each cell leaves records that start
 // with a label and are sorted by it, in memory while there is room and in scratch files after that. Then a range of
 // labels is one short stretch of each of a few cells, and any thread can finish it.
-import { bytesOf } from '../../core/raster/samples.js';
+import { bytesOf, joined } from '../../core/raster/samples.js';
 import { recordLength } from '../../core/regions/sums.js';
 import { type Bytes, createBytes, partOf, readBytes, writeBytes } from '../../io/bytes.js';
-import { joined } from '../../io/write/pack.js';
 import { inlineRunner } from '../../runtime/task.js';
 import { handOver } from '../../runtime/transfer.js';
 
