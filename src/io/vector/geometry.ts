@@ -1,5 +1,5 @@
 // Polygons as a GeoPackage stores them: a header with their bounds, and then well-known binary (OGC 12-128, clause 2.1.3).
-import type { Ground, Point } from '../../core/geo/ground.js';
+import type { Ground } from '../../core/geo/ground.js';
 import type { Axes } from '../../core/regions/polygons.js';
 import type { Polygon, Ring } from '../../core/regions/rings.js';
 
@@ -18,6 +18,40 @@ const [POLYGON, MULTI_POLYGON] = [3, 6];
 const LITTLE_ENDIAN = 1;
 /** Geometries share buffers of this size, since each buffer costs time on its way to another thread. */
 const BUFFER_BYTES = 2 ** 20;
+
+function include(bounds: Float64Array, x: number, y: number): void {
+  bounds[0] = Math.min(bounds[0], x);
+  bounds[1] = Math.max(bounds[1], x);
+  bounds[2] = Math.min(bounds[2], y);
+  bounds[3] = Math.max(bounds[3], y);
+}
+
+/** Writes a ring's points on the map from the byte `start` on, and widens the bounds to hold them. */
+function placeAnywhere(ring: Ring, { place }: Ground, view: DataView, start: number, bounds: Float64Array): void {
+  for (let at = 0; at < ring.length; at += 2) {
+    const [x, y] = place(ring[at], ring[at + 1]);
+    view.setFloat64(start + 8 * at, x, true);
+    view.setFloat64(start + 8 * at + 8, y, true);
+    include(bounds, x, y);
+  }
+}
+
+/** The same where the outermost columns and rows give the bounds. */
+function placeUpright(ring: Ring, { columns, rows }: Axes, view: DataView, start: number, bounds: Float64Array): void {
+  let [left, right, top, bottom] = [ring[0], ring[0], ring[1], ring[1]];
+  for (let at = 0, byte = start; at < ring.length; at += 2, byte = (byte + 16) | 0) {
+    const column = ring[at];
+    const row = ring[at + 1];
+    view.setFloat64(byte, columns[column], true);
+    view.setFloat64((byte + 8) | 0, rows[row], true);
+    left = Math.min(left, column);
+    right = Math.max(right, column);
+    top = Math.min(top, row);
+    bottom = Math.max(bottom, row);
+  }
+  include(bounds, columns[left], rows[top]);
+  include(bounds, columns[right], rows[bottom]);
+}
 
 /** Encodes a region always as a MultiPolygon, since all features of a layer must have its type. */
 export class GeometryEncoder {
@@ -60,24 +94,15 @@ export class GeometryEncoder {
   }
 
   private addRing(ring: Ring): void {
-    const { view, bounds, axes, ground } = this;
+    const { view, axes, ground } = this;
     view.setUint32(this.at, ring.length / 2 + 1, true);
-    let at = this.at + 4;
-    let [left, right, bottom, top] = bounds;
-    for (let step = 0; step <= ring.length; step += 2, at += 16) {
-      const vertex = step < ring.length ? step : 0;
-      const point = (axes ? undefined : ground?.place(ring[vertex], ring[vertex + 1])) as Point;
-      const x = axes ? axes.columns[ring[vertex]] : point[0];
-      const y = axes ? axes.rows[ring[vertex + 1]] : point[1];
-      view.setFloat64(at, x, true);
-      view.setFloat64(at + 8, y, true);
-      if (x < left) left = x;
-      if (x > right) right = x;
-      if (y < bottom) bottom = y;
-      if (y > top) top = y;
-    }
-    bounds.set([left, right, bottom, top]);
-    this.at = at;
+    const start = this.at + 4;
+    const end = start + 8 * ring.length;
+    if (axes) placeUpright(ring, axes, view, start, this.bounds);
+    else placeAnywhere(ring, ground as Ground, view, start, this.bounds);
+    view.setFloat64(end, view.getFloat64(start, true), true);
+    view.setFloat64(end + 8, view.getFloat64(start + 8, true), true);
+    this.at = end + 16;
   }
 }
 
