@@ -22,8 +22,8 @@ const TURNS = Int8Array.from({ length: 64 }, (_, index) => {
   const heading = index >> 4;
   return index & (1 << ((heading + 1) & 3)) ? 1 : index & (1 << heading) ? 0 : -1;
 });
-/** By a corner's ways: the numbers that it adds to a ring. */
-const NUMBERS = Uint8Array.from({ length: 16 }, (_, ways) => (isVertex(ways) ? 2 : 0));
+/** By a corner's ways: how many coordinates it adds to a ring, which is none unless it is a vertex. */
+const COORDINATES = Uint8Array.from({ length: 16 }, (_, ways) => (isVertex(ways) ? 2 : 0));
 
 /** Where the rings of one region lie end to end, so that none needs an array of its own. */
 export interface RingStore {
@@ -80,7 +80,7 @@ function walkFrom(map: CornerMap, tops: Float64Array, top: number, store: RingSt
     if (used === points.length) points = enlarge(store);
     points[used] = x;
     points[used + 1] = y;
-    used += NUMBERS[ways];
+    used += COORDINATES[ways];
     let turn = TURNS[16 * heading + ways];
     if (ways === CROSSING) {
       if (leftTurns?.has(y * stride + x)) turn = -1;
@@ -88,7 +88,7 @@ function walkFrom(map: CornerMap, tops: Float64Array, top: number, store: RingSt
     }
     heading = (heading + turn) & 3;
     turns += turn;
-    // Counts the turns to the east.
+    // Each turn to the east passes a top: the first term is 1 only for that heading, and a turn is odd.
     passed += (1 >> heading) & turn;
   } while (((x ^ startX) | (y ^ startY) | heading) !== 0);
   store.used = used;
@@ -113,22 +113,22 @@ function walkAll(
 ): { walks: Walk[]; walkOf: (top: number) => number; pinches: number[] } {
   const walks: Walk[] = [];
   const pinches: number[] = [];
-  /** For each top, its walk counted from 1. Most regions have one ring, and do without. */
-  let numbers: Int32Array | undefined;
-  for (let top = 0; top >= 0; top = numbers?.indexOf(0, top) ?? -1) {
+  /** For each top, its walk counted from 1, or 0 until one passes it. A region of one ring needs no such list. */
+  let walkNumbers: Int32Array | undefined;
+  for (let top = 0; top >= 0; top = walkNumbers?.indexOf(0, top) ?? -1) {
     const walk = walkFrom(map, tops, top, store, leftTurns);
     const { ring, passed, crossings } = walk;
     walks.push(walk);
     crossings.sort((a, b) => a - b);
     for (let at = 1; at < crossings.length; at++) if (crossings[at] === crossings[at - 1]) pinches.push(crossings[at]);
     if (passed === tops.length) break;
-    const known = numbers ?? new Int32Array(tops.length);
+    const known = walkNumbers ?? new Int32Array(tops.length);
     forEachTop(ring, map.image.width + 1, (corner) => {
       known[topBefore(tops, corner)] = walks.length;
     });
-    numbers = known;
+    walkNumbers = known;
   }
-  return { walks, walkOf: (top) => (numbers ? numbers[top] - 1 : 0), pinches };
+  return { walks, walkOf: (top) => (walkNumbers ? walkNumbers[top] - 1 : 0), pinches };
 }
 
 /** A top of the piece that a hole lies in: the one over the pixel that is above the hole's first corner. */

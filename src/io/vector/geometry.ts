@@ -19,25 +19,31 @@ const LITTLE_ENDIAN = 1;
 /** Geometries share buffers of this size, since each buffer costs time on its way to another thread. */
 const BUFFER_BYTES = 2 ** 20;
 
-function include(bounds: Float64Array, x: number, y: number): void {
-  bounds[0] = Math.min(bounds[0], x);
-  bounds[1] = Math.max(bounds[1], x);
-  bounds[2] = Math.min(bounds[2], y);
-  bounds[3] = Math.max(bounds[3], y);
+/** Bounds are the least and the greatest x, and then y. These hold nothing yet. */
+export function emptyBounds(): number[] {
+  return [Infinity, -Infinity, Infinity, -Infinity];
+}
+
+/** Makes `bounds` hold `other` too. */
+export function widen(bounds: number[], other: number[]): void {
+  for (let low = 0; low < 4; low += 2) {
+    bounds[low] = Math.min(bounds[low], other[low]);
+    bounds[low + 1] = Math.max(bounds[low + 1], other[low + 1]);
+  }
 }
 
 /** Writes a ring's points on the map from the byte `start` on, and widens the bounds to hold them. */
-function placeAnywhere(ring: Ring, { place }: Ground, view: DataView, start: number, bounds: Float64Array): void {
+function placeAnywhere(ring: Ring, { place }: Ground, view: DataView, start: number, bounds: number[]): void {
   for (let at = 0; at < ring.length; at += 2) {
     const [x, y] = place(ring[at], ring[at + 1]);
     view.setFloat64(start + 8 * at, x, true);
     view.setFloat64(start + 8 * at + 8, y, true);
-    include(bounds, x, y);
+    widen(bounds, [x, x, y, y]);
   }
 }
 
-/** The same where the outermost columns and rows give the bounds. */
-function placeUpright(ring: Ring, { columns, rows }: Axes, view: DataView, start: number, bounds: Float64Array): void {
+/** The same for an image that lies upright on the map, where the outermost columns and rows give the bounds. */
+function placeUpright(ring: Ring, { columns, rows }: Axes, view: DataView, start: number, bounds: number[]): void {
   let [left, right, top, bottom] = [ring[0], ring[0], ring[1], ring[1]];
   for (let at = 0, byte = start; at < ring.length; at += 2, byte = (byte + 16) | 0) {
     const column = ring[at];
@@ -49,13 +55,14 @@ function placeUpright(ring: Ring, { columns, rows }: Axes, view: DataView, start
     top = Math.min(top, row);
     bottom = Math.max(bottom, row);
   }
-  include(bounds, columns[left], rows[top]);
-  include(bounds, columns[right], rows[bottom]);
+  // An axis of the map may run either way.
+  widen(bounds, [columns[left], columns[left], rows[top], rows[top]]);
+  widen(bounds, [columns[right], columns[right], rows[bottom], rows[bottom]]);
 }
 
 /** Encodes a region always as a MultiPolygon, since all features of a layer must have its type. */
 export class GeometryEncoder {
-  private readonly bounds = new Float64Array(4);
+  private bounds = emptyBounds();
   private view = new DataView(new ArrayBuffer(0));
   private at = 0;
 
@@ -72,8 +79,8 @@ export class GeometryEncoder {
       this.view = new DataView(new ArrayBuffer(Math.max(size, BUFFER_BYTES)));
       this.at = 0;
     }
+    this.bounds = emptyBounds();
     const { view, bounds, at: start } = this;
-    bounds.set([Infinity, -Infinity, Infinity, -Infinity]);
     this.at += HEADER_BYTES;
     this.begin(MULTI_POLYGON, polygons.length);
     for (const rings of polygons) {

@@ -4,9 +4,9 @@ import { InputError, messageOf } from '../../core/errors.js';
 import type { Crs } from '../../core/geo/crs.js';
 import type { Column } from '../../core/regions/columns.js';
 import { createDraft } from '../write/file.js';
-import { boundsOf, type Features } from './geometry.js';
+import { boundsOf, emptyBounds, type Features, widen } from './geometry.js';
 import { INDEX, LAYER, schemaOf, TRIGGERS } from './geopackage-schema.js';
-import { createRTree, emptyBounds, widen } from './rtree.js';
+import { createRTree } from './rtree.js';
 
 export interface GeoPackage {
   /** For `GeometryEncoder`. */

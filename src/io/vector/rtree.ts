@@ -5,6 +5,7 @@
 // entries, and for each an 8-byte id and four f32: the least and greatest x, and then y.
 import type { Database, Statement } from 'node-sqlite3-wasm';
 import { indices, sortEdges } from '../../core/graph/sort.js';
+import { emptyBounds, widen } from './geometry.js';
 
 interface Entry {
   id: number;
@@ -24,18 +25,6 @@ function roundedOut(value: number, place: number): number {
   const side = place % 2 ? 1 : -1;
   const nearest = Math.fround(value);
   return (nearest - value) * side >= 0 ? nearest : Math.fround(value + side * Math.abs(value) * 2 ** -23);
-}
-
-export function emptyBounds(): number[] {
-  return [Infinity, -Infinity, Infinity, -Infinity];
-}
-
-/** Makes `bounds` hold `other` too. */
-export function widen(bounds: number[], other: number[]): void {
-  for (let low = 0; low < 4; low += 2) {
-    bounds[low] = Math.min(bounds[low], other[low]);
-    bounds[low + 1] = Math.max(bounds[low + 1], other[low + 1]);
-  }
 }
 
 function* slices<Item>(items: Item[], size: number): Generator<Item[]> {

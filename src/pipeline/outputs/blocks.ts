@@ -10,7 +10,7 @@ import type { Labelling } from '../values/labelling.js';
 /** Large enough that margins are a small share, small enough that the threads end together. */
 const BLOCKS = { leastBytes: 2 ** 23, mostBytes: 2 ** 24, perImage: 16 };
 /** Each row of an uncompressed file costs a read, so from this height on its blocks grow sideways. */
-const RAW_ROWS = 256;
+const WIDENING_HEIGHT = 256;
 /** Work on no more pixels than this is over before a thread would have started. */
 const INLINE_PIXELS = 2 ** 19;
 const SIDES = ['height', 'width', 'depth'] as const;
@@ -39,7 +39,7 @@ export function blockShape(image: Shape, cell: Shape, source?: Source): Shape {
   while (2 * pixelCount(clipped(block, image)) * pixelBytes(source) <= limit) {
     const open = SIDES.filter((side) => block[side] < image[side]);
     if (open.length === 0) break;
-    const widens = byRows && block.height >= RAW_ROWS && open.includes('width');
+    const widens = byRows && block.height >= WIDENING_HEIGHT && open.includes('width');
     block[widens ? 'width' : open.reduce((a, b) => (block[b] < block[a] ? b : a))] *= 2;
   }
   return block;
